@@ -1,0 +1,184 @@
+"""Widgets whose value lives in the URL and follows the user between pages.
+
+Each takes ``name``, its query parameter: that is public, so choose it for good. A value at its default is
+left out of the URL. One that a stale or mangled link brings gives a note and the default.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from parts.text import literal
+
+T = TypeVar("T")
+Number = TypeVar("Number", int, float)
+SITE = "site"
+
+
+@dataclass
+class _View:
+    values: dict[str, list[str]] = field(default_factory=dict)
+    from_link: set[str] = field(default_factory=set)
+    in_use: set[str] = field(default_factory=set)
+    published: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def _view() -> _View:
+    view: _View = st.session_state.setdefault("_view", _View())
+    return view
+
+
+def begin() -> None:
+    """Take in whatever the address bar holds that we did not put there."""
+    view = _view()
+    for name in st.query_params:
+        values = st.query_params.get_all(name)
+        if values != view.published.get(name):
+            view.values[name] = values
+            view.from_link.add(name)
+    view.in_use = {SITE}
+
+
+def publish() -> list[str]:
+    """Write this page's values to the address bar, and return the notes on a faulty link."""
+    view = _view()
+    view.published = {name: values for name, values in view.values.items() if name in view.in_use}
+    if view.published != {name: st.query_params.get_all(name) for name in st.query_params}:
+        st.query_params.from_dict(view.published)
+    notes, view.notes = view.notes, []
+    return notes
+
+
+def get(name: str) -> list[str]:
+    """The raw values, unchecked."""
+    _view().in_use.add(name)
+    return list(_view().values.get(name, []))
+
+
+def put(name: str, values: Sequence[object] | None) -> None:
+    """Set a value from code, such as a map click. None returns it to its default."""
+    view = _view()
+    view.from_link.discard(name)
+    if values:
+        view.values[name] = [str(value) for value in values]
+    else:
+        view.values.pop(name, None)
+
+
+def reject(name: str, bad: Sequence[str], keep: Sequence[str] = ()) -> None:
+    """Drop values that do not fit, with a note if a link brought them."""
+    if name in _view().from_link:
+        shown = literal(", ".join(bad)[:80])
+        _view().notes.append(
+            f"The link's {literal(name)} “{shown}” is not available here, so it was left out."
+        )
+    put(name, keep)
+
+
+def chosen(name: str, options: Sequence[T]) -> list[T]:
+    """Those of ``options`` that the parameter names."""
+    by_text = {str(option): option for option in options}
+    values = list(dict.fromkeys(get(name)))
+    known = [value for value in values if value in by_text]
+    if unknown := [value for value in values if value not in by_text and value != ""]:
+        reject(name, unknown, known)
+    return [by_text[value] for value in known]
+
+
+def _wire(name: str, value: Any, default: Any) -> dict[str, Any]:
+    key = f"link-{name}"
+    st.session_state[key] = value
+
+    def changed() -> None:
+        new = st.session_state[key]
+        if new == default or new is None:
+            put(name, None)
+        else:
+            put(name, (new or [""]) if isinstance(new, list) else [new])
+        # A fragment's rerun does not reach publish().
+        if values := _view().values.get(name):
+            st.query_params[name] = _view().published[name] = values
+        else:
+            st.query_params.pop(name, None)
+
+    return {"key": key, "on_change": changed}
+
+
+def _one_of(name: str, options: Sequence[T], default: T | None) -> dict[str, Any]:
+    fallback = default if default in options else next(iter(options), None)
+    return _wire(name, next(iter(chosen(name, options)), fallback), fallback)
+
+
+def select(label: str, name: str, options: Sequence[T], default: T | None = None, **extra: Any) -> T:
+    choice: T = st.selectbox(label, options, **_one_of(name, options, default), **extra)
+    return choice
+
+
+def choice(label: str, name: str, options: Sequence[T], default: T | None = None, **extra: Any) -> T:
+    """A row of buttons, for a few options of our own wording."""
+    picked: T = st.segmented_control(
+        label, options, required=True, **_one_of(name, options, default), **extra
+    )
+    return picked
+
+
+def multiselect(
+    label: str, name: str, options: Sequence[T], default: Sequence[T] = (), **extra: Any
+) -> list[T]:
+    value = chosen(name, options)
+    if not get(name):
+        value = list(default)
+    picked: list[T] = st.multiselect(label, options, **_wire(name, value, list(default)), **extra)
+    return picked
+
+
+def _number_in(name: str, default: Number, low: Number, high: Number) -> Number:
+    values = get(name)
+    if not values:
+        return default
+    try:
+        value = type(default)(values[0])
+    except ValueError:
+        value = None
+    if value is None or not low <= value <= high or not math.isfinite(value):
+        reject(name, values)
+        return default
+    return value
+
+
+def number(label: str, name: str, default: Number, low: Number, high: Number, **extra: Any) -> Number:
+    wiring = _wire(name, _number_in(name, default, low, high), default)
+    return type(default)(st.number_input(label, low, high, **wiring, **extra))
+
+
+def slider(label: str, name: str, default: Number, low: Number, high: Number, **extra: Any) -> Number:
+    wiring = _wire(name, _number_in(name, default, low, high), default)
+    return type(default)(st.slider(label, low, high, **wiring, **extra))
+
+
+def toggle(label: str, name: str, default: bool = False, **extra: Any) -> bool:
+    return st.toggle(label, **_one_of(name, [False, True], default), **extra)
+
+
+def text(label: str, name: str, default: str = "", **extra: Any) -> str:
+    return st.text_input(label, **_wire(name, next(iter(get(name)), default), default), **extra) or ""
+
+
+def tabs(name: str, panels: dict[str, tuple[str, Callable[[], None]]]) -> None:
+    """Lazy tabs. ``panels`` maps each tab's word in the URL to its title and what draws it."""
+    slugs = {title: slug for slug, (title, _) in panels.items()}
+    current = next(iter(chosen(name, list(panels))), next(iter(panels)))
+    key = f"link-{name}"
+    st.session_state[key] = panels[current][0]
+    containers = st.tabs(list(slugs), key=key, on_change=lambda: put(name, [slugs[st.session_state[key]]]))
+    with containers[list(panels).index(current)]:
+        panels[current][1]()
+
+
+def current() -> dict[str, list[str]]:
+    """Every value held, for a link to another page."""
+    return dict(_view().values)

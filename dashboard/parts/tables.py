@@ -1,0 +1,60 @@
+"""Tables on a page. Every one downloads."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from pandas.api import types
+
+from pavenoise.figures.columns import column_decimals, column_title
+from pavenoise.ingest.writing import csv_text
+
+MAX_ROWS_SHOWN = 2000
+
+
+def show_table(
+    frame: pd.DataFrame,
+    name: str,
+    *,
+    columns: Sequence[str] | None = None,
+    column_config: Mapping[str, Any] | None = None,
+    key: str | None = None,
+    **options: Any,
+) -> Any:
+    """Show ``columns`` under readable titles, and offer the whole frame as ``name``.csv.
+
+    ``name`` must be unique on the page. Other options go to ``st.dataframe``.
+    """
+    shown = (frame if columns is None else frame[list(columns)]).head(MAX_ROWS_SHOWN)
+    config = {column: _column(str(column), shown[column]) for column in shown.columns}
+    result = st.dataframe(
+        shown,
+        hide_index=True,
+        placeholder="",
+        column_config={**config, **(column_config or {})},
+        key=key,
+        alt=name.replace("-", " ").capitalize(),
+        **options,
+    )
+    cut_short = f" (all {len(frame):,} rows; {MAX_ROWS_SHOWN:,} are shown)" if len(shown) < len(frame) else ""
+    st.download_button(
+        f"Download CSV{cut_short}",
+        lambda: csv_text(frame).encode("utf-8-sig"),
+        file_name=f"{name}.csv",
+        mime="text/csv",
+        key=f"download-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+    return result
+
+
+def _column(name: str, values: pd.Series) -> Any:
+    title, decimals = column_title(name), column_decimals(name)
+    if types.is_datetime64_any_dtype(values):
+        return st.column_config.DateColumn(title, format="D MMM YYYY")
+    if types.is_float_dtype(values) and decimals is not None:
+        return st.column_config.NumberColumn(title, format=f"%.{decimals}f")
+    return st.column_config.Column(title)

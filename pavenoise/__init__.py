@@ -1,0 +1,1 @@
+"""Manage road surface noise."""

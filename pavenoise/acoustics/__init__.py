@@ -1,0 +1,1 @@
+"""Pure models of road noise: arrays and tables in, arrays and tables out."""

@@ -1,0 +1,22 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from pavenoise.store.workspace import Workspace
+
+DbOption = Annotated[
+    Path | None,
+    typer.Option("--db", help="The workspace file. Otherwise PAVENOISE_DB, or your data folder."),
+]
+
+
+def workspace_at(db: Path | None) -> Workspace:
+    from pavenoise.workspace.opening import open_workspace
+
+    return open_workspace(db)

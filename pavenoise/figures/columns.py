@@ -1,0 +1,37 @@
+"""Column names as a reader wants them: ``rsi_db`` is "RSI (dB)"."""
+
+_UNITS = (
+    ("_db_per_year", "dB a year"),
+    ("_db", "dB"),
+    ("_kmh", "km/h"),
+    ("_km", "km"),
+    ("_mm", "mm"),
+    ("_m", "m"),
+    ("_hz", "Hz"),
+    ("_pct", "%"),
+    ("_years", "years"),
+    ("_c", "°C"),
+)
+_WORDS = {word.lower(): word for word in ("RSI", "CPX", "SPB", "SPBI", "ID", "AADT", "RMSE", "LA10", "CRTN")}
+_WORDS |= {"sd": "SD", "se": "standard error", "mtd": "MTD", "mpd": "MPD", "lden": "Lden", "ref": "reference"}
+_WORDS |= {"heavy2": "two-axle heavy", "heavy3": "multi-axle heavy", "lat": "latitude", "lon": "longitude"}
+
+
+def column_title(name: str) -> str:
+    if name == "n" or not name.replace("_", "").isalnum() or name != name.lower():
+        return name
+    suffix, unit = next((pair for pair in _UNITS if name.endswith(pair[0])), ("", ""))
+    words = " ".join(_WORDS.get(word, word) for word in name.removesuffix(suffix).split("_"))
+    title = words[:1].upper() + words[1:]
+    return f"{title} ({unit})" if unit else title
+
+
+def column_decimals(name: str) -> int | None:
+    """How many decimals a reader needs, or None if the name does not say."""
+    if name in ("lat", "lon"):
+        return 6
+    if name.endswith("_db_per_year"):
+        return 2
+    if name.endswith(("_db", "_years", "_pct", "_c", "_km")):
+        return 1
+    return 0 if name.endswith(("start_m", "end_m", "chainage_m", "length_m", "offset_m", "_kmh")) else None

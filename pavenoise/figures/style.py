@@ -1,0 +1,91 @@
+"""One look for every chart and map. The colours are Okabe and Ito's, safe for colour-blind readers."""
+
+import html
+import zlib
+
+import plotly.graph_objects as go
+
+BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
+VERMILION, PURPLE, YELLOW = "#D55E00", "#CC79A7", "#F0E442"
+INK, GREY, PALE = "#1F2A33", "#66727C", "#C5CCD2"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, INK)
+
+_SURFACE_COLOURS = {
+    "6mm": GREEN,
+    "10mm": BLUE,
+    "14mm": ORANGE,
+    "HRA": VERMILION,
+    "EAC": PURPLE,
+    "generic": GREY,
+    "OGA": SKY,
+    "SMA": "#332288",
+    "DGA": INK,
+    "CS": "#999933",
+    "PCC": "#882255",
+}
+_OTHER_SURFACES = ("#44AA99", "#AA4499", "#117733", "#661100", "#6699CC", "#8C6D31", "#CC6677", "#5D3A9B")
+
+VERDICT_COLOURS = {
+    "pass": BLUE,
+    "fail": VERMILION,
+    "incomplete": ORANGE,
+    "no label": PURPLE,
+    "not assessed": "#9AA5AE",
+}
+
+
+def surface_colour(surface: str) -> str:
+    """The same colour for a surface everywhere, whichever others are in view."""
+    fallback = _OTHER_SURFACES[zlib.crc32(surface.encode()) % len(_OTHER_SURFACES)]
+    return _SURFACE_COLOURS.get(surface, fallback)
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def chart_text(text: object) -> str:
+    """Users' text made safe for plotly, which reads tags, ``%{...}`` and ``$...$``."""
+    return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def styled(
+    figure: go.Figure,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    height: int = 420,
+    simulated: bool = False,
+) -> go.Figure:
+    """Apply the house style and the axis titles. ``simulated`` stamps the chart."""
+    figure.update_layout(
+        template="none",
+        height=height,
+        margin={"l": 60, "r": 20, "t": 30, "b": 50},
+        font={"family": "Source Sans, Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
+        legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        colorway=list(SERIES),
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+        hoverlabel={"namelength": -1},
+    )
+    figure.update_xaxes(gridcolor="#EDF0F2", zeroline=False, showline=True, linecolor=PALE, automargin=True)
+    figure.update_yaxes(gridcolor="#EDF0F2", zeroline=False, showline=True, linecolor=PALE, automargin=True)
+    if x is not None:
+        figure.update_layout(xaxis_title=x)
+    if y is not None:
+        figure.update_layout(yaxis_title=y)
+    if simulated:
+        figure.add_annotation(
+            text="SIMULATED, NOT MEASURED",
+            xref="paper",
+            yref="paper",
+            x=1,
+            y=1,
+            showarrow=False,
+            font={"size": 11, "color": "#7A4B00"},
+            bgcolor="#FFF3D6",
+            borderpad=3,
+        )
+    return figure

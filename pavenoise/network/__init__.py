@@ -1,0 +1,1 @@
+"""Pure functions of place: marker posts, coordinates and linear referencing."""

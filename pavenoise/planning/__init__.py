@@ -1,0 +1,1 @@
+"""Pure functions of planning: schemes, exposure, priorities and programmes."""

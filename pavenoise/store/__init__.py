@@ -1,0 +1,1 @@
+"""The DuckDB workspace file. All SQL lives here."""

@@ -1,0 +1,27 @@
+"""Recomputes published and closed-form values with the product's own code."""
+
+from importlib import import_module
+
+import pandas as pd
+
+# Module name and heading, in the order shown.
+TOPICS = {
+    "surveys": "Pass-by, ageing and conformity",
+}
+
+
+def run_checks() -> pd.DataFrame:
+    """One row a check: topic, check, expected, got, tolerance, ok and source."""
+    return pd.DataFrame(
+        {
+            "topic": topic,
+            "check": check.check,
+            "expected": float(check.expected),
+            "got": float(check.got),
+            "tolerance": float(check.tolerance),
+            "ok": check.ok,
+            "source": check.source,
+        }
+        for module, topic in TOPICS.items()
+        for check in import_module(f"{__name__}.{module}").checks()
+    )

@@ -1,0 +1,93 @@
+"""Lines as arrays of straight segments that carry a measure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from pavenoise.network.projection import Flags, Floats, Ints
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For `counts[i]` items of each owner i: every item's owner, and its rank within it."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Straight segments, each pointing in the direction of travel."""
+
+    tail: Floats
+    head: Floats
+    tail_m: Floats
+    head_m: Floats
+    section: Ints
+    # Beside another carriageway of the route, whose measure it shares.
+    parallel: Flags
+
+    @classmethod
+    def along(cls, xy: Floats, measure_m: Floats, section: int) -> "Segments":
+        """The segments between the vertices of one line."""
+        count = len(xy) - 1
+        owner = np.full(count, section, dtype=np.int64)
+        return cls(xy[:-1], xy[1:], measure_m[:-1], measure_m[1:], owner, np.zeros(count, bool))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Segments"]) -> "Segments":
+        """All the parts, in order."""
+        if not parts:
+            return cls.along(np.zeros((1, 2)), np.zeros(1), 0)
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.section)
+
+    @property
+    def length_m(self) -> Floats:
+        """Length on the ground."""
+        return np.asarray(np.hypot(*(self.head - self.tail).T))
+
+    @property
+    def low_m(self) -> Floats:
+        """The lower measure of the two ends."""
+        return np.minimum(self.tail_m, self.head_m)
+
+    @property
+    def high_m(self) -> Floats:
+        """The higher measure of the two ends."""
+        return np.maximum(self.tail_m, self.head_m)
+
+    def take(self, which: Ints | Flags) -> "Segments":
+        """The chosen segments."""
+        return Segments(*(getattr(self, f.name)[which] for f in fields(self)))
+
+    def reversed(self) -> "Segments":
+        """The same line, travelled the other way."""
+        turned = Segments(self.head, self.tail, self.head_m, self.tail_m, self.section, self.parallel)
+        return turned.take(np.arange(len(self))[::-1])
+
+    def measured(self, tail_m: Floats, head_m: Floats) -> "Segments":
+        """The same segments with another measure."""
+        return replace(self, tail_m=tail_m, head_m=head_m)
+
+    def point_at(self, which: Ints, measure_m: Floats) -> Floats:
+        """The point of each chosen segment at a measure, held within its ends."""
+        span_m = self.head_m[which] - self.tail_m[which]
+        share = np.clip((measure_m - self.tail_m[which]) / np.where(span_m, span_m, 1), 0, 1)
+        return self.tail[which] + share[:, None] * (self.head[which] - self.tail[which])
+
+    def cut(self, at_m: Floats) -> "Segments":
+        """Split the segments at each of the sorted measures."""
+        if not len(at_m):
+            return self
+        first = np.searchsorted(at_m, self.low_m, side="right")
+        inside = np.maximum(np.searchsorted(at_m, self.high_m, side="left") - first, 0)
+        owner, rank = spread(inside + 1)
+        cuts = np.append(at_m, np.inf)[first[owner] + rank]
+        high_m = np.where(rank == inside[owner], self.high_m[owner], cuts)
+        low_m = np.where(rank == 0, self.low_m[owner], np.roll(high_m, 1))
+        rising = (self.head_m >= self.tail_m)[owner]
+        tail_m, head_m = np.where(rising, low_m, high_m), np.where(rising, high_m, low_m)
+        tail, head = self.point_at(owner, tail_m), self.point_at(owner, head_m)
+        return Segments(tail, head, tail_m, head_m, self.section[owner], self.parallel[owner])

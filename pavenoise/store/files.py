@@ -1,0 +1,157 @@
+"""Opening and replacing the workspace file.
+
+Any open connection blocks a writer in another process, so nobody writes in place: a writer takes a lock,
+changes a copy and renames it over the original. Readers attach the file briefly and read-only.
+"""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from pavenoise.errors import WorkspaceError
+from pavenoise.store.schema import FORMAT_VERSION, creation_statements
+
+Connection = duckdb.DuckDBPyConnection
+LOCK_WAIT_S = 900
+REPLACE_WAIT_S = 30
+_FILE_FAULTS = (
+    duckdb.IOException,
+    duckdb.SerializationException,
+    duckdb.InternalException,
+    duckdb.FatalException,
+    duckdb.TransactionException,
+)
+
+
+def _attach(path: Path, *, read_only: bool) -> Connection:
+    # connect(path) would go on serving a file that has since been replaced.
+    connection = duckdb.connect(
+        ":memory:", config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    )
+    try:
+        connection.execute("SET enable_progress_bar = false")
+        quoted = str(path).replace("'", "''")
+        connection.execute(f"ATTACH '{quoted}' AS workspace (TYPE duckdb{', READ_ONLY' * read_only})")
+        connection.execute("USE workspace")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def _unusable(path: Path, reason: str) -> WorkspaceError:
+    return WorkspaceError(
+        f"{path} {reason}. It has been left untouched. Restore a backup, or name another file with --db."
+    )
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0]
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Connection]:
+    try:
+        with _attach(path, read_only=True) as connection:
+            yield connection
+    except duckdb.Error as error:
+        if isinstance(error, _FILE_FAULTS) or "corrupt" in str(error).lower():
+            raise _unusable(path, f"is damaged or cannot be read ({_first_line(error)})") from error
+        raise
+
+
+def check_format(path: Path) -> None:
+    """Refuse a file that is not a workspace which this release can read."""
+    try:
+        with path.open("rb") as file:
+            magic = file.read(12)[8:]
+    except OSError as error:
+        raise _unusable(path, f"cannot be read ({error.strerror})") from error
+    if magic != b"DUCK":
+        raise _unusable(path, "is not a pavenoise workspace, or is damaged")
+    with reading(path) as connection:
+        try:
+            [(version,)] = connection.execute(
+                "SELECT format_version FROM workspace.main.pavenoise"
+            ).fetchall()
+        except (duckdb.CatalogException, duckdb.BinderException, ValueError) as error:
+            raise _unusable(path, "is a database, but not a pavenoise workspace") from error
+    if version > FORMAT_VERSION:
+        raise WorkspaceError(
+            f"{path} has format {version}, from a newer pavenoise; this one reads format {FORMAT_VERSION}. "
+            "It has been left untouched. Upgrade pavenoise to open it."
+        )
+
+
+def beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f"{path.name}.{suffix}")
+
+
+@contextmanager
+def write_lock(path: Path) -> Iterator[None]:
+    """Wait for other writers. A fault of the disk inside becomes a WorkspaceError."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(beside(path, "lock"), timeout=LOCK_WAIT_S):
+            yield
+    except Timeout as error:
+        raise WorkspaceError(f"Another change to {path} is still running. Try again when it ends.") from error
+    except (OSError, *_FILE_FAULTS) as error:
+        raise WorkspaceError(
+            f"{path} could not be written, and nothing was changed ({_first_line(error)}). "
+            "Check that the disk has room for a second copy of it, and that you may write there."
+        ) from error
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[Path]:
+    """A place for the next version of the file. The caller holds the write lock."""
+    draft = beside(path, "draft")
+
+    def clear() -> None:
+        draft.unlink(missing_ok=True)
+        beside(draft, "wal").unlink(missing_ok=True)
+
+    clear()  # A writer that was killed leaves these behind.
+    try:
+        yield draft
+    finally:
+        clear()
+
+
+def open_draft(path: Path, draft: Path, *, fresh: bool) -> Connection:
+    """A writable copy of the workspace or, if ``fresh``, an empty one."""
+    if not fresh:
+        check_format(path)
+        shutil.copy(path, draft)
+    connection = _attach(draft, read_only=False)
+    if fresh:
+        connection.execute(";".join(["BEGIN", *creation_statements(), "COMMIT"]))
+    return connection
+
+
+def put_in_place(draft: Path, path: Path) -> None:
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())
+    deadline = time.monotonic() + REPLACE_WAIT_S
+    while True:
+        try:
+            os.replace(draft, path)
+            break
+        except PermissionError:
+            # Windows will not replace a file while a reader has it open.
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+    with suppress(OSError):  # Windows cannot open a folder.
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

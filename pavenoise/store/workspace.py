@@ -1,0 +1,128 @@
+"""A handle on the workspace file, for reading. Changes go through ``pavenoise.store.change``."""
+
+import getpass
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from pavenoise.errors import WorkspaceError
+from pavenoise.store import files
+from pavenoise.store.cache import remembered
+from pavenoise.store.schema import TABLES
+
+T = TypeVar("T")
+
+
+def _local_user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "local user"
+
+
+def quoted(table: str, columns: Sequence[str]) -> list[str]:
+    """Column names for SQL. Only the schema's own get through."""
+    if unknown := set(columns) - set(TABLES[table].columns):
+        raise KeyError(f"{table} has no column {sorted(unknown)}")
+    return [f'"{column}"' for column in columns]
+
+
+def where(table: str, equals: Mapping[str, Any]) -> tuple[str, list[Any]]:
+    """A condition and its parameters. A list matches any of its items, and None matches everything."""
+    given = {column: value for column, value in equals.items() if value is not None}
+    clauses, parameters = ["true"], []
+    for column, value in zip(quoted(table, list(given)), given.values(), strict=True):
+        values = list(value) if isinstance(value, list | tuple | set) else [value]
+        clauses.append(f"{column} IN ({', '.join('?' * len(values))})" if values else "false")
+        parameters += values
+    return " AND ".join(clauses), parameters
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """One workspace file, as one person may use it. It holds nothing open, and always reads the latest."""
+
+    path: Path
+    user: str = field(default_factory=_local_user)
+    may_edit: bool = True
+
+    @contextmanager
+    def connection(self) -> Iterator[files.Connection]:
+        """For the store's own modules."""
+        with files.reading(self.path) as connection:
+            yield connection
+
+    def query(self, sql: str, parameters: Sequence[Any] = (), **frames: pd.DataFrame) -> pd.DataFrame:
+        """For the store's own modules. The SQL sees each of ``frames`` as a table."""
+        with self.connection() as connection:
+            for name, frame in frames.items():
+                connection.register(name, as_arrow(frame))
+            result = connection.execute(sql, parameters).to_arrow_table()
+            for name in frames:
+                connection.unregister(name)
+        return result.to_pandas()
+
+    def read(self, table: str, columns: Sequence[str] | None = None, **equals: Any) -> pd.DataFrame:
+        """A table's records in the order stored, such as ``ws.read("cpx", road="A14")``."""
+        selected = ", ".join(quoted(table, columns or list(TABLES[table].columns)))
+        condition, parameters = where(table, equals)
+        sql = f"SELECT {selected} FROM {table} WHERE {condition}"
+        return self.cached((sql, *parameters), [table], lambda: self.query(sql, parameters))
+
+    def distinct(self, table: str, columns: Sequence[str], **equals: Any) -> pd.DataFrame:
+        """The combinations of these columns, sorted, each with its number of ``records``."""
+        selected = ", ".join(quoted(table, columns))
+        condition, parameters = where(table, equals)
+        sql = (
+            f"SELECT {selected}, count(*) AS records FROM {table} WHERE {condition} GROUP BY ALL ORDER BY ALL"
+        )
+        return self.cached((sql, *parameters), [table], lambda: self.query(sql, parameters))
+
+    def counts(self) -> pd.DataFrame:
+        """The number of ``records`` of each ``table`` and ``provenance``."""
+        sql = " UNION ALL ".join(
+            f"""SELECT '{name}' AS "table", provenance, count(*) AS records FROM {name} GROUP BY provenance"""
+            for name in TABLES
+        )
+        return self.cached("counts", list(TABLES), lambda: self.query(sql))
+
+    def version(self, *tables: str) -> str:
+        """Text that changes whenever one of these tables, or with none named any table, does."""
+        tokens = self._tokens()
+        return "-".join(tokens[table][:13] for table in tables or TABLES)
+
+    def cached(self, name: Hashable, tables: Sequence[str], compute: Callable[[], T]) -> T:
+        """``compute()``, kept until one of ``tables`` changes. ``name`` must hold all its other inputs.
+
+        Every viewer gets the same object, so do not alter it. A DataFrame is safe: it is copied on write.
+        """
+        return remembered((self.path, name), lambda: self.version(*tables), compute)
+
+    def _tokens(self) -> dict[str, str]:
+        def read_checked() -> dict[str, str]:
+            files.check_format(self.path)
+            return self._read_tokens()
+
+        return remembered((self.path, "tokens"), self._file_stamp, read_checked)
+
+    def _read_tokens(self) -> dict[str, str]:
+        with self.connection() as connection:
+            return dict(connection.execute("SELECT name, token FROM versions").fetchall())
+
+    def _file_stamp(self) -> tuple[int, ...]:
+        try:
+            status = self.path.stat()
+        except OSError as error:
+            raise WorkspaceError(f"The workspace {self.path} cannot be read: {error.strerror}.") from error
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def as_arrow(frame: pd.DataFrame) -> Any:
+    """Through Arrow, NaN becomes NULL and categories stay plain text."""
+    import pyarrow as pa
+
+    return pa.Table.from_pandas(frame, preserve_index=False)

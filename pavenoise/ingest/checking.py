@@ -1,0 +1,173 @@
+"""The one pipeline from a user's file to checked tables: read, match, parse, then apply the kind's rules."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from pavenoise.errors import InputError
+from pavenoise.ingest.columns import EVIDENCE_TEXTS, NUMERIC, Habits, parse_texts
+from pavenoise.ingest.dates import day_order_in
+from pavenoise.ingest.fields import Field, Kind
+from pavenoise.ingest.headers import Match, field_names, header_score, match_headers, unit_of
+from pavenoise.ingest.numbers import decimal_mark_in
+from pavenoise.ingest.reading import Source, read_sheets
+from pavenoise.ingest.sheets import Sheet
+from pavenoise.ingest.table import Checked, refuse_bad_rows
+from pavenoise.ingest.units import SAME
+from pavenoise.network.coordinates import parse_crs
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says about a file, where it does not speak for itself."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    values: Mapping[str, str] = field(default_factory=dict)
+    sheets: Sequence[str] = ()
+    crs: str | None = None
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    day_first: bool | None = None
+
+
+NO_CHOICES = Choices()
+
+
+def checked_table(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> pd.DataFrame:
+    """A file's rows under the kind's field names, or an InputError that lists every problem."""
+    tables = check_file(kind, source, choices)
+    refuse_bad_rows(tables)
+    return pd.concat([table.frame for table in tables], ignore_index=True)
+
+
+def check_file(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> list[Checked]:
+    return check_sheets(kind, sheets_in(kind, source, choices), choices)
+
+
+def sheets_in(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> list[Sheet]:
+    return read_sheets(source, header_score(kind, field_names(kind, choices.columns)), choices.encoding)
+
+
+def match_sheet(kind: Kind, sheet: Sheet, choices: Choices) -> Match:
+    chosen = field_names(kind, choices.columns) | dict.fromkeys(field_names(kind, choices.values), "")
+    return match_headers(kind, list(sheet.cells.columns), chosen)
+
+
+def unmet_needs(kind: Kind, sheet: Sheet, choices: Choices) -> list[str]:
+    available = {*match_sheet(kind, sheet, choices).columns, *field_names(kind, choices.values)}
+    return kind.unmet(available | ({"geometry"} if sheet.geometry is not None else set()))
+
+
+def likeliest_first(kind: Kind, sheets: Sequence[Sheet], choices: Choices) -> list[Sheet]:
+    return sorted(sheets, key=lambda sheet: (len(unmet_needs(kind, sheet, choices)), sheet.cells.empty))
+
+
+def check_sheets(kind: Kind, sheets: Sequence[Sheet], choices: Choices) -> list[Checked]:
+    """Check the sheets that the user named or, failing that, every one that has the kind's columns."""
+    names = [sheet.name for sheet in sheets]
+    if unknown := [name for name in choices.sheets if name not in names]:
+        raise InputError(f"{sheets[0].file} has no sheet “{unknown[0]}”. Choose from: {', '.join(names)}.")
+    fitting = [sheet for sheet in sheets if not unmet_needs(kind, sheet, choices) and len(sheet.cells)]
+    named = [sheet for sheet in sheets if sheet.name in choices.sheets]
+    tables = [
+        _check(kind, sheet, choices)
+        for sheet in named or fitting or likeliest_first(kind, sheets, choices)[:1]
+    ]
+    if passed_over := [name for name in names if name not in {table.sheet.name for table in tables}]:
+        why = "" if named else f", for want of {kind.name} columns or rows"
+        tables[0].notes.append(f"Sheets not read{why}: {', '.join(passed_over)}.")
+    return tables
+
+
+def _check(kind: Kind, sheet: Sheet, choices: Choices) -> Checked:
+    match = match_sheet(kind, sheet, choices)
+    _refuse_unclear_columns(kind, sheet, choices, match)
+    crs = parse_crs(choices.crs) if choices.crs else None
+    table = Checked(kind, sheet, match.columns, crs, notes=list(sheet.notes))
+    if unused := [name for name in sheet.cells.columns if name not in match.columns.values()]:
+        table.notes.append(f"Columns not used: {', '.join(unused)}.")
+    if sheet.overlong_rows:
+        table.reject(
+            sheet.cells.index.isin(sheet.overlong_rows),
+            "",
+            f"The row has more cells than the header. Put quotes round any cell that holds “{sheet.separator}”.",
+        )
+    habits = _habits(table, choices)
+    for name, header in match.columns.items():
+        _parse_column(table, kind.field(name), header, habits)
+    for name, text in field_names(kind, choices.values).items():
+        _set_for_all_rows(table, kind.field(name), text)
+    for rule in kind.rules:
+        rule(table)
+    return table
+
+
+def _refuse_unclear_columns(kind: Kind, sheet: Sheet, choices: Choices, match: Match) -> None:
+    cells, faults = sheet.cells, []
+    values = field_names(kind, choices.values)
+    for name, column in field_names(kind, choices.columns).items():
+        if column and name not in match.columns and name not in values:
+            faults.append(f"there is no column “{column}” to use as {name}.")
+    faults += [
+        f"no column gives {need}. Name the column with --map FIELD=COLUMN, or give one value with --set FIELD=VALUE."
+        for need in unmet_needs(kind, sheet, choices)
+    ]
+    for name, rivals in match.rivals.items():
+        first = match.columns[name]
+        if differing := [
+            rival for rival in rivals if not cells[rival].astype("str").equals(cells[first].astype("str"))
+        ]:
+            faults.append(
+                f"“{first}” and “{differing[0]}” could both be {name}. Choose with --map {name}=COLUMN."
+            )
+    if faults:
+        lines = [f"{sheet.title}: {fault}" for fault in faults]
+        raise InputError("\n".join([*lines, f"Its columns are: {', '.join(cells.columns)}."]))
+    if not len(cells):
+        raise InputError(f"{sheet.title} has a header but no rows. Add the rows below it.")
+
+
+def _habits(table: Checked, choices: Choices) -> Habits:
+    def texts_of(*types: str, most: int | None = None) -> list[str]:
+        headers = (header for name, header in table.columns.items() if table.kind.field(name).type in types)
+        return [text for header in headers for text in table.sheet.cells[header].cat.categories[:most]]
+
+    shown = day_order_in(texts_of("date"))
+    day_first = choices.day_first if choices.day_first is not None else "month" not in shown or "day" in shown
+    if shown:
+        proven = choices.day_first is not None or shown != {"either"}
+        doubt = "" if proven else " Nothing in the file shows the order: if that is wrong, use --month-first."
+        table.notes.append(f"Dates were read {'day' if day_first else 'month'} first.{doubt}")
+    return Habits(
+        choices.decimal_mark or decimal_mark_in(texts_of(*NUMERIC, most=EVIDENCE_TEXTS)),
+        mark_is_stated=bool(choices.decimal_mark),
+        point_is_decimal=table.sheet.separator in ("", ",") and choices.decimal_mark != ",",
+        day_first=day_first,
+    )
+
+
+def _parse_column(table: Checked, declared: Field, header: str, habits: Habits) -> None:
+    cells = table.sheet.cells[header].array
+    parsed = parse_texts(cells.categories, declared, header, habits)
+    table.frame[declared.name] = parsed.spread(cells.codes)
+    faulty = np.isin(cells.codes, list(parsed.faults))
+    table.reject(faulty, declared.name, lambda at: parsed.faults[int(cells.codes[at])], even_if_bad=True)
+    if declared.required:
+        missing = ~table.has(declared.name) & ~faulty
+        table.reject(missing, declared.name, f"The {declared.name} is missing. Fill it in.", even_if_bad=True)
+    if declared.unit and unit_of(declared, header) != SAME:
+        table.notes.append(f"“{header}” was converted to {declared.unit}.")
+
+
+def _set_for_all_rows(table: Checked, declared: Field, text: str) -> None:
+    habits = Habits(point_is_decimal=True)
+    parsed = parse_texts(pd.Index([text.strip()], dtype="str"), declared, declared.name, habits)
+    table.frame[declared.name] = parsed.spread(np.zeros(len(table.frame), dtype=np.int8))
+    if parsed.faults or (declared.required and not table.has(declared.name).all()):
+        raise InputError(
+            f"The value set for {declared.name}: {parsed.faults.get(0, 'It is blank. Give one.')}"
+        )
+    if declared.type == "date":
+        table.notes.append(f"The {declared.name} “{text}” was read as {parsed.values[0]}.")

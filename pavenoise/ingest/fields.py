@@ -1,0 +1,56 @@
+"""How a kind of data is declared."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from pavenoise.ingest.table import Checked
+
+# "chainage" is a number or a marker post, "lat" and "lon" an angle, and "shape" well-known text.
+FieldType = Literal["text", "number", "chainage", "lat", "lon", "date", "flag", "shape"]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    type: FieldType
+    help: str
+    example: str = ""
+    # Other headers that mean the same, the likeliest first, without their units.
+    synonyms: str = ""
+    required: bool = False
+    unit: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    # Puts text into its stored spelling, or raises InputError.
+    tidy: Callable[[str], str] | None = None
+    # What a blank means.
+    default: str | bool = ""
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    title: str
+    fields: tuple[Field, ...]
+    # Each need is met by any one of its alternatives, each a set of columns: "lat lon | position".
+    needs: tuple[str, ...] = ()
+    # Checks across columns, which may also fill in what follows from others.
+    rules: tuple[Callable[[Checked], None], ...] = ()
+
+    def field(self, name: str) -> Field:
+        return next(field for field in self.fields if field.name == name)
+
+    def unmet(self, available: set[str]) -> list[str]:
+        """What a file with these columns still lacks, in words."""
+        needs = [field.name for field in self.fields if field.required] + list(self.needs)
+        choices = [[option.split() for option in need.split("|")] for need in needs]
+        return [
+            ", or ".join(" and ".join(option) for option in options)
+            for options in choices
+            if not any(available.issuperset(option) for option in options)
+        ]

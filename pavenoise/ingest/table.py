@@ -1,0 +1,123 @@
+"""A sheet being checked: its parsed columns, and everything found wrong with it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from pavenoise.errors import InputError
+from pavenoise.ingest.fields import Kind
+from pavenoise.ingest.sheets import Sheet
+
+PROBLEM_COLUMNS = ["file", "row", "column", "value", "problem", "remedy"]
+# Past this many rows with one fault, the rest are counted but not listed.
+MAX_LISTED = 10_000
+MAX_IN_MESSAGE = 100
+
+
+class BadRowsError(InputError):
+    """All of an import's problems. ``problems`` has the file, row, column, value, problem and remedy of each."""
+
+    def __init__(self, problems: pd.DataFrame, bad_rows: int) -> None:
+        self.problems, self.bad_rows = problems, bad_rows
+        lines = [f"Nothing was stored: {bad_rows:,} {'row has' if bad_rows == 1 else 'rows have'} problems."]
+        for problem in problems.head(MAX_IN_MESSAGE).itertuples():
+            column = f", column {problem.column}" if problem.column else ""
+            lines.append(f"{problem.file}, row {problem.row}{column}: {problem.problem} {problem.remedy}")
+        if len(problems) > MAX_IN_MESSAGE:
+            lines.append(f"Those are the first {MAX_IN_MESSAGE} problems.")
+        super().__init__("\n".join(lines))
+
+
+@dataclass
+class Checked:
+    """``frame`` has a column for each field that the file gives, by position; its text is categories."""
+
+    kind: Kind
+    sheet: Sheet
+    columns: dict[str, str]
+    crs: str | None = None
+    frame: pd.DataFrame = field(init=False)
+    bad: NDArray[np.bool_] = field(init=False)
+    problems: list[pd.DataFrame] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.frame = pd.DataFrame(index=pd.RangeIndex(len(self.sheet.cells)))
+        self.bad = np.zeros(len(self.frame), dtype=bool)
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        """A column of numbers; all NaN if the file lacks it."""
+        if name in self.frame:
+            return np.asarray(self.frame[name], dtype=np.float64)
+        return np.broadcast_to(np.nan, len(self.frame))
+
+    def has(self, *names: str) -> NDArray[np.bool_]:
+        """Which rows have a value in all these columns."""
+        filled = np.full(len(self.frame), all(name in self.frame for name in names))
+        for column in (self.frame[name] for name in names if name in self.frame):
+            filled &= (column != "" if column.dtype == "category" else column.notna()).to_numpy()
+        return filled
+
+    def texts(self, name: str) -> pd.Series:
+        if name in self.frame:
+            return self.frame[name]
+        return pd.Series(pd.Categorical.from_codes(np.zeros(len(self.frame), np.int8), [""]))
+
+    def row_number(self, position: int) -> int:
+        return int(self.sheet.cells.index[position])
+
+    def reject(
+        self, rows: ArrayLike, name: str, message: str | Callable[[int], str], *, even_if_bad: bool = False
+    ) -> None:
+        """Record a problem in a field of these rows. The message's last sentence is the remedy.
+
+        A row that is bad already is passed over, since one unreadable cell would trip every rule on it.
+        """
+        found = np.flatnonzero(np.asarray(rows) & (even_if_bad | ~self.bad))
+        if not len(found):
+            return
+        self.bad[found] = True
+        found = found[:MAX_LISTED]
+        header = self.columns.get(name)
+        sentences = [(message if isinstance(message, str) else message(at)).rpartition(". ") for at in found]
+        listed = {
+            "file": self.sheet.title,
+            "row": self.sheet.cells.index[found],
+            "column": header or name,
+            "value": self.sheet.cells[header].iloc[found].astype("str").to_numpy() if header else "",
+            "problem": [f"{problem}." for problem, _, _ in sentences],
+            "remedy": [remedy for _, _, remedy in sentences],
+        }
+        self.problems.append(pd.DataFrame(listed))
+
+    def note(self, rows: ArrayLike, what: str) -> None:
+        """Tell the user something about these rows without refusing them."""
+        found = np.flatnonzero(np.asarray(rows) & ~self.bad)
+        if len(found):
+            named = ", ".join(str(self.row_number(at)) for at in found[:5])
+            more = f" and {len(found) - 5:,} more" if len(found) > 5 else ""
+            self.notes.append(f"{'Row' if len(found) == 1 else 'Rows'} {named}{more}: {what}")
+
+    def rejected_rows(self) -> pd.DataFrame:
+        """The bad rows as the file had them, each with what is wrong."""
+        problems = problems_of([self])
+        reasons = (problems["column"] + ": " + problems["problem"]).groupby(problems["row"]).agg(" ".join)
+        rows = self.sheet.cells[self.bad].astype("str")
+        return rows.assign(rejected_from=self.sheet.title, rejected_row=rows.index, rejected_because=reasons)
+
+
+def problems_of(tables: Iterable[Checked]) -> pd.DataFrame:
+    listed = [
+        pd.concat(table.problems).sort_values("row", kind="stable") for table in tables if table.problems
+    ]
+    return (
+        pd.concat(listed, ignore_index=True) if listed else pd.DataFrame(columns=PROBLEM_COLUMNS, dtype="str")
+    )
+
+
+def refuse_bad_rows(tables: Sequence[Checked]) -> None:
+    if bad_rows := sum(int(table.bad.sum()) for table in tables):
+        raise BadRowsError(problems_of(tables), bad_rows)

@@ -1,0 +1,121 @@
+"""Coordinates as people write them, and telling which system bare numbers are in."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer, network
+from pyproj.exceptions import CRSError
+
+from pavenoise.errors import InputError
+
+Floats = NDArray[np.float64]
+WGS84, BRITISH_GRID, IRISH_GRID = "EPSG:4326", "EPSG:27700", "EPSG:29903"
+_GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"""(?P<before>[NSEW])?\s*(?P<sign>[-+−])?\s*
+    (?P<degrees>{_NUMBER})\s*(?:°|º|˚|deg|d|:)?
+    (?:\s*(?<![\d.,])(?P<minutes>{_NUMBER})\s*(?:['′’´:]|min)?
+      (?:\s*(?<![\d.,])(?P<seconds>{_NUMBER})\s*(?:["″”]|''|′′|’’)?)?)?
+    \s*(?P<after>[NSEW])?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+
+# The same file must give the same positions on every machine, online or not.
+network.set_network_enabled(False)
+
+
+def parse_angle(text: str, axis: Literal["lat", "lon"]) -> float:
+    """Degrees, from decimal degrees or degrees, minutes and seconds, signed or with a hemisphere letter."""
+    angle = _ANGLE.fullmatch(text.strip())
+    if not angle or (angle["before"] and angle["after"]):
+        raise InputError(f"“{text}” is not an angle. Write it like 52.3631 or N 52° 21.784′.")
+    letter = (angle["before"] or angle["after"] or "").upper()
+    if letter not in ("NS" if axis == "lat" else "EW"):
+        raise InputError(f"“{text}” belongs in the other column. Swap latitude and longitude.")
+    parts = [float(part.replace(",", ".")) for part in angle.group("degrees", "minutes", "seconds") if part]
+    if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
+        raise InputError(f"“{text}” has impossible minutes or seconds. Write it like N 52° 21.784′.")
+    negative = angle["sign"] in ("-", "−")
+    if negative and letter:
+        raise InputError(f"“{text}” has both a minus sign and a hemisphere letter. Keep one of them.")
+    degrees = sum(part / 60.0**place for place, part in enumerate(parts))
+    return -degrees if negative or letter in ("S", "W") else degrees
+
+
+def parse_grid_reference(text: str) -> tuple[float, float] | None:
+    """Easting and northing of a reference such as ``TL 07500 75100``, or None if it is not one."""
+    reference = re.fullmatch(r"([HJNOST])([A-HJ-Z])((?:\d\d){3,5})", re.sub(r"\s", "", text.upper()))
+    if not reference:
+        return None
+    (major_row, major_column), (row, column) = (divmod(_GRID_LETTERS.index(reference[i]), 5) for i in (1, 2))
+    half = len(reference[3]) // 2
+    east_m, north_m = (int(digits.ljust(5, "0")) for digits in (reference[3][:half], reference[3][half:]))
+    return (
+        ((major_column - 2) * 5 + column) * 100_000.0 + east_m,
+        (19 - major_row * 5 - row) * 100_000.0 + north_m,
+    )
+
+
+def parse_position(text: str) -> tuple[float, float]:
+    """Latitude and longitude, from both in one text or from a lettered British grid reference."""
+    if grid := parse_grid_reference(text):
+        lat, lon = to_lat_lon(np.array([grid[0]]), np.array([grid[1]]), BRITISH_GRID)
+        return float(lat[0]), float(lon[0])
+    readings = set()
+    bare = text.strip("() ")
+    for gap in re.finditer(r"\s*[,;/]\s*|\s+|(?<=[NS])|(?=[EW])", bare[:80]):
+        try:
+            readings.add((parse_angle(bare[: gap.start()], "lat"), parse_angle(bare[gap.end() :], "lon")))
+        except InputError:
+            continue
+    if len(readings) != 1:
+        raise InputError(f"“{text}” is not one clear position. Write it like 52.3631, -0.4227 or TL 075 751.")
+    return readings.pop()
+
+
+def parse_crs(code: str) -> str:
+    """A coordinate system named by its EPSG number."""
+    number = re.fullmatch(r"(?:epsg:?\s*)?(\d{4,6})", code.strip().lower())
+    named = {"bng": BRITISH_GRID, "osgb": BRITISH_GRID, "osgb36": BRITISH_GRID, "wgs84": WGS84}
+    try:
+        return CRS(f"EPSG:{number[1]}" if number else named[code.strip().lower()]).to_string()
+    except (CRSError, KeyError):
+        raise InputError(f"“{code}” is not a coordinate system. Give its code, such as EPSG:27700.") from None
+
+
+def to_lat_lon(x: Floats, y: Floats, crs: str) -> tuple[Floats, Floats]:
+    if crs == WGS84:
+        return y, x
+    lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
+    return np.asarray(lat), np.asarray(lon)
+
+
+def in_british_isles(lat: Floats, lon: Floats) -> NDArray[np.bool_]:
+    return (lat > 49) & (lat < 61.2) & (lon > -11) & (lon < 2.1)
+
+
+def detect_crs(x: Floats, y: Floats, land: shapely.Geometry) -> str:
+    """The system of unlabelled coordinates, where only one puts them on land. ``land`` is in degrees."""
+    known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    sample = known[:: max(1, len(known) // 500)]
+    x, y = x[sample], y[sample]
+    if not len(sample) or np.median(np.maximum(np.abs(x), np.abs(y))) <= 180:
+        return WGS84
+
+    def share_on_land(crs: str, *, ireland: bool) -> float:
+        lat, lon = to_lat_lon(x, y, crs)
+        inside = in_british_isles(lat, lon) & (((lon < -5.4) & (lat > 51.3) & (lat < 55.4)) == ireland)
+        return float(shapely.dwithin(land, shapely.points(lon[inside], lat[inside]), 0.03).sum() / len(x))
+
+    british, irish = share_on_land(BRITISH_GRID, ireland=False), share_on_land(IRISH_GRID, ireland=True)
+    if british >= 0.5 and irish < british:
+        return BRITISH_GRID
+    fits = "both the British and the Irish grid" if british >= 0.5 else "neither degrees nor the British grid"
+    raise InputError(
+        f"The file names no coordinate system, and its numbers fit {fits}. Name the system, "
+        f"such as --crs {BRITISH_GRID} for the British National Grid or {IRISH_GRID} for the Irish."
+    )

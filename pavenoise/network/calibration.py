@@ -9,6 +9,10 @@ from pavenoise.network.projection import Flags, Floats, Ints
 # Two posts agree when their numbers and the road between them differ by no more than this.
 AGREEMENT_M = 25.0
 AGREEMENT_SHARE = 0.02
+# Where all of a road's posts are unevenly spaced, only a step of this many of their SDs stands out.
+SCATTER_SDS = 3.0
+_FEWEST_FOR_SCATTER = 10
+_SD_PER_MEDIAN_DEVIATION = 1.4826
 # Past this disagreement the numbering has jumped, and nothing is interpolated across it.
 JUMP_M = 250.0
 
@@ -70,12 +74,20 @@ def consistent_posts(along_m: Floats, chainage_m: Floats, gaps_m: Floats) -> Int
     return signs
 
 
+def _scatter_m(along_m: Floats, chainage_m: Floats) -> float:
+    if len(along_m) < _FEWEST_FOR_SCATTER:
+        return 0.0
+    typical_m = float(np.median(np.abs(np.abs(np.diff(chainage_m)) - np.diff(along_m))))
+    return min(SCATTER_SDS * _SD_PER_MEDIAN_DEVIATION * typical_m, JUMP_M)
+
+
 def _step_costs(along_m: Floats, chainage_m: Floats, gaps_m: Floats, sign: int) -> Floats:
     """The cost of reaching each post from each of those just before it."""
     earlier = np.maximum(np.arange(len(along_m))[:, None] - np.arange(1, _LOOK_BACK + 1), 0)
     road_m = along_m[:, None] - along_m[earlier]
     numbers_m = sign * (chainage_m[:, None] - chainage_m[earlier])
-    allowed_m = AGREEMENT_M + AGREEMENT_SHARE * road_m + gaps_m[:, None] - gaps_m[earlier]
+    allowed_m = np.maximum(AGREEMENT_M + AGREEMENT_SHARE * road_m, _scatter_m(along_m, chainage_m))
+    allowed_m += gaps_m[:, None] - gaps_m[earlier]
     excess_m = np.abs(numbers_m - road_m) - allowed_m
     cost = np.where(excess_m > 0, np.minimum(_STEP_COST + excess_m / JUMP_M, _JUMP_COST), 0.0)
     return np.where((numbers_m > 0) & (road_m > 0), cost, _JUMP_COST)

@@ -1,6 +1,7 @@
 """Put the sections of one road and direction in order of travel, and measure along them."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -14,15 +15,21 @@ from pavenoise.network.segments import Segments
 JOIN_M = 10.0
 # A carriageway this close beside another of the same route shares its measure.
 PARALLEL_M = 150.0
+# A run shorter than SPUR_M that leaves the middle of a much longer one is no part of its line.
+SPUR_M = 5000.0
+_SPUR_REACH_M = 1500.0
 _COMPASS = {"NB": (0, 1), "SB": (0, -1), "EB": (1, 0), "WB": (-1, 0)}
 _ROTATION = {"AC": 1, "CW": -1}
 # How plainly a line must run against its stated direction before it is turned round.
 _CONTRARY = -0.25
 _SHARPEST_TURN_COSINE = -0.7
 
+# A run, the number of the trunk it lies beside, and where its ends fall along that trunk.
+_Branch = tuple[Segments, int, tuple[float, float]]
 
-def chain(lines: list[Segments], direction: str) -> Segments:
-    """Join lines into one route, measured from 0 in the direction of travel.
+
+def chain(lines: list[Segments], direction: str) -> tuple[Segments, list[Segments]]:
+    """Join lines into a route and its spurs, each measured from 0 in the direction of travel.
 
     The lines may be in any order and drawn either way. A gap counts as its straight length.
     """
@@ -33,10 +40,10 @@ def chain(lines: list[Segments], direction: str) -> Segments:
         runs = [run.reversed() for run in runs]
     if direction not in _COMPASS and direction not in _ROTATION:
         runs = _aligned(runs)
-    trunks, branches = _split_branches([_from_zero(run) for run in runs])
+    trunks, branches, spurs = _sort_out([_from_zero(run) for run in runs])
     placed = _end_to_end(trunks)
     beside = [_beside(run, placed[trunk], span) for run, trunk, span in branches]
-    return Segments.joined([*sorted(placed, key=lambda run: run.tail_m[0]), *beside])
+    return Segments.joined([*sorted(placed, key=lambda run: run.tail_m[0]), *beside]), spurs
 
 
 def agreement(line: Segments, direction: str) -> float:
@@ -112,26 +119,40 @@ def _measure_beside(run: Segments, shape: shapely.LineString, xy: Floats) -> flo
     return shape.project(point, normalized=True) * float(run.head_m[-1] - run.tail_m[0])
 
 
-def _split_branches(
-    runs: list[Segments],
-) -> tuple[list[Segments], list[tuple[Segments, int, tuple[float, float]]]]:
-    """Set apart the runs that lie beside a longer one, such as a second tunnel bore."""
+def _sort_out(runs: list[Segments]) -> tuple[list[Segments], list[_Branch], list[Segments]]:
+    """Trunks; branches that lie beside a trunk, such as a second tunnel bore; and spurs."""
     trunks: list[Segments] = []
     shapes: list[shapely.LineString] = []
-    branches = []
+    branches, spurs = [], []
     for run in sorted(runs, key=lambda run: -run.head_m[-1]):
-        for index in np.flatnonzero(shapely.dwithin(shapes, shapely.Point(run.tail[0]), PARALLEL_M)):
-            tail_m = _measure_beside(trunks[index], shapes[index], run.tail[0])
-            head_m = _measure_beside(trunks[index], shapes[index], run.head[-1])
-            if tail_m is None or head_m is None:
-                continue
-            if 0.6 < abs(head_m - tail_m) / run.head_m[-1] < 1.6:
-                branches.append((run, int(index), (tail_m, head_m)))
-                break
+        near = np.flatnonzero(shapely.dwithin(shapes, _shape(run), _SPUR_REACH_M))
+        spans = [(int(i), span) for i in near if (span := _span_beside(run, trunks[i], shapes[i]))]
+        if spans:
+            branches.append((run, *spans[0]))
+        elif any(_leaves_middle(run, shapes[i]) for i in near):
+            spurs.append(run)
         else:
             trunks.append(run)
             shapes.append(_shape(run))
-    return trunks, branches
+    return trunks, branches, spurs
+
+
+def _span_beside(run: Segments, trunk: Segments, shape: shapely.LineString) -> tuple[float, float] | None:
+    tail_m, head_m = (_measure_beside(trunk, shape, xy) for xy in (run.tail[0], run.head[-1]))
+    if tail_m is None or head_m is None:
+        return None
+    return (tail_m, head_m) if _alike(abs(head_m - tail_m), run.head_m[-1]) else None
+
+
+def _alike(length_m: float, other_m: float) -> bool:
+    return 0.6 < length_m / other_m < 1.6
+
+
+def _leaves_middle(run: Segments, trunk: shapely.LineString) -> bool:
+    if run.head_m[-1] > min(SPUR_M, trunk.length / 4):
+        return False
+    feet_m = shapely.line_locate_point(trunk, shapely.points([run.tail[0], run.head[-1]]))
+    return bool(np.minimum(feet_m, trunk.length - feet_m).min() > PARALLEL_M)
 
 
 def _beside(run: Segments, trunk: Segments, span_m: tuple[float, float]) -> Segments:
@@ -164,7 +185,7 @@ def _order(runs: list[Segments]) -> list[int]:
 def _end_to_end(runs: list[Segments]) -> list[Segments]:
     placed = list(runs)
     order = _order(runs)
-    for before, after in zip(order, order[1:], strict=False):
+    for before, after in pairwise(order):
         last, run = placed[before], runs[after]
         start_m = last.head_m[-1] + np.hypot(*(run.tail[0] - last.head[-1]))
         # Where two carriageways overlap, the second starts beside the first, not after it.
@@ -172,7 +193,7 @@ def _end_to_end(runs: list[Segments]) -> list[Segments]:
         rejoins_m = _measure_beside(run, _shape(run), last.head[-1])
         if beside_m is not None and rejoins_m is not None and rejoins_m > JOIN_M:
             overlap_m = last.head_m[-1] - last.tail_m[0] - beside_m
-            if 0.6 < overlap_m / rejoins_m < 1.6:
+            if _alike(overlap_m, rejoins_m):
                 start_m = last.head_m[-1] - rejoins_m
         moved = run.measured(run.tail_m + start_m, run.head_m + start_m).cut(last.head_m[-1:])
         placed[after] = replace(moved, parallel=moved.head_m <= last.head_m[-1])

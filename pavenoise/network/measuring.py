@@ -1,6 +1,7 @@
 """Give one road and direction its chainage: from the network file, from posts, or by length."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,7 @@ class Measured:
     sightings: pd.DataFrame = field(default_factory=pd.DataFrame)
     # For each part, the ranges of chainage that lie between posts.
     posted_m: list[list[tuple[float, float]]] = field(default_factory=list)
+    spurs: list[Segments] = field(default_factory=list)
 
 
 def measure(lines: list[Segments], given_m: Floats, direction: str, posts: pd.DataFrame) -> Measured:
@@ -47,13 +49,13 @@ def measure(lines: list[Segments], given_m: Floats, direction: str, posts: pd.Da
         seen = _sight(route, posts)
         seen["accepted"] = (seen["along_m"] - seen["chainage_m"]).abs() <= _NETWORK_AGREEMENT_M
         return Measured([route], BY_NETWORK, seen.assign(error_m=_errors(seen, seen["along_m"])))
-    route = chain(lines, direction)
+    route, spurs = chain(lines, direction)
     seen = _sight(route, posts)
     if len(seen) or not stated.any():
-        return _calibrated(route, seen)
+        return replace(_calibrated(route, seen), spurs=spurs)
     marks = _stated_ends([line for line, known in zip(lines, stated, strict=True) if known], given_m)
     marked = _calibrated(route, _sight(route, marks))
-    return Measured(marked.parts, BY_NETWORK if marked.basis == BY_POSTS else BY_LENGTH)
+    return Measured(marked.parts, BY_NETWORK if marked.basis == BY_POSTS else BY_LENGTH, spurs=spurs)
 
 
 def _errors(seen: pd.DataFrame, found_m: "Floats | pd.Series[float]") -> Floats:
@@ -180,7 +182,7 @@ def _calibrated(route: Segments, seen: pd.DataFrame) -> Measured:
 def _borders(stretches: list[Stretch], gap_at_m: Floats, gap_m: Floats) -> Floats:
     """Where one numbering hands over to the next: in the longest break between, else half way."""
     borders = []
-    for before, after in zip(stretches, stretches[1:], strict=False):
+    for before, after in pairwise(stretches):
         low_m, high_m = before.along_m[-1], after.along_m[0]
         between = (gap_at_m > low_m) & (gap_at_m < high_m)
         widest = gap_at_m[between][gap_m[between].argmax()] if between.any() else None

@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Shapes = NDArray[np.object_]
 
+METRES_PER_DEGREE = 111_195.0
 BRITISH_NATIONAL_GRID = 27700
 _BRITAIN_LAT = (49.8, 61.0)
 _BRITAIN_LON = (-8.7, 2.0)

@@ -16,6 +16,7 @@ from pavenoise.network.measuring import BY_LENGTH, BY_NETWORK, POST_REACH_M, Mea
 from pavenoise.network.nearest import NONE, SegmentIndex
 from pavenoise.network.projection import Flags, Floats, Ints, Plane, Shapes
 from pavenoise.network.segments import Segments
+from pavenoise.network.sidings import Sidings
 
 MAX_OFFSET_M = 50.0
 MAIN_FUNCTIONS = ("", "main carriageway")
@@ -42,9 +43,15 @@ class Routes:
     """
 
     def __init__(
-        self, routes: list[_Route], section_ids: "pd.Series[str]", posts: pd.DataFrame, plane: Plane
+        self,
+        routes: list[_Route],
+        section_ids: "pd.Series[str]",
+        posts: pd.DataFrame,
+        plane: Plane,
+        others: pd.DataFrame,
     ) -> None:
         self.plane = plane
+        self._others = others
         self._routes = routes
         self._section_ids = section_ids
         self._numbers = {route.key: number for number, route in enumerate(routes)}
@@ -86,6 +93,11 @@ class Routes:
         for name in ("start_m", "end_m", "gap_m", "lat", "lon"):
             frame[name] = np.concatenate([np.zeros(0), *(part[name] for part in found)])
         return frame
+
+    @cached_property
+    def sidings(self) -> Sidings:
+        """Slip roads, roundabouts and lay-bys: on no route, but `position` and `lines` know them by link."""
+        return Sidings(self._others, set(self._numbers), self.plane)
 
     @cached_property
     def _index(self) -> SegmentIndex:
@@ -136,20 +148,20 @@ class Routes:
     def position(self, road: str, direction: str, link: str, chainage_m: ArrayLike) -> tuple[Floats, Floats]:
         """Latitude and longitude at each chainage; NaN off the route."""
         chainages_m = _floats(chainage_m)
-        number = self._number(road, direction, link)
-        if number is None:
+        carriageway = self._carriageway(road, direction, link)
+        if carriageway is None:
             return np.full(len(chainages_m), np.nan), np.full(len(chainages_m), np.nan)
-        return self._carriageways[number].position(chainages_m)
+        return carriageway.position(chainages_m)
 
     def lines(self, road: str, direction: str, link: str, start_m: ArrayLike, end_m: ArrayLike) -> Shapes:
         """The road between each pair of chainages, in EPSG:4326; None wholly off the route.
 
         A range that crosses a break gives a MultiLineString.
         """
-        number = self._number(road, direction, link)
-        if number is None:
+        carriageway = self._carriageway(road, direction, link)
+        if carriageway is None:
             return np.full(len(_floats(start_m)), None, dtype=object)
-        return self._carriageways[number].lines(_floats(start_m), _floats(end_m))
+        return carriageway.lines(_floats(start_m), _floats(end_m))
 
     def posted(
         self,
@@ -170,6 +182,18 @@ class Routes:
         for low_m, high_m in self._routes[number].posted_m:
             vouched |= (chainages_m >= low_m - margin_m) & (chainages_m <= high_m + margin_m)
         return vouched
+
+    def travel_sign(self, road: str, direction: str, link: str, chainage_m: float) -> int:
+        """1 where a route's chainage rises in the direction of travel, -1 where it falls."""
+        segments = self._routes[self._numbers[road, direction, link]].segments
+        nearest = np.abs(segments.low_m + segments.high_m - 2 * chainage_m).argmin()
+        return 1 if segments.head_m[nearest] >= segments.tail_m[nearest] else -1
+
+    def _carriageway(self, road: str, direction: str, link: str) -> Carriageway | None:
+        number = self._number(road, direction, link)
+        if number is not None:
+            return self._carriageways[number]
+        return self.sidings.carriageway(road, direction, link) if link else None
 
     def _number(self, road: str, direction: str, link: str) -> int | None:
         """The route of that name; one without a direction serves both."""
@@ -203,12 +227,13 @@ def build_routes(sections: gpd.GeoDataFrame, posts: pd.DataFrame) -> Routes:
     chainage start_m and end_m at their first and last vertex, or NaN. `posts` have road,
     marker_post, chainage_m, carriageway, lat and lon. Either may be empty.
     """
-    main = _main_carriageways(sections)
+    main, others = _main_and_others(sections)
     shapes = np.asarray(main["geometry"], dtype=object)
     posts = posts.reindex(columns=list(dict.fromkeys([*_POST_COLUMNS, *posts.columns])))
     posts = posts.reset_index(drop=True).astype({"chainage_m": float, "carriageway": "str"})
     posts["carriageway"] = posts["carriageway"].fillna("")
-    plane = Plane.around_shapes(shapes) if len(main) else Plane.around(posts["lat"], posts["lon"])
+    drawn = np.concatenate([shapes, np.asarray(others["geometry"], dtype=object)])
+    plane = Plane.around_shapes(drawn) if len(drawn) else Plane.around(posts["lat"], posts["lon"])
     posts[["x", "y"]] = plane.xy(posts["lat"], posts["lon"])
     lines = _lines(plane.project(shapes))
     length_m = [parts[-1].head_m[-1] if parts else 0.0 for parts in lines]
@@ -223,17 +248,21 @@ def build_routes(sections: gpd.GeoDataFrame, posts: pd.DataFrame) -> Routes:
         if parts:
             measured = measure(parts, given_m, direction, posts_of.get(road, posts.iloc[:0]))
             routes += _named(measured, road, direction, link)
+            for spur in measured.spurs:
+                name = f"{link} spur {main['section_id'].iloc[spur.section[0]]}".strip()
+                routes.append(_Route((road, direction, name), spur, BY_LENGTH, []))
             sightings.append(measured.sightings)
-    return Routes(routes, main["section_id"], misplaced.judge(posts, sightings), plane)
+    return Routes(routes, main["section_id"], misplaced.judge(posts, sightings), plane, others)
 
 
-def _main_carriageways(sections: gpd.GeoDataFrame) -> pd.DataFrame:
+def _main_and_others(sections: gpd.GeoDataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     texts = ["section_id", *KEY, "function"]
     frame = pd.DataFrame(sections).reindex(columns=[*texts, "start_m", "end_m", "geometry"])
     frame[texts] = frame[texts].astype("str").fillna("")
-    main = frame.loc[frame["function"].isin(MAIN_FUNCTIONS) & frame["geometry"].notna()]
     # A fixed order, so that chainage does not depend on the order of rows in a file.
-    return main.sort_values("section_id", kind="stable", ignore_index=True)
+    frame = frame.loc[frame["geometry"].notna()].sort_values("section_id", kind="stable")
+    main = frame["function"].isin(MAIN_FUNCTIONS)
+    return frame.loc[main].reset_index(drop=True), frame.loc[~main].reset_index(drop=True)
 
 
 def _lines(shapes: Shapes) -> list[list[Segments]]:

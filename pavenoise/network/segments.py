@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import shapely
 
-from pavenoise.network.projection import Flags, Floats, Ints
+from pavenoise.network.projection import Flags, Floats, Ints, Shapes
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:
@@ -39,6 +40,18 @@ class Segments:
         if not parts:
             return cls.along(np.zeros((1, 2)), np.zeros(1), 0)
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    @classmethod
+    def of_shapes(cls, shapes: Shapes) -> "Segments":
+        """The segments of projected lines, each measured from its first vertex and numbered by its place."""
+        parts, owners = shapely.get_parts(shapes, return_index=True)
+        xy, part = shapely.get_coordinates(parts, return_index=True)
+        length_m = np.hypot(*np.diff(xy, axis=0).T)
+        first = np.flatnonzero((np.diff(part) == 0) & (length_m > 0))
+        section, length_m = owners[part[first]], length_m[first]
+        before_m = np.cumsum(length_m) - length_m
+        tail_m = before_m - before_m[np.searchsorted(section, section)]
+        return cls(xy[first], xy[first + 1], tail_m, tail_m + length_m, section, np.zeros(len(first), bool))
 
     def __len__(self) -> int:
         return len(self.section)

@@ -3,19 +3,19 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pavenoise.network.projection import Floats
+from pavenoise.network.projection import METRES_PER_DEGREE, Floats
 
 # Headings are taken between fixes at least this far apart, so that GPS scatter cannot turn them.
 BASELINE_M = 30.0
 # A longer step than this is the start of another run.
 JUMP_M = 500.0
-_METRES_PER_DEGREE = 111_195.0
 
 
 def headings_deg(lat: ArrayLike, lon: ArrayLike) -> Floats:
     """Heading of each fix, clockwise from north, for fixes in order of travel.
 
-    A standing vehicle takes the heading of the road about it. NaN for a missing fix or a run that never moves.
+    A standing vehicle takes the heading of the road about it. A missing fix, or a run that never
+    moves, gives NaN.
     """
     lats, lons = (np.atleast_1d(np.asarray(values, dtype=float)) for values in (lat, lon))
     headings = np.full(len(lats), np.nan)
@@ -23,8 +23,8 @@ def headings_deg(lat: ArrayLike, lon: ArrayLike) -> Floats:
     if known.sum() < 2:
         return headings
     lats, lons = lats[known], np.unwrap(lons[known], period=360)
-    north_m = (lats - lats[0]) * _METRES_PER_DEGREE
-    east_steps_m = np.diff(lons, prepend=lons[0]) * np.cos(np.radians(lats)) * _METRES_PER_DEGREE
+    north_m = (lats - lats[0]) * METRES_PER_DEGREE
+    east_steps_m = np.diff(lons, prepend=lons[0]) * np.cos(np.radians(lats)) * METRES_PER_DEGREE
     east_m = np.cumsum(east_steps_m)
     steps_m = np.hypot(east_steps_m, np.diff(north_m, prepend=0))
     run = np.cumsum(steps_m > max(JUMP_M, 5 * float(np.median(steps_m[1:]))))

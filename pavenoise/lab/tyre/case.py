@@ -1,0 +1,131 @@
+"""One tyre, or a dual pair, on one road: all that a solve depends on, checked before any work is done."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pavenoise.errors import InputError
+from pavenoise.lab.absorption import PAPER_AIR, porous_layer, surface_impedance
+from pavenoise.lab.ranges import Floats, require
+from pavenoise.lab.tyre.materials import Materials
+from pavenoise.lab.tyre.size import Size, parse_size
+
+PAPER_PRESSURE_KPA = 724.0
+PAPER_WHEEL_LOAD_KN = 35.6
+# With this gap between the sidewalls, a 275 mm tyre has the paper's 310 mm between centres.
+DUAL_GAP_MM = 35.0
+LOWEST_HZ = 10.0
+PANELS_PER_WAVE = 6
+ELEMENTS_PER_WAVE = 3.5
+MEMORY_LIMIT_GB = 2.0
+
+
+@dataclass(frozen=True)
+class PorousRoad:
+    porosity: float = 0.25
+    thickness_mm: float = 40.0
+
+    def __post_init__(self) -> None:
+        porous_layer(self.porosity, self.thickness_mm / 1000)
+        require("The porous layer's thickness", self.thickness_mm, 10, 150, "mm")
+
+    def admittance(self, frequency_hz: float) -> complex:
+        impedance = surface_impedance(frequency_hz, self.porosity, self.thickness_mm / 1000)
+        return complex(PAPER_AIR.impedance_pa_s_m / impedance)
+
+
+@dataclass(frozen=True)
+class Resolution:
+    panel_mm: float = 50.0
+    shell_mm: float = 12.5
+    step_hz: float = 2.0
+    top_hz: float = 800.0
+
+    def __post_init__(self) -> None:
+        require("The top frequency", self.top_hz, 100, 2000, "Hz")
+        require("The frequency step", self.step_hz, 0.25, 10, "Hz")
+        require("The shell element size", self.shell_mm, 1, 30, "mm")
+        require("The boundary element size", self.panel_mm, 1, 150, "mm")
+        longest_mm = 1000 * PAPER_AIR.sound_speed_m_s / self.top_hz / PANELS_PER_WAVE
+        if self.panel_mm > longest_mm:
+            raise InputError(
+                f"Boundary elements of {self.panel_mm:g} mm are too coarse for sound at {self.top_hz:g} Hz. "
+                f"Use {math.floor(longest_mm)} mm or less, or lower the top frequency."
+            )
+
+    @property
+    def frequencies_hz(self) -> Floats:
+        return np.linspace(LOWEST_HZ, self.top_hz, math.ceil((self.top_hz - LOWEST_HZ) / self.step_hz) + 1)
+
+
+@dataclass(frozen=True)
+class Case:
+    """``load_kn`` is on each tyre. ``spacing_mm`` between centres makes a dual. No ``road`` is a rigid one."""
+
+    size: Size
+    load_kn: float
+    pressure_kpa: float = PAPER_PRESSURE_KPA
+    spacing_mm: float | None = None
+    road: PorousRoad | None = None
+    materials: Materials = field(default_factory=Materials)
+    resolution: Resolution = field(default_factory=Resolution)
+
+    def __post_init__(self) -> None:
+        require("The inflation pressure", self.pressure_kpa, 100, 1200, "kPa", "1 bar is 100 kPa.")
+        require("The load on each tyre", self.load_kn, 0.5, 100, "kN", "1 tonne is 9.81 kN.")
+        if self.spacing_mm is not None:
+            width = self.size.width_mm
+            require("The spacing between a dual's centres", self.spacing_mm, width + 10, width + 300, "mm")
+        self._require_fine_enough()
+        if self.memory_gb > MEMORY_LIMIT_GB:
+            raise InputError(
+                f"This mesh would need about {self.memory_gb:,.1f} GB of memory, and the limit is "
+                f"{MEMORY_LIMIT_GB:g} GB. Use larger boundary or shell elements."
+            )
+
+    def _require_fine_enough(self) -> None:
+        # Shear waves in the rubber are the slowest, and so the shortest.
+        speed = math.sqrt(self.materials.rubber_modulus_mpa * 1e6 / 3 / self.materials.density_kg_m3)
+        longest_mm = 1000 * speed / self.resolution.top_hz / ELEMENTS_PER_WAVE
+        if self.resolution.shell_mm > longest_mm:
+            raise InputError(
+                f"Shell elements of {self.resolution.shell_mm:g} mm are too coarse for waves in this rubber at "
+                f"{self.resolution.top_hz:g} Hz. Use {math.floor(10 * longest_mm) / 10:g} mm or less, "
+                "or lower the top frequency."
+            )
+
+    @property
+    def dual(self) -> bool:
+        return self.spacing_mm is not None
+
+    @property
+    def name(self) -> str:
+        return f"{'Dual' if self.dual else 'Single'} {self.size}"
+
+    @property
+    def memory_gb(self) -> float:
+        return 0
+
+
+def tyre_case(
+    size: str,
+    dual: bool = False,
+    load_kn: float | None = None,
+    pressure_kpa: float = PAPER_PRESSURE_KPA,
+    spacing_mm: float | None = None,
+    road: PorousRoad | None = None,
+    materials: Materials | None = None,
+    resolution: Resolution | None = None,
+) -> Case:
+    """A case whose load and spacing default to the paper's: 35.6 kN on the wheel, shared by a dual's tyres."""
+    parsed = parse_size(size)
+    if spacing_mm is not None and not dual:
+        raise InputError("A spacing is for a dual pair. Ask for a dual, or leave the spacing out.")
+    if dual and spacing_mm is None:
+        spacing_mm = parsed.width_mm + DUAL_GAP_MM
+    if load_kn is None:
+        load_kn = PAPER_WHEEL_LOAD_KN / (2 if dual else 1)
+    return Case(
+        parsed, load_kn, pressure_kpa, spacing_mm, road, materials or Materials(), resolution or Resolution()
+    )

@@ -1,7 +1,8 @@
 """The workspace, as this visitor may use it."""
 
-from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.opening import open_workspace
+
+from pavenoise.store.workspace import Workspace
 
 
 def workspace() -> Workspace:

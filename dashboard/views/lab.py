@@ -1,0 +1,20 @@
+"""Lab: would another mix or tyre be quieter?"""
+
+import streamlit as st
+
+from panels import lab_porous, lab_ultrasonic
+from parts import links
+
+TABS = {
+    "absorption": ("Porous absorption", lab_porous.render),
+    "ultrasonic": ("Ultrasonic pulse", lab_ultrasonic.render),
+}
+
+
+def render() -> None:
+    st.title("Lab")
+    st.caption(
+        "Models for comparing mixes and tyres before they meet the road. None of their results converts to "
+        "a roadside level or a Road Surface Influence (RSI): that takes a pass-by survey."
+    )
+    links.tabs("lab", TABS)

@@ -186,3 +186,22 @@ def _cut_at_segments(samples: pd.DataFrame, survey_key: Sequence[str]) -> pd.Dat
     pieces = samples.iloc[source].reset_index(drop=True)
     length_m = np.minimum(pieces["end_m"], segment_m + SEGMENT_M) - np.maximum(pieces["start_m"], segment_m)
     return pieces.assign(segment_m=segment_m, length_m=length_m)
+
+
+def overlapping(survey: NDArray[np.int64], start_m: Floats, end_m: Floats) -> NDArray[np.bool_]:
+    """Which segments share their start, or over a metre of road, with another of the same survey."""
+    known = ~np.isnan(start_m)
+    same_survey = survey[1:] == survey[:-1]
+    # Files nearly always come in order, one survey after another, which saves sorting millions of rows.
+    firsts = survey[np.append(True, ~same_survey)[: len(survey)]]
+    in_order = known.all() and len(np.unique(firsts)) == len(firsts)
+    order = None
+    if not (in_order and ((start_m[1:] >= start_m[:-1]) | ~same_survey).all()):
+        order = np.lexsort((start_m, survey))
+        survey, start_m, end_m = survey[order], start_m[order], end_m[order]
+        same_survey = survey[1:] == survey[:-1]
+    touches = same_survey & ((start_m[1:] < end_m[:-1] - SEGMENT_SLACK_M) | (start_m[1:] == start_m[:-1]))
+    found = np.zeros(len(survey), dtype=bool)
+    for side in (np.flatnonzero(touches), np.flatnonzero(touches) + 1):
+        found[side if order is None else order[side]] = True
+    return found

@@ -90,9 +90,10 @@ def spb_levels(table: Checked) -> None:
         name: table.numbers(name)
         for name in (*LEVEL_COLUMNS, "reported_rsi_db", "spbi_db", "air_c", "surface_c")
     }
+    table.frame["speed_class"] = table.frame.get("speed_class", "high")
     corrected = table.frame.get("temperature_corrected", False)
     surveys = pd.DataFrame(numbers).assign(
-        temperature_corrected=corrected, speed_class=table.frame.get("speed_class", "high")
+        temperature_corrected=corrected, speed_class=table.frame["speed_class"]
     )
     differs = (with_indices(surveys)["rsi_db"] - surveys["reported_rsi_db"]).abs() > RSI_DISAGREEMENT_DB
     table.note(

@@ -14,6 +14,7 @@ from pandas.api import types
 from pavenoise.errors import InputError
 
 MAX_SHEET_ROWS = 1_048_575
+MAX_CELL_CHARACTERS = 32_767
 # Text that a spreadsheet would run gets one more apostrophe, which the reader takes off again.
 FORMULA_START = r"'*[=+\-@\t\r]"
 
@@ -99,6 +100,11 @@ def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame) -> None:
     for row_number, row in enumerate(frame.itertuples(index=False), start=1):
         for index, value in enumerate(map(_plain, row)):
             if isinstance(value, str):
+                if len(value) > MAX_CELL_CHARACTERS:
+                    raise InputError(
+                        f"Row {row_number} of {frame.columns[index]} is too long for a spreadsheet's cell. "
+                        "Choose another format."
+                    )
                 # write() would still run text shaped like {=...} as an array formula.
                 sheet.write_string(row_number, index, value, cell_formats[index])
             elif value is not None:

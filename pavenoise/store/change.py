@@ -32,7 +32,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Comparison:
-    """New records against stored ones. ``stored`` holds those that differ, indexed by the new one's position."""
+    """New records against stored ones. ``stored`` has those that differ, by the new one's position."""
 
     is_stored: NDArray[np.bool_]
     stored: pd.DataFrame
@@ -115,7 +115,7 @@ class Change(Workspace):
         """Which records' keys are stored already, and the stored ones that differ in ``columns``."""
         is_stored = np.zeros(len(records), dtype=bool)
         if records.empty or not self._may_hold(table, records):
-            return Comparison(is_stored, pd.DataFrame(columns=list(TABLES[table].columns)))
+            return Comparison(is_stored, pd.DataFrame(columns=[*TABLES[table].columns, "change_id"]))
         incoming = _known_columns(table, records).assign(position=np.arange(len(records)))
         join = (
             f"FROM ({_complete(table, records, provenance, 'position')}) AS new "
@@ -125,7 +125,7 @@ class Change(Workspace):
         matches = self.query(f"SELECT position, {differs} AS differs {join}", incoming=incoming)
         is_stored[matches["position"]] = True
         stored = self.query(
-            f"SELECT position, old.* EXCLUDE (change_id) {join} ORDER BY position",
+            f"SELECT position, old.* {join} ORDER BY position",
             incoming=incoming.iloc[matches.loc[matches["differs"], "position"]],
         )
         return Comparison(is_stored, stored.set_index("position"))
@@ -133,8 +133,7 @@ class Change(Workspace):
     def _may_hold(self, table: str, records: pd.DataFrame) -> bool:
         """A quick no for the usual case, a survey of a new road or a new date."""
         narrowing = [name for name in ("road", "date") if name in TABLES[table].key and name in records]
-        condition, parameters = where(table, {name: list(records[name].unique()) for name in narrowing})
-        return not self.query(f"SELECT 1 FROM {table} WHERE {condition} LIMIT 1", parameters).empty
+        return self.holds(table) and self.holds(table, **{n: list(records[n].unique()) for n in narrowing})
 
     def touch(self, table: str) -> None:
         self.draft.execute("UPDATE versions SET token = uuid()::VARCHAR WHERE name = ?", [table])

@@ -60,9 +60,9 @@ TABLES = {
     # Raw rows as given, up to ``corrected``; then where each was placed, and its corrections.
     "cpx_runs": _table(
         f"{_SURVEY}# run start_m# end_m# lat# lon# repeat+ cpx_db# mic1_db# mic2_db# speed_kmh# air_c# "
-        "hardness# valid? corrected? heading_deg# placed_direction placed_link placed_start_m# placed_end_m# "
-        "pavement device_correction_db# speed_correction_db# temperature_correction_db# "
-        "hardness_correction_db# corrected_db# settings",
+        "hardness# valid? corrected? sequence+ heading_deg# placed_road placed_direction placed_link "
+        "placed_start_m# placed_end_m# pavement device_correction_db# speed_correction_db# "
+        "temperature_correction_db# hardness_correction_db# corrected_db# settings",
         f"{_SURVEY} run start_m lat lon repeat",
     ),
     # Geometry is longitude and latitude; start_m and end_m are the chainages of its first and last points.

@@ -61,10 +61,15 @@ class Workspace:
         with self.connection() as connection:
             for name, frame in frames.items():
                 connection.register(name, as_arrow(frame))
-            result = connection.execute(sql, parameters).to_arrow_table()
+            if sql.startswith("SELECT"):
+                found = connection.sql(sql, params=list(parameters)).to_arrow_table()
+                # An empty result has no chunks at all, which pandas cannot merge.
+                result = (found if len(found) else found.schema.empty_table()).to_pandas()
+            else:
+                result = connection.execute(sql, parameters).df()
             for name in frames:
                 connection.unregister(name)
-        return result.to_pandas()
+        return result
 
     def read(self, table: str, columns: Sequence[str] | None = None, **equals: Any) -> pd.DataFrame:
         """A table's records in the order stored, such as ``ws.read("cpx", road="A14")``."""
@@ -81,6 +86,12 @@ class Workspace:
             f"SELECT {selected}, count(*) AS records FROM {table} WHERE {condition} GROUP BY ALL ORDER BY ALL"
         )
         return self.cached((sql, *parameters), [table], lambda: self.query(sql, parameters))
+
+    def holds(self, table: str, **equals: Any) -> bool:
+        """Whether ``read`` would give any record."""
+        condition, parameters = where(table, equals)
+        sql = f"SELECT 1 FROM {table} WHERE {condition} LIMIT 1"
+        return self.cached((sql, *parameters), [table], lambda: not self.query(sql, parameters).empty)
 
     def counts(self) -> pd.DataFrame:
         """The number of ``records`` of each ``table`` and ``provenance``."""

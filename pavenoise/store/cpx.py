@@ -1,0 +1,51 @@
+"""CPX segments in bulk. A national network has millions, so their text is read once for each survey."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pavenoise.acoustics.conformity import Segments
+from pavenoise.acoustics.cpx import SEGMENT_M, SEGMENT_SLACK_M
+from pavenoise.store.schema import CPX_SURVEY_KEY
+from pavenoise.store.workspace import Workspace, where
+
+_KEY = (*CPX_SURVEY_KEY, "provenance")
+
+
+def cpx_surveys(ws: Workspace, **equals: Any) -> pd.DataFrame:
+    """One row a survey: its key and provenance, ``start_m``, ``end_m`` and number of ``segments``."""
+    condition, parameters = where("cpx", equals)
+    sql = (
+        f"SELECT {', '.join(_KEY)}, min(start_m) AS start_m, max(end_m) AS end_m, count(*) AS segments "
+        f"FROM cpx WHERE {condition} GROUP BY ALL ORDER BY ALL"
+    )
+    return ws.cached((sql, *parameters), ["cpx"], lambda: ws.query(sql, parameters))
+
+
+def cpx_segments(ws: Workspace, **equals: Any) -> Segments:
+    """Segments for judging. One that is invalid, or short of 20 m, has no level."""
+    condition, parameters = where("cpx", equals)
+    key = ", ".join(_KEY)
+    with ws.connection() as connection:
+        # Surveys are stored in runs of rows, and a change of hash marks where the next begins.
+        rows = connection.execute(
+            f"SELECT rowid, hash({key}) AS hash, start_m, CASE WHEN valid AND cpx_db IS NOT NULL AND "
+            f"end_m - start_m >= {SEGMENT_M - SEGMENT_SLACK_M} THEN cpx_db ELSE 'NaN'::DOUBLE END AS level_db "
+            f"FROM cpx WHERE {condition}",
+            parameters,
+        ).fetchnumpy()
+        hashes, row_ids = np.asarray(rows["hash"]), np.asarray(rows["rowid"])
+        firsts = np.flatnonzero(np.append(True, hashes[1:] != hashes[:-1])[: len(hashes)])
+        connection.register("firsts", pd.DataFrame({"id": row_ids[firsts]}))
+        runs = connection.sql(
+            f"SELECT {key} FROM cpx WHERE rowid IN (SELECT id FROM firsts) AND {condition} ORDER BY rowid",
+            params=parameters,
+        ).to_arrow_table()
+        connection.unregister("firsts")
+    return Segments.from_runs(
+        runs.to_pandas(),
+        np.diff(firsts, append=len(hashes)),
+        np.asarray(rows["start_m"], dtype=float),
+        np.asarray(rows["level_db"], dtype=float),
+    )

@@ -1,0 +1,22 @@
+"""The data that a new workspace starts with. It goes in through the same import as a user's."""
+
+import pandas as pd
+
+from pavenoise.ingest.reading import Upload
+from pavenoise.ingest.writing import csv_text
+from pavenoise.resources import data_path
+from pavenoise.store.change import Change
+from pavenoise.workspace import example_cpx
+from pavenoise.workspace.importing import import_files
+
+
+def add_shipped_data(change: Change) -> None:
+    for kind in ("sites", "spb"):
+        import_files(change, kind, [data_path(f"published/{kind}.csv")], provenance="published")
+    for kind, table in example_cpx.tables().items():
+        add_simulated(change, kind, table)
+
+
+def add_simulated(change: Change, kind: str, table: pd.DataFrame) -> None:
+    upload = Upload(f"example-{kind}.csv", csv_text(table).encode())
+    import_files(change, kind, [upload], provenance="simulated")

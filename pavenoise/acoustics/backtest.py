@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 from pavenoise.acoustics.ageing import equation_6_1, fit_line
 from pavenoise.acoustics.corrections import NEW_LOW_NOISE_DB
+from pavenoise.acoustics.dates import year_of
 from pavenoise.acoustics.forecast import DEFAULT_PRIORS, LINE_KEY, ForecastModel, Priors, fit_forecast, plant
 from pavenoise.acoustics.forecast_tree import Floats, Spreads, log_likelihood, posterior
 from pavenoise.acoustics.surfaces import is_low_noise
@@ -32,16 +33,15 @@ def backtest_predictions(
 ) -> pd.DataFrame:
     """One row a method and survey dated `from_year` or later, with `predicted_db`, `low_db` and `high_db`.
 
-    Only `surfaces` are scored, by default the low-noise ones; every earlier survey is fitted. A method that
-    lacks what it needs, such as an earlier survey of the site, falls back on `generic`.
+    Only `surfaces` are scored, by default the low-noise ones or, failing those, all. Every earlier survey is
+    fitted. A method that lacks what it needs, such as an earlier survey of the site, falls back on `generic`.
     """
-    later = surveys["date"].dt.year >= from_year
-    scored = (
-        surveys["surface"].isin(surfaces) if surfaces else surveys["surface"].map(is_low_noise).astype(bool)
-    )
+    later = year_of(surveys["date"]) >= from_year
+    present = surveys["surface"].unique()
+    scored = surveys["surface"].isin(surfaces or [name for name in present if is_low_noise(name)] or present)
     seen, unseen = surveys[~later], surveys[later & scored].reset_index(drop=True)
     if seen.empty or unseen.empty:
-        wanted = ", ".join(surfaces) or "low-noise surfaces"
+        wanted = ", ".join(surfaces) or "the surfaces to score"
         raise InputError(
             f"A backtest from {from_year} needs surveys before that year, and surveys of {wanted} in or after "
             f"it. There are {len(seen)} and {len(unseen)}: choose another year or surface."

@@ -71,13 +71,20 @@ class Evidence:
             *(QUEENSLAND + code for code in queensland.SURFACES),
         ]
 
-    def resolve(self, text: str) -> str:
-        """The surface that `text` names. "SMA" is Queensland's unless the workspace has surveyed its own."""
+    def resolve(self, text: str, *, low_noise: bool = False) -> str:
+        """The surface that `text` names. "SMA" is Queensland's unless the workspace has surveyed its own.
+
+        A name that is not known is refused as a slip, unless the surface is declared to be low-noise.
+        """
         known = {name.lower(): name for name in self.surfaces()}
         name = surface_name(text)
+        if low_noise:
+            return known.get(name.lower(), name)
         if found := known.get(name.lower()) or known.get((QUEENSLAND + name).lower()):
             return found
-        raise InputError(f"“{text}” is not a known surface. Choose from: {', '.join(known.values())}.")
+        raise InputError(
+            f"“{text}” is not a known surface. Declare it low-noise, or choose from: {', '.join(known.values())}."
+        )
 
 
 @dataclass(frozen=True)
@@ -122,14 +129,21 @@ class Course:
 def course(case: Case, method: str) -> Course:
     """The correction from the opening year to the 15th under one method."""
     slow = case.speed_kmh is not None and case.speed_kmh < case.crtn.high_speed_kmh
-    if slow and method != "queensland":
-        note = f"Below {case.crtn.high_speed_kmh:g} km/h every surface takes CRTN's low-speed correction."
-        return Course(case.crtn.low_speed_surface_db, note)
-    return _RULES[method](case)
+    if not slow or method == "queensland":
+        return _RULES[method](case)
+    if pavement_class(case.surfacing.surface) == "porous" and method != "la111":
+        return _outside_the_tables(case)
+    note = f"Below {case.crtn.high_speed_kmh:g} km/h the surface takes CRTN's low-speed correction."
+    return Course(case.crtn.low_speed_surface_db, note)
 
 
 def yearly_corrections(case: Case) -> pd.DataFrame:
     """One row a method and year: the age, whether it is `renewed` that year, and the `Course`."""
+    if case.surfacing.laid > case.opening:
+        raise InputError(
+            f"The surface is laid in {case.surfacing.laid}, after the opening year, {case.opening}. "
+            "Give the surface that lies there at opening; a scheme can hold later ones."
+        )
     renewed = (case.ages == 0) & ~case.surfacing.is_original(case.years)
     timeline = {"year": case.years, "age_years": case.ages, "renewed": renewed}
     frames = [pd.DataFrame({"method": name, **timeline, **vars(course(case, name))}) for name in case.methods]
@@ -154,6 +168,8 @@ def _two_years(opening_db: float, year15_db: float) -> Floats:
 
 def _outside_the_tables(case: Case) -> Course:
     surfacing = case.surfacing
+    if pavement_class(surfacing.surface) == "porous":
+        return Course(case.crtn.pervious_surface_db, "CRTN's value for a pervious surface.")
     if surfacing.texture_mm is None:
         return Course(
             np.nan, "Covers only HRA and low-noise surfaces. Give a texture depth for CRTN's value."
@@ -240,12 +256,12 @@ def _forecast(case: Case) -> Course:
     ]
     if not kin:
         return Course(np.nan, f"No forecast: the workspace has no surveys of {surfacing.surface} surfaces.")
-    places = pd.DataFrame({"surface": surface, "site_id": "", "laid": pd.Timestamp(0)}, index=case.years)
+    places = pd.DataFrame({"surface": surface, "site_id": "", "laid": ""}, index=case.years)
     original = surfacing.is_original(case.years)
     own = [
         key
-        for key in model.sites.index
-        if key[:2] == (surfacing.site_id, surface) and key[2].year == surfacing.laid
+        for key in (model.sites.index if surfacing.site_id else ())
+        if key[:2] == (surfacing.site_id, surface) and int(key[2][:4]) == surfacing.laid
     ]
     if own:
         places.loc[original, ["site_id", "laid"]] = own[-1][0], own[-1][2]

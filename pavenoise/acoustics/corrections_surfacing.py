@@ -12,6 +12,7 @@ Years = NDArray[np.int64]
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 RSI_LIMIT_DB = 20.0
 LONGEST_LIFE_YEARS = 100
+QUEENSLAND = "Queensland "
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,6 @@ class Surfacing:
     def age_years(self, years: Years) -> Years:
         """Its age in each year. It is 0 in a year of renewal."""
         return np.where(self.is_original(years), years - self.laid, (years - self.first_renewal) % self.life)
-
-
-QUEENSLAND = "Queensland "
 
 
 def check_range(name: str, value: float | None, low: float, high: float) -> None:

@@ -1,6 +1,6 @@
 """The CRTN level beside a road, term by term, with the method's ranges enforced."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -77,6 +77,18 @@ def crtn_levels(roadside: Roadside, hours: int = 18, settings: CrtnSettings = DE
     return levels.assign(
         la10_db=levels.sum(axis=1), speed_kmh=speed_kmh, flags=_flags(road, speed_kmh, hours, settings)
     )
+
+
+def with_texture(
+    roadside: Roadside, texture_mm: float, concrete: bool, settings: CrtnSettings = DEFAULT_CRTN
+) -> Roadside:
+    """`roadside` with the surface correction that CRTN gives for a texture depth."""
+    if not 0.1 <= texture_mm <= 10:
+        raise InputError(f"texture_mm is {texture_mm:g}: CRTN needs a value from 0.1 to 10.")
+    speed_kmh = running_speed_kmh(
+        roadside.speed_kmh, roadside.heavy_pct, roadside.gradient_pct, roadside.speed_estimated
+    )
+    return replace(roadside, surface_db=crtn.texture_surface_db(texture_mm, speed_kmh, concrete, settings))
 
 
 def running_speed_kmh(

@@ -23,7 +23,7 @@ from pavenoise.acoustics.forecast_tree import (
     posterior,
     site_sums,
 )
-from pavenoise.acoustics.surfaces import is_low_noise, pavement_class
+from pavenoise.acoustics.surfaces import LOW_NOISE, is_low_noise, pavement_class
 from pavenoise.errors import InputError
 
 Z95 = 1.959963984540054
@@ -74,9 +74,12 @@ class ForecastModel:
     def evidence(self, places: pd.DataFrame) -> pd.DataFrame:
         """Per row: `surveys` of its own, their `last_age_years`, its type's `oldest_years`, and `basis`."""
         own = self.sites.reset_index(drop=True).reindex(self._site_rows(places)).set_axis(places.index)
-        oldest = places["surface"].map(self.surfaces["oldest_years"]).astype(float)
-        found = [own["surveys"].notna(), oldest.notna()]
-        basis = np.select(found, ["own surveys", "same surface type"], "other surface types")
+        reach = self.surfaces["oldest_years"]
+        reach = pd.concat([pd.Series({"generic": reach[reach.index.isin(LOW_NOISE)].max()}), reach])
+        oldest = places["surface"].map(reach.groupby(level=0).max()).astype(float)
+        has_kin = np.isin(_families(places["surface"]), _families(self.surfaces.index))
+        found = [own["surveys"].notna(), oldest.notna(), has_kin]
+        basis = np.select(found, ["own surveys", "same surface type", "similar types"], "assumptions only")
         return own.assign(surveys=own["surveys"].fillna(0).astype(int), oldest_years=oldest, basis=basis)
 
     def predict(self, places: pd.DataFrame, age_years: ArrayLike) -> pd.DataFrame:

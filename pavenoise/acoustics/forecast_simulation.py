@@ -1,9 +1,12 @@
 """Seeded networks whose true RSI is known, to test the forecast's intervals against."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+
+from pavenoise.acoustics.forecast import Z95, fit_forecast
 
 TRUE_LINES = {"6mm": (-6.5, 0.5), "10mm": (-6.0, 0.4), "14mm": (-4.0, 0.45), "HRA": (-0.5, 0.15)}
 
@@ -40,10 +43,33 @@ def simulated_surveys(sites: int, seed: int, world: World | None = None) -> pd.D
         {
             "site_id": [f"simulated-{number}" for number in site],
             "surface": surface[site],
-            "laid": pd.to_datetime({"year": laid[site], "month": 6, "day": 1}),
-            "date": pd.to_datetime({"year": year, "month": 6, "day": 1}),
+            "laid": [f"{each}-06" for each in laid[site]],
+            "date": [f"{each}-06" for each in year],
             "age_years": age.astype(float),
             "rsi_db": true_db + world.survey_sd_db * scatter + campaign_db,
             "true_db": true_db,
         }
     )
+
+
+def simulated_coverage(sites: int, seeds: Iterable[int], world: World | None = None) -> dict[str, float]:
+    """Fit each network before 2009 and predict the rest: the shares that the 95 % intervals hold.
+
+    `survey_coverage` is of later surveys, `line_coverage` of the true RSI behind them, and
+    `new_site_coverage` of the surveys at sites that had none before.
+    """
+    frames = []
+    for seed in seeds:
+        surveys = simulated_surveys(sites, seed, world)
+        later = surveys[surveys["date"] >= "2009"]
+        got = fit_forecast(surveys.drop(index=later.index)).predict(later, later["age_years"])
+        frames.append(got.assign(measured_db=later["rsi_db"], true_db=later["true_db"]))
+    rows = pd.concat(frames)
+    inside = rows["measured_db"].between(rows["low_db"], rows["high_db"])
+    return {
+        "surveys": len(rows),
+        "rmse_db": float(np.sqrt(np.mean((rows["rsi_db"] - rows["measured_db"]) ** 2))),
+        "survey_coverage": inside.mean(),
+        "line_coverage": ((rows["rsi_db"] - rows["true_db"]).abs() <= Z95 * rows["line_sd_db"]).mean(),
+        "new_site_coverage": inside[rows["surveys"] == 0].mean(),
+    }

@@ -17,6 +17,8 @@ from pavenoise.errors import PavenoiseError
 COMMAND_MODULES = (
     "serve",
     "place",
+    "ageing",
+    "whatif",
     "validate",
 )
 

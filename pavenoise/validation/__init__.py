@@ -7,6 +7,8 @@ import pandas as pd
 # Module name and heading, in the order shown.
 TOPICS = {
     "surveys": "Pass-by, ageing and conformity",
+    "ageing": "Ageing and forecasts",
+    "schemes": "Corrections and traffic noise",
 }
 
 

@@ -1,0 +1,106 @@
+"""``trend``, ``forecast`` and ``backtest``: how surfaces have aged, and how they will."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.output import Format, FormatOption, emit, say
+
+SitesOption = Annotated[list[str] | None, typer.Option("--site", help="Only this site; may be repeated.")]
+SurfacesOption = Annotated[
+    list[str] | None, typer.Option("--surface", help="Only this type of surface; may be repeated.")
+]
+_NO_SURVEYS = "There are no pass-by surveys with an RSI. Import sites, then spb."
+_OUTLOOK = [
+    *("site_id", "surface", "laid", "year", "status", "rsi_db", "low_db", "high_db", "beyond_evidence"),
+    *(
+        "crossing_year",
+        "crossing_earliest",
+        "crossing_latest",
+        "crossing_beyond_evidence",
+        "basis",
+        "provenance",
+    ),
+]
+
+
+class GroupBy(StrEnum):
+    surface = "surface"
+    road = "road"
+    site = "site"
+
+
+def register(app: typer.Typer) -> None:
+    for command in (trend, forecast, backtest):
+        app.command()(command)
+
+
+def trend(
+    site: SitesOption = None,
+    surface: SurfacesOption = None,
+    by: Annotated[
+        GroupBy, typer.Option(help="One line for each surface, road and surface, or site.")
+    ] = GroupBy.surface,
+    include_excluded: Annotated[
+        bool, typer.Option("--include-excluded", help="Fit excluded surveys too.")
+    ] = False,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Fit RSI against age."""
+    from pavenoise.workspace import trend as trends
+
+    fits = trends.trend(workspace_at(db), site or (), surface or (), by.value, include_excluded).fits
+    emit(fits, format)
+    if fits.empty:
+        say("No surveys match." if site or surface else _NO_SURVEYS)
+
+
+def forecast(
+    site: SitesOption = None,
+    year: Annotated[int | None, typer.Option(help="By default that of the latest survey.")] = None,
+    level: Annotated[float, typer.Option(help="The RSI in dB whose crossing is dated.")] = -2.5,
+    surface: Annotated[
+        str | None, typer.Option(help="An unsurveyed surface instead of sites; needs --laid.")
+    ] = None,
+    laid: Annotated[int | None, typer.Option(help="The year that surface was laid.")] = None,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Give each site's RSI in a year, with its 95 % interval, and when it passes a level."""
+    from pavenoise.workspace import forecast as forecasts
+
+    if (surface is None) != (laid is None) or (surface is not None and site):
+        raise typer.BadParameter("Give --surface and --laid together, and without --site.")
+    ws = workspace_at(db)
+    if surface is None or laid is None:
+        rows = forecasts.site_outlook(ws, year, level, site or ())
+    else:
+        year = max(forecasts.latest_survey_year(ws), laid) if year is None else year
+        rows = forecasts.outlook(ws, forecasts.unsurveyed(ws, surface, laid), year, level)
+    emit(rows[[name for name in _OUTLOOK if name in rows]] if format is Format.table else rows, format)
+    if rows.empty:
+        say("There are no sites. Import sites, then spb.")
+    elif (rows["basis"] == "assumptions only").any():
+        say(
+            "No similar surface has been surveyed where the basis is “assumptions only”: that is no evidence."
+        )
+
+
+def backtest(
+    from_year: Annotated[int, typer.Option("--from", help="Fit before this year, and predict the rest.")],
+    surface: Annotated[
+        list[str] | None, typer.Option(help="Score this type, not the low-noise ones; may be repeated.")
+    ] = None,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Score the forecast and each simpler method on surveys that they have not seen."""
+    from pavenoise.workspace import forecast as forecasts
+    from pavenoise.workspace.trend import known_surfaces
+
+    ws = workspace_at(db)
+    scores, _ = forecasts.backtest(ws, from_year, known_surfaces(ws, surface or ()))
+    emit(scores, format)

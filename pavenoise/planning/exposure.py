@@ -1,0 +1,117 @@
+"""How much of each section each receptor hears, by CRTN over the road's straight pieces.
+
+A screening estimate: flat ground, no barriers, free field, and the drawn line taken as the source line.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from pavenoise.acoustics import crtn
+from pavenoise.acoustics.levels import energy
+from pavenoise.network.projection import Floats, Ints, Shapes
+from pavenoise.network.segments import Segments
+
+STRAIGHT_WITHIN_M = 1.0
+_LONGEST_PIECE_M = 250.0
+# Few enough for the working arrays to stay in the processor's cache.
+_RECEPTORS_PER_BATCH = 1500
+
+
+@dataclass(frozen=True)
+class ExposureSettings:
+    """Assumptions of the screening estimate. None is a finding."""
+
+    height_m: float = 4.0
+    soft_ground_share: float = 0.5
+    people_per_dwelling: float = 2.3
+    # The part of a day's traffic that passes between 06:00 and 24:00.
+    eighteen_hour_share: float = 0.95
+    motorway_kmh: float = 108.0
+    other_road_kmh: float = 97.0
+    # A receptor counts if a road is within `reach_m`, and then hears all roads within `heard_m`.
+    reach_m: float = 300.0
+    heard_m: float = 1000.0
+
+
+DEFAULT_EXPOSURE = ExposureSettings()
+
+
+def emission_db(flow_18h: Floats, heavy_pct: Floats, speed_kmh: Floats) -> Floats:
+    """LA10,18h at 10 m from the edge of an endless road with the reference surface. NaN without traffic."""
+    flow = np.where(flow_18h > 0, flow_18h, np.nan)
+    return crtn.basic_db(flow) + crtn.speed_heavies_db(speed_kmh, heavy_pct)
+
+
+def heard_energy(
+    lines: Shapes,
+    emitted_db: Floats,
+    road_flow_18h: Floats,
+    receptors_xy: Floats,
+    settings: ExposureSettings = DEFAULT_EXPOSURE,
+) -> sparse.csr_array:
+    """10^(LA10,18h/10) for each receptor and section, with the reference surface.
+
+    `lines` and `receptors_xy` are in metres. `road_flow_18h` counts both directions, for the low-flow term.
+    A receptor beyond reach has an empty row, and a section without a line or an emission an empty column.
+    """
+    shape = (len(receptors_xy), len(lines))
+    straight = shapely.simplify(np.where(np.isnan(emitted_db), None, lines), STRAIGHT_WITHIN_M, False)
+    pieces = Segments.of_shapes(shapely.segmentize(straight, _LONGEST_PIECE_M))
+    if not len(pieces) or not len(receptors_xy):
+        return sparse.csr_array(shape)
+    source = _Sources(pieces, energy(emitted_db), road_flow_18h, settings)
+    # Neighbours go together, so that each batch searches a small part of the map.
+    order = KDTree(receptors_xy, balanced_tree=False, compact_nodes=False).indices
+    batches = np.split(order, np.arange(_RECEPTORS_PER_BATCH, len(order), _RECEPTORS_PER_BATCH))
+    heard = sparse.vstack([source.heard_at(receptors_xy[batch]) for batch in batches], format="csr")
+    return sparse.csr_array(heard[np.argsort(order)])
+
+
+class _Sources:
+    def __init__(self, pieces: Segments, emitted: Floats, flow: Floats, settings: ExposureSettings) -> None:
+        self._settings, self._emitted, self._flow = settings, emitted, flow
+        self._section, self._length_m = pieces.section, pieces.length_m
+        self._x, self._y = np.ascontiguousarray(pieces.tail.T)
+        self._east, self._north = np.ascontiguousarray((pieces.head - pieces.tail).T / self._length_m)
+        self._tree = KDTree((pieces.tail + pieces.head) / 2)
+
+    def heard_at(self, xy: Floats) -> sparse.csr_array:
+        settings = self._settings
+        pairs = KDTree(xy).sparse_distance_matrix(
+            self._tree, settings.heard_m + _LONGEST_PIECE_M / 2, output_type="ndarray"
+        )
+        receptor, piece = np.ascontiguousarray(pairs["i"]), np.ascontiguousarray(pairs["j"])
+        x, y = self._x[piece] - xy[:, 0][receptor], self._y[piece] - xy[:, 1][receptor]
+        east, north = self._east[piece], self._north[piece]
+        # Measured from the foot of the perpendicular on the piece's line, extended as CRTN extends it.
+        across_m, first_m = np.abs(x * north - y * east), x * east + y * north
+        last_m = first_m + self._length_m[piece]
+        near = np.zeros(len(xy), dtype=bool)
+        near[receptor[across_m**2 + np.clip(0, first_m, last_m) ** 2 <= settings.reach_m**2]] = True
+        limit_m = np.sqrt(np.maximum(settings.heard_m**2 - across_m**2, 0))
+        first_m, last_m = np.maximum(first_m, -limit_m), np.minimum(last_m, limit_m)
+        kept = np.flatnonzero(near[receptor] & (last_m > first_m))
+        section = self._section[piece[kept]]
+        received = self._received(section, across_m[kept], first_m[kept], last_m[kept])
+        return sparse.csr_array((received, (receptor[kept], section)), shape=(len(xy), len(self._emitted)))
+
+    def _received(self, section: Ints, across_m: Floats, first_m: Floats, last_m: Floats) -> Floats:
+        height_m = self._settings.height_m
+        # In line with a piece, both its distance and its angle vanish. Their ratio does not, and holding the
+        # distance at CRTN's least for both keeps it.
+        across_m = np.maximum(across_m, crtn.NEAREST_M + crtn.SOURCE_INSET_M)
+        angle = np.arctan2(across_m * (last_m - first_m), across_m**2 + first_m * last_m)
+        edge_m = across_m - crtn.SOURCE_INSET_M
+        change_db = crtn.distance_db(edge_m, height_m)
+        change_db += crtn.ground_db(edge_m, height_m, self._settings.soft_ground_share)
+        # Only where the piece is itself close: a distant one may happen to point at the receptor.
+        close = np.flatnonzero(self._flow[section] < crtn.LOW_FLOW[18])
+        apart_m = np.hypot(across_m[close], np.clip(0, first_m[close], last_m[close]))
+        change_db[close] += crtn.low_flow_db(
+            self._flow[section[close]], apart_m - crtn.SOURCE_INSET_M, height_m
+        )
+        return np.asarray(self._emitted[section] * np.exp(change_db * (np.log(10) / 10)) * angle / np.pi)

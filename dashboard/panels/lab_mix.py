@@ -1,7 +1,6 @@
 """A mix design: its volumetrics, and the pulse velocity that they predict."""
 
 import streamlit as st
-from pavenoise.workspace.lab_uploads import parse_area_factors
 
 from panels.lab_shared import grading_input, lab_table, show_flags, show_metrics
 from parts import links
@@ -12,6 +11,7 @@ from pavenoise.lab import volumetrics
 from pavenoise.lab.transit import PAPER_SETTINGS, TransitSettings
 from pavenoise.lab.volumetrics import BINDER_GRAVITY_RANGE, MIX_GRAVITY_RANGE, STONE_GRAVITY_RANGE, MixDesign
 from pavenoise.workspace import lab_ultrasonic as pulse
+from pavenoise.workspace.lab_uploads import parse_area_factors
 
 _INGREDIENTS = {
     "coarse_gravity": ("Coarse aggregate", STONE_GRAVITY_RANGE),

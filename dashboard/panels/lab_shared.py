@@ -4,15 +4,17 @@ from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 import streamlit as st
-from pavenoise.workspace.lab_uploads import grading_text, parse_grading, read_grading, typed_grading
 
 from parts import links
 from parts.tables import show_table
 from parts.text import guarded, literal
 from pavenoise.errors import InputError
+from pavenoise.ingest.reading import Upload
 from pavenoise.lab.gradation import Grading
 from pavenoise.lab.ranges import Flag
+from pavenoise.workspace.lab_files import MAX_FILE_MB
 from pavenoise.workspace.lab_porous import sieve_table
+from pavenoise.workspace.lab_uploads import grading_text, parse_grading, read_grading, typed_grading
 
 # Title and decimals.
 _COLUMNS = {
@@ -90,6 +92,11 @@ def studies(name: str, panels: dict[str, tuple[str, Callable[[], None]]]) -> Non
         panels[slug][1]()
 
 
+def upload_input(label: str, key: str, help: str | None = None) -> Upload | None:
+    file = st.file_uploader(label, key=key, help=help, max_upload_size=MAX_FILE_MB)
+    return Upload(file.name, file.getvalue()) if file else None
+
+
 def grading_input(name: str, example: Grading) -> Callable[[], Grading]:
     """Draw the sieve editor. What it returns checks the entry, so that an error shows beside the results."""
     start_key, editor_key = f"{name}-start", f"{name}-editor"
@@ -102,12 +109,10 @@ def grading_input(name: str, example: Grading) -> Callable[[], Grading]:
             links.reject(name, held)
             st.session_state[start_key] = example
     place = st.container()
-    upload = st.file_uploader(
-        "Or upload a sieve analysis", key=f"{name}-upload", help="Columns sieve_mm and passing_pct."
-    )
+    upload = upload_input("Or upload a sieve analysis", f"{name}-upload", "Columns sieve_mm and passing_pct.")
     if upload is not None:
         place.caption(f"Using {literal(upload.name)}. Remove it to type a grading.")
-        return lambda: read_grading(upload.getvalue(), upload.name)
+        return lambda: read_grading(upload)
     typed = place.data_editor(
         sieve_table(st.session_state[start_key]),
         key=editor_key,

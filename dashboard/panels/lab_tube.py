@@ -1,9 +1,8 @@
 """Airflow resistance and shape factor fitted to an impedance-tube spectrum."""
 
 import streamlit as st
-from pavenoise.workspace.lab_uploads import read_spectrum
 
-from panels.lab_shared import lab_table, show_flags
+from panels.lab_shared import lab_table, show_flags, upload_input
 from panels.lab_surfaces import air_input
 from parts import links
 from parts.charts import show_chart
@@ -11,17 +10,18 @@ from parts.text import guarded, headline, simulated_notice
 from pavenoise.figures.lab_porous import tube_chart
 from pavenoise.lab.tube import TubeFit, fit_tube_spectrum
 from pavenoise.workspace.lab_porous import EXAMPLE_TUBE_LAYER, simulated_tube_spectrum, tube_table
+from pavenoise.workspace.lab_uploads import read_spectrum
 
 
 def render() -> None:
     controls, results = st.columns([1, 3], gap="large")
     with controls:
-        upload = st.file_uploader("Measured spectrum", help="Columns frequency_hz and alpha (0 to 1).")
+        upload = upload_input("Measured spectrum", "tube-upload", "Columns frequency_hz and alpha (0 to 1).")
         porosity_pct = links.number("Specimen's porosity (%)", "tube-porosity", 20.0, 1.0, 99.0, step=0.5)
         thickness_mm = links.number("Specimen's thickness (mm)", "tube-thickness", 50.0, 5.0, 500.0, step=1.0)
         air = air_input()
     with results, guarded():
-        measured = read_spectrum(upload.getvalue(), upload.name) if upload else simulated_tube_spectrum()
+        measured = read_spectrum(upload) if upload else simulated_tube_spectrum()
         fit = fit_tube_spectrum(
             measured["frequency_hz"], measured["alpha"], porosity_pct / 100, thickness_mm / 1000, air
         )

@@ -2,16 +2,16 @@
 
 import pandas as pd
 import streamlit as st
-from pavenoise.workspace.lab_uploads import read_specimens
 
 from panels import lab_mix
-from panels.lab_shared import lab_table, show_flags, show_metrics, studies
+from panels.lab_shared import lab_table, show_flags, show_metrics, studies, upload_input
 from parts import links
 from parts.charts import show_chart
 from parts.text import guarded, headline
 from pavenoise.figures import lab_ultrasonic as charts
 from pavenoise.lab import ultrasonic
 from pavenoise.workspace import lab_ultrasonic as pulse
+from pavenoise.workspace.lab_uploads import read_specimens
 
 _TEMPLATE = "sample,mix,height_mm,pulse_time_us,density_kg_m3,air_voids_pct,binder_pct\n"
 _SPECIMEN_COLUMNS = (
@@ -76,14 +76,14 @@ def _core() -> None:
 
 def _own_specimens() -> list[pulse.Specimen]:
     with st.expander("Add your own specimens"):
-        upload = st.file_uploader("Your specimens")
+        upload = upload_input("Your specimens", "specimens-upload")
         st.caption(
             "A row for each core, with height_mm, pulse_time_us and density_kg_m3. Add air_voids_pct and "
             "binder_pct to see it on the charts. They are not stored, and enter no fit."
         )
         st.download_button("Download a template", _TEMPLATE, "specimens.csv", "text/csv", on_click="ignore")
     with guarded():
-        return read_specimens(upload.getvalue(), upload.name) if upload else []
+        return read_specimens(upload) if upload else []
     return []
 
 

@@ -19,6 +19,7 @@ COMMAND_MODULES = (
     "place",
     "ageing",
     "whatif",
+    "lab",
     "validate",
 )
 

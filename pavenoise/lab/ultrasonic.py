@@ -8,6 +8,7 @@ HEIGHT_RANGE_MM = (5.0, 1000.0)
 PULSE_TIME_RANGE_US = (0.5, 3000.0)
 DENSITY_RANGE_KG_M3 = (1000.0, 3500.0)
 VELOCITY_RANGE_M_S = (500.0, 7000.0)
+POISSON_RATIO_RANGE = (0.0, 0.49)
 DEFAULT_POISSON_RATIO = 0.35
 
 # The paper's Table 2, after Rochat and Hastings: lowest and highest value in cgs rayls.
@@ -51,7 +52,7 @@ class Core:
         require("Height", self.height_mm, *HEIGHT_RANGE_MM, "mm")
         require("Pulse time", self.pulse_time_us, *PULSE_TIME_RANGE_US, "µs")
         require("Density", self.density_kg_m3, *DENSITY_RANGE_KG_M3, "kg/m³", "2.3 g/cm³ is 2,300 kg/m³.")
-        require("Poisson's ratio", self.poisson_ratio, 0, 0.49)
+        require("Poisson's ratio", self.poisson_ratio, *POISSON_RATIO_RANGE)
         require(
             "Velocity, height over pulse time,",
             round(self.velocity_m_s),

@@ -9,6 +9,7 @@ TOPICS = {
     "surveys": "Pass-by, ageing and conformity",
     "ageing": "Ageing and forecasts",
     "schemes": "Corrections and traffic noise",
+    "lab": "Porous absorption and the ultrasonic pulse",
 }
 
 

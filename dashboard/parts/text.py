@@ -28,7 +28,8 @@ def literal(text: object) -> str:
 
 def headline(sentence: str) -> None:
     """The page's answer, in one plain sentence."""
-    st.html(f'<p class="pn-headline">{html.escape(sentence)}</p>')
+    unbroken = re.sub(r"[\d.,]*\d (?:%|dB|Hz|mm|km|m/s)", r"<span>\g<0></span>", html.escape(sentence))
+    st.html(f'<p class="pn-headline">{unbroken}</p>')
 
 
 def explain(*terms: str) -> None:

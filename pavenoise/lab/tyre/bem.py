@@ -11,6 +11,7 @@ from scipy.linalg import lu_factor, lu_solve
 
 from pavenoise.lab.absorption import PAPER_AIR, Complexes
 from pavenoise.lab.ranges import Floats
+from pavenoise.lab.tyre.ground import Ground
 from pavenoise.lab.tyre.influence import Influence, Mirrors, Singles
 from pavenoise.lab.tyre.panels import Panels
 
@@ -28,12 +29,12 @@ class Surface:
     """Each panel's velocity and pressure, which between them fix the sound everywhere."""
 
     wavenumber: float
-    admittance: complex
+    ground: Ground | None
     velocity: Complexes
     pressure: Complexes
 
     def pressure_at(self, listeners: Influence) -> Complexes:
-        single, double = listeners.at(self.wavenumber, self.admittance)
+        single, double = listeners.at(self.wavenumber, self.ground)
         return np.asarray(double @ self.pressure + _drive(self.wavenumber) * (single @ self.velocity))
 
 
@@ -42,7 +43,7 @@ class Solution:
     """The factorised equations at one frequency, good for any vibration and any listener."""
 
     wavenumber: float
-    admittance: complex
+    ground: Ground | None
     single: Singles
     factors: tuple[Singles, Floats]
     inside_single: Singles
@@ -57,11 +58,11 @@ class Solution:
         source = self.single @ velocity.astype(np.complex64)
         source = source + self._correction() @ (self.inside_single @ velocity - self.inside_double @ source)
         pressure = _drive(self.wavenumber) * lu_solve(self.factors, source.astype(np.complex64), trans=1)
-        return Surface(self.wavenumber, self.admittance, velocity, pressure)
+        return Surface(self.wavenumber, self.ground, velocity, pressure)
 
     def transfer(self, listeners: Influence) -> Complexes:
         """Pressure at each listener per unit normal velocity of each panel."""
-        single, double = listeners.at(self.wavenumber, self.admittance)
+        single, double = listeners.at(self.wavenumber, self.ground)
         heard = lu_solve(self.factors, double.T, check_finite=False).T
         mend = heard @ self._correction()
         through = (heard - mend @ self.inside_double).astype(np.complex64) @ self.single
@@ -79,14 +80,15 @@ class Radiator:
     def listeners(self, points: Floats) -> Influence:
         return Influence(self.panels, points, self._mirrors, self._porous)
 
-    def solve(self, frequency_hz: float, admittance: complex = 0) -> Solution:
+    def solve(self, frequency_hz: float, ground: Ground | None = None) -> Solution:
         count, wavenumber = len(self.panels), wavenumber_at(frequency_hz)
-        single, double = self._influence.at(wavenumber, admittance)
+        single, double = self._influence.at(wavenumber, ground)
+        strength = ground.image_strength if ground else 1
         system = np.negative(double, out=double)
-        system[np.arange(count), np.arange(count)] += self.openness[:count]
+        system[np.arange(count), np.arange(count)] += self._influence.free_term(strength)[:count]
         # The transpose is already in LAPACK's order, so it is factorised in place.
         factors = lu_factor(system[:count].T, overwrite_a=True, check_finite=False)
         # Weighted so that the few equations inside count for as much as the many on the surface.
         weight = np.float32(np.sqrt(count / max(len(system) - count, 1)))
         inside = lu_solve(factors, weight * system[count:].T, check_finite=False).T.astype(complex)
-        return Solution(wavenumber, admittance, single[:count], factors, weight * single[count:], inside)
+        return Solution(wavenumber, ground, single[:count], factors, weight * single[count:], inside)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pavenoise.errors import InputError
-from pavenoise.lab.absorption import PAPER_AIR, porous_layer, surface_impedance
+from pavenoise.lab.absorption import PAPER_AIR, POROSITY_RANGE, Layer, porous_layer
 from pavenoise.lab.ranges import Floats, require
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.size import Size, parse_size
@@ -16,9 +16,10 @@ PAPER_WHEEL_LOAD_KN = 35.6
 # With this gap between the sidewalls, a 275 mm tyre has the paper's 310 mm between centres.
 DUAL_GAP_MM = 35.0
 LOWEST_HZ = 10.0
+MICROPHONE_PLACES = ("beside the axle", "beside, ahead", "beside, behind", "ahead", "behind")
+SIDE_HEIGHT_M = 0.1
 PANELS_PER_WAVE = 6
 ELEMENTS_PER_WAVE = 3.5
-MEMORY_LIMIT_GB = 2.0
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,14 @@ class PorousRoad:
     thickness_mm: float = 40.0
 
     def __post_init__(self) -> None:
-        porous_layer(self.porosity, self.thickness_mm / 1000)
-        require("The porous layer's thickness", self.thickness_mm, 10, 150, "mm")
+        require("The porous layer's thickness", self.thickness_mm, 20, 150, "mm")
+        require(
+            "The road's porosity", self.porosity, *POROSITY_RANGE, advice="It is a fraction: 25 % is 0.25."
+        )
 
-    def admittance(self, frequency_hz: float) -> complex:
-        impedance = surface_impedance(frequency_hz, self.porosity, self.thickness_mm / 1000)
-        return complex(PAPER_AIR.impedance_pa_s_m / impedance)
+    @property
+    def layer(self) -> Layer:
+        return porous_layer(self.porosity, self.thickness_mm / 1000)
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Resolution:
     top_hz: float = 800.0
 
     def __post_init__(self) -> None:
-        require("The top frequency", self.top_hz, 100, 2000, "Hz")
+        require("The top frequency", self.top_hz, 100, 1250, "Hz")
         require("The frequency step", self.step_hz, 0.25, 10, "Hz")
         require("The shell element size", self.shell_mm, 1, 30, "mm")
         require("The boundary element size", self.panel_mm, 1, 150, "mm")
@@ -78,11 +81,6 @@ class Case:
             width = self.size.width_mm
             require("The spacing between a dual's centres", self.spacing_mm, width + 10, width + 300, "mm")
         self._require_fine_enough()
-        if self.memory_gb > MEMORY_LIMIT_GB:
-            raise InputError(
-                f"This mesh would need about {self.memory_gb:,.1f} GB of memory, and the limit is "
-                f"{MEMORY_LIMIT_GB:g} GB. Use larger boundary or shell elements."
-            )
 
     def _require_fine_enough(self) -> None:
         # Shear waves in the rubber are the slowest, and so the shortest.
@@ -100,12 +98,23 @@ class Case:
         return self.spacing_mm is not None
 
     @property
-    def name(self) -> str:
-        return f"{'Dual' if self.dual else 'Single'} {self.size}"
+    def tyres(self) -> int:
+        return 2 if self.dual else 1
 
     @property
-    def memory_gb(self) -> float:
-        return 0
+    def centre_plane_m(self) -> float:
+        """y of the (outer) tyre's centre. A dual's y = 0 is midway between its tyres."""
+        return (self.spacing_mm or 0) / 2000
+
+    @property
+    def microphones_m(self) -> Floats:
+        centre = self.centre_plane_m
+        beside = [[x, centre + self.size.width_m / 2 + 0.2, SIDE_HEIGHT_M] for x in (0, 0.2, -0.2)]
+        return np.array([*beside, [0.65, centre, 0.2], [-0.65, centre, 0.2]])
+
+    @property
+    def name(self) -> str:
+        return f"{'Dual' if self.dual else 'Single'} {self.size}"
 
 
 def tyre_case(

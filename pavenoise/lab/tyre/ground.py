@@ -1,65 +1,106 @@
-"""What a porous road adds to the rigid road's Green's function.
+"""What a porous road adds to the Green's function, as a Sommerfeld integral over plane waves.
 
-The road is taken to react locally: ∂p/∂z = ikβp on z = 0, with β = ρc/Z. For such a plane the addition is
-exactly a line of images at complex depths, P = −2ikβ ∫ exp(−ikβt)·g(ρ, Z + t) dt, in the near field as in
-the far. Here g is the free-field function, ρ the horizontal distance and Z the sum of the two heights.
+The road is a layer of the absorption model's equivalent fluid on a sealed base, and sound travels along it as well
+as into it. A locally reacting road would not do: it traps a false resonance in the horn between tread and road.
+
+The reflected field is R∞·g + P. Here g is the field of the mirror image, R∞ the reflection factor of the shortest
+waves, and P = 1/4π ∫ (R − R∞)·exp(−νZ)·J₀(κρ)·κ/ν dκ, which is finite everywhere. ρ is the horizontal distance,
+Z the sum of the two heights, and ν² = κ² − k².
 """
 
-import numpy as np
-from scipy import sparse
-from scipy.interpolate import CubicSpline
+from dataclasses import dataclass
+from functools import cache, lru_cache
 
-from pavenoise.lab.absorption import Complexes
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse, special
+
+from pavenoise.lab.absorption import PAPER_AIR, Complexes, Layer, _wave
 from pavenoise.lab.ranges import Floats
 
-_COARSE, _FINE = 44, 192
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-# P is logarithmic where both distances vanish; this keeps the grid off that one point.
-_NEAREST_M = 2e-4
+MAX_DISTANCE_M, MAX_HEIGHT_M = 2.5, 2.8
+_TICKS = 256
+# In rad/m. The path arches over the branch point and the poles of the layer's guided waves, and ends where
+# waves are far shorter than any boundary element.
+_ARCH_HEIGHT, _ARCH_END, _CUT_OFF = 1.0, 120.0, 450.0
+_NODES_AT_ONCE = 200
 
 
-def porous_term(wavenumber: float, admittance: complex, distance_m: Floats, height_m: Floats) -> Complexes:
-    """P and ∂P/∂ρ, stacked on a last axis."""
-    # Along this ray both the images' strength and their field die away, and none meets the receiver.
-    ray = np.exp(-1j * (np.pi / 2 + np.angle(1 + admittance)) / 2)
-    decay = -(wavenumber * (1 + admittance) * ray).imag
-    end = 12 / decay + distance_m.max()
-    edges = np.r_[0, np.geomspace(_NEAREST_M, end, int(1.5 * np.log(end / _NEAREST_M)) + 2)]
+@dataclass(frozen=True)
+class Ground:
+    """The layer at one frequency. ``lightness`` is the air's density over the layer's effective density."""
+
+    wavenumber: complex
+    lightness: complex
+    thickness_m: float
+
+    @property
+    def image_strength(self) -> complex:
+        return (1 - self.lightness) / (1 + self.lightness)
+
+    def reflection(self, air_wavenumber: float, along: Complexes) -> Complexes:
+        """The reflection factor of plane waves whose wavenumber along the road is ``along``."""
+        above, within = np.sqrt(along**2 - air_wavenumber**2), np.sqrt(along**2 - self.wavenumber**2)
+        give = self.lightness * within * np.tanh(within * self.thickness_m)
+        return np.asarray((above - give) / (above + give))
+
+
+def ground_at(layer: Layer, frequency_hz: float) -> Ground:
+    omega = 2 * np.pi * frequency_hz
+    impedance, propagation = _wave(np.array(omega), layer, PAPER_AIR)
+    lightness = 1j * omega * PAPER_AIR.density_kg_m3 / (impedance * propagation)
+    return Ground(complex(propagation / 1j), complex(lightness), layer.thickness_m)
+
+
+@cache
+def _path() -> tuple[Complexes, Complexes, NDArray[np.complex64]]:
+    """κ, its weights, and J₀ and ∂J₀/∂ρ as (2, distance, κ): none depends on frequency."""
+    rise = np.r_[0, np.geomspace(0.03, 1, 6)] * _ARCH_HEIGHT * (1 + 1j)
+    arch = np.arange(3 * _ARCH_HEIGHT, _ARCH_END, 2 * _ARCH_HEIGHT) + 1j * _ARCH_HEIGHT
+    edges = np.r_[rise, arch, np.arange(_ARCH_END + 1, 1.6 * _CUT_OFF, 2.5)]
+    nodes, weights = np.polynomial.legendre.leggauss(5)
     half = np.diff(edges)[:, None] / 2
-    depth = ray * (edges[:-1, None] + half * (1 + _NODES)).ravel()
-    weight = -2j * wavenumber * admittance * ray * (half * _WEIGHTS).ravel() / (4 * np.pi)
-    reach = np.sqrt(distance_m[..., None] ** 2 + (height_m[..., None] + depth) ** 2)
-    field = np.exp(-1j * wavenumber * (reach + admittance * depth)) / reach
-    slope = field * (1 + 1j * wavenumber * reach) / reach**2
-    return np.stack([field @ weight, -distance_m * (slope @ weight)], axis=-1)
+    along = (edges[:-1, None] + half * (1 + nodes)).ravel()
+    weight = (half * weights).ravel() * np.exp(-((along / _CUT_OFF) ** 4)) / (4 * np.pi)
+    phase = np.outer(MAX_DISTANCE_M * np.linspace(0, 1, _TICKS) ** 2, along)
+    bessel = np.array([special.j0(phase.real), special.j1(phase.real)], dtype=complex)
+    lifted = along.imag > 0
+    bessel[:, :, lifted] = special.jv(np.arange(2)[:, None, None], phase[:, lifted])
+    bessel[1] *= -along
+    return along, weight, bessel.astype(np.complex64)
 
 
-class GroundGrid:
-    """P depends on two distances only, so it is integrated on a grid and interpolated to each pair of points."""
+@lru_cache(maxsize=8)
+def table(air_wavenumber: float, ground: Ground) -> NDArray[np.float32]:
+    """Six reals for each point of a grid of ρ and Z: the parts of P, ∂P/∂ρ and ∂P/∂Z."""
+    along, weight, bessel = _path()
+    decay = np.sqrt(along**2 - air_wavenumber**2)
+    weight = weight * (ground.reflection(air_wavenumber, along) - ground.image_strength) * along / decay
+    height_m = MAX_HEIGHT_M * np.linspace(0, 1, _TICKS) ** 2
+    values = np.zeros((3, _TICKS, _TICKS), np.complex64)
+    for start in range(0, len(along), _NODES_AT_ONCE):
+        some = slice(start, start + _NODES_AT_ONCE)
+        reached = int((height_m * decay[some].real.min() < 14).sum())
+        exponent = -np.outer(decay[some], height_m[:reached])
+        # Flushed to zero, because arithmetic on subnormal numbers is slow.
+        waves = weight[some, None] * np.exp(exponent) * (exponent.real > -20)
+        values[:2, :, :reached] += bessel[:, :, some] @ waves.astype(np.complex64)
+        values[2, :, :reached] -= bessel[0, :, some] @ (decay[some, None] * waves).astype(np.complex64)
+    return np.ascontiguousarray(values.reshape(3, -1).T).view(np.float32)
 
-    def __init__(self, distance_m: float, height_m: float) -> None:
-        self._extent = (distance_m, height_m)
-        ticks = np.linspace(0, 1, _COARSE)
-        self._distance_m = (distance_m * ticks**2)[:, None]
-        self._height_m = np.maximum(height_m * ticks**2, _NEAREST_M)[None, :]
-        self._refine = CubicSpline(ticks, np.eye(_COARSE))(np.linspace(0, 1, _FINE))
 
-    def values(self, wavenumber: float, admittance: complex) -> np.typing.NDArray[np.float32]:
-        """Four reals for each fine grid point: the parts of P and of ∂P/∂ρ."""
-        coarse = porous_term(wavenumber, admittance, self._distance_m, self._height_m)
-        fine = (self._refine @ coarse.transpose(2, 0, 1) @ self._refine.T).reshape(2, -1)
-        return np.ascontiguousarray(fine.T, dtype=np.complex64).view(np.float32)
-
-    def interpolation(self, distance_m: Floats, height_m: Floats, scale: Floats) -> sparse.csr_array:
-        """The bilinear weights that take ``values`` to these pairs, times ``scale``."""
-        (row, u), (column, v) = (
-            np.divmod(np.sqrt(np.maximum(value, 0) / extent) * (_FINE - 1), 1)
-            for value, extent in zip((distance_m, height_m), self._extent, strict=True)
-        )
-        weights = np.stack([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v], axis=-1) * scale[..., None]
-        cells = (row * _FINE + column).astype(np.int32)[..., None] + np.array(
-            [0, 1, _FINE, _FINE + 1], np.int32
-        )
-        starts = np.arange(0, weights.size + 1, 4, dtype=np.int32)
-        entries = (weights.astype(np.float32).ravel(), cells.ravel(), starts)
-        return sparse.csr_array(entries, shape=(row.size, _FINE**2))
+def interpolation(distance_m: Floats, height_m: Floats) -> sparse.csr_array:
+    """The bilinear weights that take ``table`` to these pairs of points."""
+    if distance_m.max() > 0.999 * MAX_DISTANCE_M or height_m.max() > 0.999 * MAX_HEIGHT_M:
+        raise ValueError("a point lies beyond the porous road's table")
+    row, column = (
+        np.sqrt(np.maximum(value.ravel(), 0) / extent) * (_TICKS - 1)
+        for value, extent in ((distance_m, MAX_DISTANCE_M), (height_m, MAX_HEIGHT_M))
+    )
+    u, v = row - np.floor(row), column - np.floor(column)
+    weights = np.stack([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v], axis=-1)
+    first = row.astype(np.int32) * _TICKS + column.astype(np.int32)
+    cells = first[:, None] + np.array([0, 1, _TICKS, _TICKS + 1], np.int32)
+    starts = np.arange(0, weights.size + 1, 4, dtype=np.int32)
+    entries = (weights.astype(np.float32, copy=False).ravel(), cells.ravel(), starts)
+    return sparse.csr_array(entries, shape=(row.size, _TICKS**2))

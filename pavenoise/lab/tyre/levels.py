@@ -23,7 +23,12 @@ def a_weighting_db(frequency_hz: Floats) -> Floats:
     return np.asarray(20 * np.log10(gain(frequency_hz) / gain(np.array(1000.0))))
 
 
-def a_weighted_total_db(frequency_hz: Floats, spectrum_db: Floats) -> Floats:
+def a_weighted_total_db(
+    frequency_hz: Floats, spectrum_db: Floats, low_hz: float = 0, high_hz: float = np.inf
+) -> Floats:
     """The energy sum of one line in every hertz, so that the total does not depend on the step."""
     energy = 10 ** ((spectrum_db + a_weighting_db(frequency_hz)[:, None]) / 10)
-    return np.asarray(10 * np.log10(np.trapezoid(energy, frequency_hz, axis=0)))
+    within = np.unique(frequency_hz.clip(low_hz, high_hz))
+    return np.array(
+        [10 * np.log10(np.trapezoid(np.interp(within, frequency_hz, one), within)) for one in energy.T]
+    )

@@ -1,7 +1,7 @@
 """Half the inflated tyre's cross-section, from the crown to the rim, found from its size and equilibrium.
 
-Radial cords carry a constant force, so N_s·r is constant and the carcass curves in proportion to the share of
-the pressure that the belt leaves to it. The cord force and the belt's reach are solved to fit the size.
+The belt's hoop tension holds most of the pressure under the tread, and the radial cords hold the rest by curving.
+Both equations of membrane equilibrium are integrated, and the cord force and the belt's reach are solved to fit.
 """
 
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ def _smooth_step(x: Floats | float) -> Any:
 
 @dataclass(frozen=True)
 class _Cords:
-    """``force_m2`` is N_s·r divided by the pressure."""
+    """``force_m2`` is N_s·r at the crown, divided by the pressure."""
 
     crown_radius_m: float
     crown_curvature: float
@@ -45,21 +45,27 @@ class _Cords:
     force_m2: float
     reach_m: float
 
-    def share(self, s: Floats | float) -> Any:
-        at_crown = self.crown_curvature * self.force_m2 / self.crown_radius_m
-        return at_crown + (1 - at_crown) * _smooth_step((s - self.reach_m) / (2 * self.fade_m) + 0.5)
+    def hoop_share(self, s: Floats | float) -> Any:
+        """N_θ over p·r."""
+        at_crown = 1 - self.crown_curvature * self.force_m2 / self.crown_radius_m
+        return at_crown * _smooth_step(0.5 - (s - self.reach_m) / (2 * self.fade_m))
+
+    def curvature(self, s: Floats | float, state: Floats) -> Any:
+        r, _, turn, force = state
+        return r * (1 - self.hoop_share(s) * np.cos(turn)) / force
 
     def trace(self, flange_radius_m: float) -> tuple[Floats, Floats]:
-        """Arc lengths, and r, y and the turn of the tangent at each."""
+        """Arc lengths, and at each r, y, the turn of the tangent and N_s·r over the pressure."""
 
         def slope(s: float, state: Floats) -> list[float]:
-            return [-np.sin(state[2]), np.cos(state[2]), self.share(s) * state[0] / self.force_m2]
+            sin, cos = np.sin(state[2]), np.cos(state[2])
+            return [-sin, cos, self.curvature(s, state), -self.hoop_share(s) * state[0] * sin]
 
         def stop(_: float, state: Floats) -> float:
             return float(min(state[0] - flange_radius_m, np.pi - state[2]))
 
         stop.terminal = True  # type: ignore[attr-defined]
-        start = [self.crown_radius_m, 0.0, 0.0]
+        start = [self.crown_radius_m, 0.0, 0.0, self.force_m2]
         path = solve_ivp(slope, (0, 2), start, events=stop, dense_output=True, rtol=1e-7, atol=1e-9)
         s = np.linspace(0, path.t[-1], _SAMPLES)
         return s, path.sol(s)
@@ -131,7 +137,7 @@ class Section:
 
     def _outline(self, path: Floats) -> Floats:
         """The tread, a straight shoulder that is tangent to the sidewall, and the sidewall."""
-        r, y, turn = path
+        r, y, turn, _ = path
         side = path[:2] + self.materials.sidewall_thickness_mm / 2000 * np.array([np.cos(turn), np.sin(turn)])
         edge = (self.size.radius_m - self._drop_m, self.tread_half_width_m)
         beyond = self._s > self.tread_end_m
@@ -143,18 +149,17 @@ class Section:
         return np.where(beyond, flank, [self.tread_radius_m(y), y])
 
     def wall(self, s: Floats) -> Wall:
-        r, _, turn = self._carcass(s)
-        share = self._cords.share(s)
+        state = r, _, turn, force = self._carcass(s)
         thickness = np.interp(s, self._s, self._thickness_m)
         mass = self.materials.density_kg_m3 * thickness
         membrane, bending, shear = self._laminate(s, thickness)
         return Wall(
             radius_m=r,
             turn=turn,
-            curvature=share * r / self._cords.force_m2,
+            curvature=self._cords.curvature(s, state),
             pressure_pa=self.pressure_pa,
-            meridian_tension=self.pressure_pa * self._cords.force_m2 / r,
-            hoop_tension=self.pressure_pa * (1 - share) * r / np.cos(turn),
+            meridian_tension=self.pressure_pa * force / r,
+            hoop_tension=self.pressure_pa * self._cords.hoop_share(s) * r,
             membrane=membrane,
             bending=bending,
             transverse_shear=shear,

@@ -1,6 +1,7 @@
 """The loaded tyre's outer surface and rim as boundary elements: the quarter with x ≥ 0 and y ≥ 0.
 
-The footprint is left open, and the road closes it. Panels shrink towards it, into the horn between tread and road.
+A rigid road closes the footprint; on a porous one the footprint has panels, which seal the pores beneath it.
+Panels shrink towards the footprint, into the horn between tread and road.
 """
 
 from dataclasses import dataclass
@@ -85,9 +86,9 @@ def _rim(edge: Floats, hub: Floats, element_m: float) -> Floats:
 
 
 class Skin:
-    """The tyre's panels come first, then the rim's, which is still."""
+    """The tyre's panels come first, then the rim's and any on the footprint, which are still."""
 
-    def __init__(self, shape: LoadedShape, element_m: float) -> None:
+    def __init__(self, shape: LoadedShape, element_m: float, porous: bool) -> None:
         self._quarter, section = shape.quarter, shape.section
         side, across_m = shape.footprint_side(), ACROSS_SHARE * element_m
         # A footprint that all but reaches the shoulder would leave slivers.
@@ -103,8 +104,11 @@ class Skin:
         self._exposed[: len(tread) - 1, :beside] = False
         bead = self._grid[-1]
         self.hub = (bead[0] + bead[-1]) / 2
+        cells = grid_cells(self._grid)
+        self.clear_of_road = bool((cells[self._exposed][..., 2].max(axis=1) > 0).all())
+        footprint = cells[~self._exposed & porous]
         self.panels = Panels(
-            np.concatenate([grid_cells(self._grid)[self._exposed], _rim(bead, self.hub, element_m)])
+            np.concatenate([cells[self._exposed], _rim(bead, self.hub, element_m), footprint])
         )
 
     def _angles(self, shape: LoadedShape, tread: Floats, element_m: float) -> tuple[Floats, int]:

@@ -1,68 +1,41 @@
 """The acoustic half of the chain: from the skin's motion to the microphones and the air around."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from pavenoise.errors import InputError
 from pavenoise.lab.absorption import Complexes
 from pavenoise.lab.ranges import Floats
-from pavenoise.lab.tyre.bem import Radiator
-from pavenoise.lab.tyre.case import Case
+from pavenoise.lab.tyre.bem import Radiator, Solution
+from pavenoise.lab.tyre.case import SIDE_HEIGHT_M, Case
 from pavenoise.lab.tyre.dynamics import Response
+from pavenoise.lab.tyre.ground import ground_at
 from pavenoise.lab.tyre.influence import Mirrors
 from pavenoise.lab.tyre.levels import level_db
 from pavenoise.lab.tyre.panels import Panels
+from pavenoise.lab.tyre.result import Field
 from pavenoise.lab.tyre.skin import LoadedShape, Skin
 from pavenoise.lab.tyre.sweep import sweep
 
-MICROPHONE_NAMES = ("beside the axle", "beside, ahead", "beside, behind", "ahead", "behind")
-SIDE_HEIGHT_M = 0.1
-FIELD_FREQUENCIES_HZ = (63, 125, 250, 400, 630, 800, 1250, 2000)
+FIELD_FREQUENCIES_HZ = (63, 125, 250, 400, 630, 800, 1250)
 FIELD_STEP_M = 0.04
 CHIEF_POINTS = 24
 MIN_DUAL_CLEARANCE_M = 0.004
 _FIELD_POINTS_AT_ONCE = 500
 
 
-def centre_plane_m(case: Case) -> float:
-    """y of the (outer) tyre's centre. A dual's y = 0 is midway between its tyres."""
-    return (case.spacing_mm or 0) / 2000
-
-
-def microphones_m(case: Case) -> Floats:
-    centre = centre_plane_m(case)
-    side = centre + case.size.width_m / 2 + 0.2
-    beside = [[x, side, SIDE_HEIGHT_M] for x in (0, 0.2, -0.2)]
-    return np.array([*beside, [0.65, centre, 0.2], [-0.65, centre, 0.2]])
-
-
-@dataclass(frozen=True)
-class Field:
-    """Levels as (frequency, row, x), NaN inside a tyre.
-
-    ``plan_db`` has rows ``y_m``, at the side microphones' height; ``side_db`` has rows ``z_m``, through the tyre.
-    """
-
-    frequency_hz: Floats
-    x_m: Floats
-    y_m: Floats
-    z_m: Floats
-    plan_db: Floats
-    side_db: Floats
-
-
 class Sound:
     def __init__(self, case: Case, shape: LoadedShape, response: Response) -> None:
         self._case, self._frequency_hz = case, case.resolution.frequencies_hz
-        skin = Skin(shape, case.resolution.panel_mm / 1000)
+        skin = Skin(shape, case.resolution.panel_mm / 1000, porous=case.road is not None)
         panels, inside = skin.panels, _inside(case, skin.hub)
         velocity = (
             skin.normal_motion(response.basis) @ (2j * np.pi * self._frequency_hz * response.weights)
         ).T
+        _require_clear(skin)
         if case.dual:
-            shift = np.array([0, centre_plane_m(case), 0])
+            shift = np.array([0, case.centre_plane_m, 0])
             panels, velocity = Panels(panels.mirrored(1).corners + shift), np.tile(velocity, 2)
             inside[::2, 1] *= -1
             inside += shift
@@ -70,22 +43,23 @@ class Sound:
         self.velocity = velocity
         self.radiator = Radiator(panels, inside, Mirrors(True, True, True), porous=case.road is not None)
 
-    def _admittance(self, frequency_hz: float) -> complex:
-        return self._case.road.admittance(frequency_hz) if self._case.road else 0
+    def _solve(self, frequency_hz: float) -> Solution:
+        road = self._case.road
+        return self.radiator.solve(frequency_hz, ground_at(road.layer, frequency_hz) if road else None)
 
     def at_microphones(self, progress: Callable[[float], None] = lambda share: None) -> tuple[Complexes, int]:
         """Pressure amplitude in Pa as (frequency, microphone), and the number of solves that it took."""
-        listeners = self.radiator.listeners(microphones_m(self._case))
+        listeners = self.radiator.listeners(self._case.microphones_m)
 
         def transfer_at(frequency_hz: float) -> Complexes:
-            return self.radiator.solve(frequency_hz, self._admittance(frequency_hz)).transfer(listeners)
+            return self._solve(frequency_hz).transfer(listeners)
 
         return sweep(self._frequency_hz, self.velocity, transfer_at, progress)
 
     def field(self) -> Field:
         x, y, z = (np.arange(FIELD_STEP_M / 2, end, FIELD_STEP_M) for end in (1.0, 1.0, 1.4))
         plan = np.stack(np.broadcast_arrays(x, y[:, None], SIDE_HEIGHT_M), axis=2)
-        side = np.stack(np.broadcast_arrays(x, centre_plane_m(self._case), z[:, None]), axis=2)
+        side = np.stack(np.broadcast_arrays(x, self._case.centre_plane_m, z[:, None]), axis=2)
         wanted = [f for f in FIELD_FREQUENCIES_HZ if f <= self._frequency_hz[-1]]
         lines = [int(np.abs(self._frequency_hz - f).argmin()) for f in wanted]
         levels = self.levels_at(np.concatenate([plan, side]).reshape(-1, 3), lines).reshape(
@@ -100,7 +74,7 @@ class Sound:
     def levels_at(self, points: Floats, lines: list[int]) -> Floats:
         """Levels as (line of the sweep, point), each from a solve of its own. NaN inside a tyre."""
         surfaces = [
-            self.radiator.solve(frequency, self._admittance(frequency)).surface(velocity)
+            self._solve(frequency).surface(velocity)
             for frequency, velocity in zip(self._frequency_hz[lines], self.velocity[lines], strict=True)
         ]
         levels = []
@@ -120,10 +94,18 @@ def _inside(case: Case, hub: Floats) -> Floats:
     )
 
 
+def _require_clear(skin: Skin) -> None:
+    if not skin.clear_of_road:
+        raise InputError(
+            "Under this load the tyre's shoulder would lie on the road, which the model cannot follow. "
+            "Lower the load or raise the pressure."
+        )
+
+
 def _require_apart(case: Case, panels: Panels) -> None:
     short_m = MIN_DUAL_CLEARANCE_M - 2 * panels.corners[..., 1].min()
     if short_m > 0:
         raise InputError(
             "Under this load the dual's sidewalls would touch, or all but. Lower the load, raise the pressure, "
-            f"or set the centres at least {np.ceil(2000 * centre_plane_m(case) + 1000 * short_m + 1):.0f} mm apart."
+            f"or set the centres at least {np.ceil(2000 * case.centre_plane_m + 1000 * short_m + 1):.0f} mm apart."
         )

@@ -1,7 +1,5 @@
 """The structural half of the chain: inflate, load, find the modes, and shake."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pavenoise.errors import InputError
@@ -10,6 +8,7 @@ from pavenoise.lab.tyre.case import Case
 from pavenoise.lab.tyre.contact import press
 from pavenoise.lab.tyre.dynamics import LoadedTyre, Response
 from pavenoise.lab.tyre.harmonics import EVEN, SYMMETRIES, Quarter, Symmetry
+from pavenoise.lab.tyre.result import Footprint, Modes
 from pavenoise.lab.tyre.section import Section
 from pavenoise.lab.tyre.shell import Shell
 from pavenoise.lab.tyre.skin import LoadedShape
@@ -17,26 +16,6 @@ from pavenoise.lab.tyre.skin import LoadedShape
 # The shortest harmonic spans four shell elements.
 HARMONICS_PER_ELEMENT = 1 / 4
 MODES_KEPT = 20
-
-
-@dataclass(frozen=True)
-class Mode:
-    """``motion`` is on the grid of ``Modes.points``, scaled to a largest displacement of 1."""
-
-    frequency_hz: float
-    symmetry: Symmetry
-    waves: int
-    motion: Floats
-
-
-@dataclass(frozen=True)
-class Modes:
-    """``points`` is the whole loaded tyre as (row, angle, xyz). The counts run to the top frequency."""
-
-    points: Floats
-    lowest: tuple[Mode, ...]
-    count: int
-    excited_count: int
 
 
 class Structure:
@@ -72,21 +51,39 @@ class Structure:
             np.linspace(0, section.tread_end_m, 6), np.linspace(section.tread_end_m, section.length_m, 11)[1:]
         ]
         theta = np.linspace(-np.pi, np.pi, 97)
-        found, counts = [], []
+        counts, frequency_hz, even, waves, motions = [], [], [], [], []
         for symmetry in SYMMETRIES:
             tyre = self._even
             if symmetry != EVEN:
                 tyre = LoadedTyre(self._quarter(symmetry), self.shape.contact, self.case.materials)
             counts.append(tyre.modes_below(self.case.resolution.top_hz))
             frequencies, shapes = tyre.modes(MODES_KEPT)
-            motions = np.moveaxis(tyre.quarter.motion(shapes, s, theta), 3, 0)
-            for frequency, shape, motion in zip(frequencies, shapes.T, motions, strict=True):
-                whole = _both_sides(motion / np.linalg.norm(motion, axis=2).max(), symmetry.across)
-                found.append(Mode(float(frequency), symmetry, _main_harmonic(tyre.quarter, shape), whole))
+            frequency_hz += list(frequencies)
+            even += [symmetry] * MODES_KEPT
+            waves += [_main_harmonic(tyre.quarter, shape) for shape in shapes.T]
+            for motion in np.moveaxis(tyre.quarter.motion(shapes, s, theta), 3, 0):
+                motions.append(_both_sides(motion / np.linalg.norm(motion, axis=2).max(), symmetry.across))
         points = _both_sides(self.shape.points(s, theta), True)
         points[..., 2] = np.maximum(points[..., 2], 0)
-        lowest = sorted(found, key=lambda mode: mode.frequency_hz)[:MODES_KEPT]
-        return Modes(points, tuple(lowest), sum(counts), counts[0])
+        lowest = np.argsort(frequency_hz)[:MODES_KEPT]
+        kept = (np.array(values)[lowest] for values in (frequency_hz, even, waves, motions))
+        return Modes(points, *kept, count=sum(counts), excited_count=counts[0])  # type: ignore[misc]
+
+    def footprint(self) -> Footprint:
+        contact, radius_m = self.shape.contact, self.case.size.radius_m
+        touching, x_m = contact.touching, radius_m * np.sin(contact.theta)
+        stress_pa = contact.force_n / contact.cell_area_m2
+        stress_pa = np.hstack([stress_pa[:, ::-1], stress_pa])
+        return Footprint(
+            x_m=np.r_[-x_m[::-1], x_m],
+            y_m=np.r_[-contact.y_m[::-1], contact.y_m],
+            stress_pa=np.vstack([stress_pa[::-1], stress_pa]),
+            area_m2=float(4 * touching.sum() * contact.cell_area_m2),
+            length_m=float(4 * x_m[0] * touching.sum(axis=1).max()),
+            width_m=float(4 * contact.y_m[0] * touching.sum(axis=0).max()),
+            loads_n=contact.loads_n,
+            deflections_m=contact.deflections_m,
+        )
 
 
 def _both_sides(half: Floats, even: bool) -> Floats:

@@ -1,21 +1,21 @@
-"""Pressure at many frequencies from solves at few.
+"""Pressure at many frequencies from solves at few, by greedy minimal rational interpolation (after Pradovera).
 
-The tyre's resonances are sharp, but the way the air carries each panel's motion to a microphone changes slowly.
-That transfer is interpolated, and an interval is halved until a solve at its middle confirms the interpolation.
+The way the air carries each panel's motion to a microphone does not depend on the tyre's many resonances. It has a
+few of its own, such as that of the air between a dual's rims, which a rational function follows and a spline does
+not. Each new solve goes where the interpolant is least sure, and tests it.
 """
 
 from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from pavenoise.lab.absorption import Complexes
 from pavenoise.lab.ranges import Floats
 
-FIRST_SPACING_HZ = 60.0
-TOLERANCE = 0.02
-_DEGREE = 5
+FIRST_SPACING_HZ = 100.0
+TOLERANCE = 0.01
+CONFIRMATIONS = 3
+_USUAL_SPACING_HZ = 30.0
 
 
 def sweep(
@@ -25,40 +25,42 @@ def sweep(
     progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[Complexes, int]:
     """Pressure as (frequency, listener) for a velocity as (frequency, panel), and the number of solves."""
-    solved: dict[int, Complexes] = {}
+    solved: list[int] = []
+    transfers, heard = [], []
+    usual = np.ptp(frequency_hz) / _USUAL_SPACING_HZ
 
-    def solve(indices: list[int], expected: int) -> None:
-        for index in indices:
-            # A source's pressure rises in step with frequency; what is left is smoother.
-            solved[index] = transfer_at(float(frequency_hz[index])) / frequency_hz[index]
-            progress(len(solved) / expected)
+    def solve(line: int) -> Complexes:
+        # A source's pressure rises in step with frequency; what is left is smoother.
+        transfer = transfer_at(float(frequency_hz[line])) / frequency_hz[line]
+        solved.append(line)
+        transfers.append(transfer.ravel())
+        heard.append(velocity @ transfer.T * frequency_hz[:, None])
+        progress(len(solved) / max(usual, len(solved) + CONFIRMATIONS))
+        return np.asarray(heard[-1][line])
 
-    def heard(transfer: Complexes, indices: list[int] | slice) -> Complexes:
-        return np.asarray(np.einsum("flp,fp,f->fl", transfer, velocity[indices], frequency_hz[indices]))
-
-    def interpolated(indices: list[int] | slice) -> Complexes:
-        known = sorted(solved)
-        spline = make_interp_spline(
-            frequency_hz[known], [solved[i] for i in known], min(_DEGREE, len(known) - 1)
-        )
-        return heard(spline(frequency_hz[indices]), indices)
-
-    count = max(int(np.ceil(np.ptp(frequency_hz) / FIRST_SPACING_HZ)), _DEGREE) + 1
-    first = sorted({round(index) for index in np.linspace(0, len(frequency_hz) - 1, count)})
-    solve(first, 3 * len(first))
-    doubtful = list(pairwise(first))
-    while doubtful := [(low, high) for low, high in doubtful if high - low > 1]:
-        middles = [(low + high) // 2 for low, high in doubtful]
-        guess = interpolated(middles)
-        solve(middles, max(3 * len(first), len(solved) + 2 * len(middles)))
-        truth = heard(np.array([solved[index] for index in middles]), middles)
+    count = max(int(np.ptp(frequency_hz) / FIRST_SPACING_HZ) + 1, 4)
+    for line in np.unique(np.linspace(0, len(frequency_hz) - 1, count).round()):
+        solve(int(line))
+    confirmed = 0
+    while True:
+        shares, doubt = _barycentric(frequency_hz, solved, np.array(transfers, dtype=complex))
+        pressure = np.einsum("fs,sfl->fl", shares, heard)
+        if confirmed == CONFIRMATIONS or len(solved) == len(frequency_hz):
+            return pressure, len(solved)
+        line = int(doubt.argmax())
+        truth = solve(line)
         # One microphone may sit in a null, where no relative error would ever be small.
-        scale = np.maximum(np.abs(truth), 0.2 * np.abs(truth).max(axis=1, keepdims=True))
-        missed = (np.abs(guess - truth) > TOLERANCE * scale).any(axis=1)
-        doubtful = [
-            half
-            for (low, high), middle, miss in zip(doubtful, middles, missed, strict=True)
-            if miss
-            for half in ((low, middle), (middle, high))
-        ]
-    return interpolated(slice(None)), len(solved)
+        scale = np.maximum(np.abs(truth), 0.2 * np.abs(truth).max())
+        confirmed = confirmed + 1 if (np.abs(pressure[line] - truth) <= TOLERANCE * scale).all() else 0
+
+
+def _barycentric(frequency_hz: Floats, solved: list[int], samples: Complexes) -> tuple[Complexes, Floats]:
+    """Each sample's share at each frequency, and a measure of the error there."""
+    weights = np.linalg.eigh(samples.conj() @ samples.T)[1][:, 0]
+    offset = frequency_hz[:, None] - frequency_hz[solved]
+    terms = weights / np.where(offset == 0, 1, offset)
+    terms[solved] = np.eye(len(solved))
+    denominator = terms.sum(axis=1)
+    doubt = 1 / np.abs(denominator)
+    doubt[solved] = 0
+    return terms / denominator[:, None], doubt

@@ -1,4 +1,4 @@
-"""Widgets whose value lives in the URL and follows the user between pages.
+"""Widgets whose value lives in the URL. Each page remembers its own; the chosen sites follow the user.
 
 Each takes ``name``, its query parameter: that is public, so choose it for good. A value at its default is
 left out of the URL. One that a stale or mangled link brings gives a note and the default.
@@ -20,6 +20,7 @@ SITE = "site"
 
 @dataclass
 class _View:
+    by_page: dict[str, dict[str, list[str]]] = field(default_factory=dict)
     values: dict[str, list[str]] = field(default_factory=dict)
     from_link: set[str] = field(default_factory=set)
     in_use: set[str] = field(default_factory=set)
@@ -32,9 +33,12 @@ def _view() -> _View:
     return view
 
 
-def begin() -> None:
+def begin(page: str) -> None:
     """Take in whatever the address bar holds that we did not put there."""
     view = _view()
+    if view.values is not view.by_page.setdefault(page, {}):
+        sites, view.values, view.published = view.values.get(SITE), view.by_page[page], {}
+        put(SITE, sites)
     for name in st.query_params:
         values = st.query_params.get_all(name)
         if values != view.published.get(name):
@@ -67,6 +71,11 @@ def put(name: str, values: Sequence[object] | None) -> None:
         view.values[name] = [str(value) for value in values]
     else:
         view.values.pop(name, None)
+
+
+def forget(page: str, name: str) -> None:
+    """Return one of another page's values to its default."""
+    _view().by_page.get(page, {}).pop(name, None)
 
 
 def reject(name: str, bad: Sequence[str], keep: Sequence[str] = ()) -> None:

@@ -1,8 +1,7 @@
 """The workspace, as this visitor may use it."""
 
-from pavenoise.workspace.opening import open_workspace
-
 from pavenoise.store.workspace import Workspace
+from pavenoise.workspace.opening import open_workspace
 
 
 def workspace() -> Workspace:

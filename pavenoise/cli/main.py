@@ -16,6 +16,9 @@ from pavenoise.errors import PavenoiseError
 # Each module adds its commands with register(app), in the order that --help lists them.
 COMMAND_MODULES = (
     "serve",
+    "data",
+    "upkeep",
+    "conformity",
     "place",
     "ageing",
     "whatif",

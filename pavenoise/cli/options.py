@@ -14,6 +14,7 @@ DbOption = Annotated[
     Path | None,
     typer.Option("--db", help="The workspace file. Otherwise PAVENOISE_DB, or your data folder."),
 ]
+RoadOption = Annotated[str | None, typer.Option("--road", help="A road number, such as A14.")]
 
 
 def workspace_at(db: Path | None) -> Workspace:

@@ -49,3 +49,13 @@ def cpx_segments(ws: Workspace, **equals: Any) -> Segments:
         np.asarray(rows["start_m"], dtype=float),
         np.asarray(rows["level_db"], dtype=float),
     )
+
+
+def cpx_fixes(ws: Workspace, roads: list[str]) -> pd.DataFrame:
+    """One GPS position for each chainage of each route that has any, in order."""
+    condition, parameters = where("cpx", {"road": roads})
+    return ws.query(
+        "SELECT road, direction, link, provenance = 'simulated' AS simulated, start_m AS chainage_m, "
+        f"avg(lat) AS lat, avg(lon) AS lon FROM cpx WHERE lat IS NOT NULL AND {condition} GROUP BY ALL ORDER BY ALL",
+        parameters,
+    )

@@ -6,7 +6,7 @@ import pandas as pd
 
 # Module name and heading, in the order shown.
 TOPICS = {
-    "surveys": "Pass-by, ageing and conformity",
+    "surveys": "Pass-by indices and conformity",
     "ageing": "Ageing and forecasts",
     "schemes": "Corrections and traffic noise",
     "lab": "Porous absorption and the ultrasonic pulse",

@@ -1,0 +1,39 @@
+"""Conformity: did the contractor lay what was promised?"""
+
+from functools import partial
+
+import streamlit as st
+
+from panels import conformity_choice, conformity_label, conformity_profile
+from parts import links
+from parts.session import workspace
+from parts.text import explain, headline, simulated_notice
+from pavenoise.workspace.conformity import finding, surveyed_routes
+
+
+def render() -> None:
+    st.title("Conformity")
+    ws = workspace()
+    if not surveyed_routes(ws):
+        st.info(
+            "There are no CPX surveys yet. On the Data page, import **CPX segments**, and the **laid surfaces** "
+            "with their labels to judge them against."
+        )
+        explain("CPX", "CoP")
+        return
+    answer = st.container()
+    view = conformity_choice.choose(ws)
+    with answer:
+        headline(finding(view.route, view.setup, view.latest))
+    if view.route.simulated:
+        simulated_notice("These profiles and labels are made up, and say nothing of any real contract.")
+    links.tabs(
+        "tab",
+        {
+            "profile": ("Profile and verdicts", partial(conformity_profile.profile, ws, view)),
+            "change": ("Change between surveys", partial(conformity_profile.change, view)),
+            "label": ("Find a label", partial(conformity_label.label, ws, view)),
+            "passby": ("Pass-by check", partial(conformity_label.passby_check, ws, view)),
+        },
+    )
+    explain("CPX", "CoP")

@@ -1,0 +1,37 @@
+"""Data: how do I get my surveys in, and results out?"""
+
+from functools import partial
+
+import streamlit as st
+
+from panels import data_history, data_import, data_raw, data_records
+from parts import links
+from parts.session import workspace
+from parts.text import headline
+from pavenoise.ingest.kinds import KINDS
+from pavenoise.store.workspace import Workspace
+
+
+def render() -> None:
+    st.title("Data")
+    ws = workspace()
+    headline(_holdings(ws))
+    panels = {
+        "import": ("Import", partial(data_import.show, ws)),
+        "records": ("Browse and export", partial(data_records.show, ws)),
+        "passby": ("Pass-by logs", partial(data_raw.passby_logs, ws)),
+        "runs": ("Raw CPX runs", partial(data_raw.cpx_runs, ws)),
+        "history": ("History and removal" if ws.may_edit else "History", partial(data_history.show, ws)),
+    }
+    if not ws.may_edit:
+        panels["import"] = panels.pop("import")
+    links.tabs("tab", panels)
+
+
+def _holdings(ws: Workspace) -> str:
+    counts = ws.counts()
+    totals = counts[counts["table"].isin([*KINDS, "cpx_runs"])].groupby("provenance")["records"].sum()
+    if totals.empty:
+        return "The workspace is empty. Start with your survey sites, or with a contractor's CPX file."
+    parts = [f"{totals.get(name, 0):,} {name}" for name in ("imported", "published", "simulated")]
+    return f"The workspace holds {parts[0]}, {parts[1]} and {parts[2]} records."

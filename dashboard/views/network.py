@@ -1,0 +1,50 @@
+"""Network: where are my surveyed surfaces, and which have gone loud?"""
+
+import streamlit as st
+
+from panels import network_filters, network_map, network_sites
+from parts.session import workspace
+from parts.text import explain, headline
+from pavenoise.store.workspace import Workspace
+from pavenoise.workspace import overview
+
+
+def render() -> None:
+    st.title("Network")
+    ws = workspace()
+    if not any(ws.holds(table) for table in ("sites", "cpx", "network", "posts")):
+        st.info(
+            "Nothing is on the map yet. On the Data page, import your **survey sites** and their "
+            "**pass-by survey results**, or a **CPX survey** with GPS positions."
+        )
+        explain("RSI", "CPX")
+        return
+    top = st.container()
+    view = network_filters.choose(ws)
+    with top:
+        headline(overview.sites_finding(view.sites, view.year, modelled=view.modelled))
+        _figures(ws, view)
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        network_map.show(ws, view)
+    with right:
+        network_sites.cards(ws, view)
+    network_sites.table(ws, view)
+    network_map.route_faults(ws, view)
+    explain("RSI", "CPX")
+
+
+def _figures(ws: Workspace, view: network_filters.View) -> None:
+    known = view.sites[view.sites["rsi_db"].notna()]
+    failing, judged, simulated = overview.conformity_totals(ws, view.year, view.roads)
+    figures = {
+        "Sites in view": f"{len(view.sites):,}",
+        "Louder than −2.5 dB": f"{overview.gone_loud(known).sum():,}" if len(known) else "–",
+        f"Median {'forecast ' * view.modelled}RSI": network_sites.level_text(known["rsi_db"].median()),
+        f"CPX sections failing{' (simulated)' * simulated * bool(judged)}": f"{failing:,} of {judged:,}"
+        if judged
+        else "–",
+    }
+    with st.container(horizontal=True):
+        for name, value in figures.items():
+            st.metric(name, value)

@@ -1,0 +1,122 @@
+// Draws pavenoise's layers on a folium map. Labels are set as text, never as HTML.
+window.pavenoiseMap = (() => {
+  const here = document.currentScript.src;
+  const POINT_GAP_PX = 17;
+  const FAN_RINGS = 3;
+  const api = { drawn: false, show, pixelOf };
+  const layers = new Map();
+  let map, sender, focus, fitted, highlight, leaders;
+  let selected = [];
+  let clicks = 0;
+
+  const decode = (text) => JSON.parse(new TextDecoder().decode(Uint8Array.from(atob(text), (c) => c.charCodeAt(0))));
+  const marks = () => [...layers.values()].flatMap((layer) => layer.getLayers());
+
+  function start(leaflet) {
+    map = leaflet;
+    map.createPane("land").style.zIndex = 150; // Under the street tiles, where they can be reached.
+    fetch(new URL("coastline.json", here))
+      .then((response) => response.json())
+      .then((rings) => {
+        const look = { color: "#9FB3C0", weight: 1, fillColor: "#F7F6F1", fillOpacity: 1, interactive: false };
+        L.polygon(rings.map((ring) => [ring]), { ...look, renderer: L.canvas({ pane: "land" }) }).addTo(map);
+      });
+    map.options.renderer = L.canvas({ tolerance: 4 });
+    highlight = L.layerGroup().addTo(map);
+    leaders = L.layerGroup().addTo(map);
+    L.control.scale({ imperial: false }).addTo(map);
+    map.getContainer().setAttribute("aria-label", "Map. The table on this page lists the same things.");
+    map.on("zoomend", arrange);
+    // A map that starts hidden has no size to fit anything into.
+    new ResizeObserver(() => { map.invalidateSize(); fit(); }).observe(map.getContainer());
+  }
+
+  function show(group, encodedLayers, encodedView) {
+    if (!map) start(window.map);
+    sender = group;
+    for (const [digest, layer] of layers) {
+      if (!(digest in encodedLayers)) { layer.remove(); layers.delete(digest); }
+    }
+    let below = false;
+    for (const [digest, encoded] of Object.entries(encodedLayers)) {
+      if (!layers.has(digest)) {
+        layers.set(digest, L.layerGroup(decode(encoded).map(mark)).addTo(map));
+        below = true;
+      } else if (below) {
+        layers.get(digest).eachLayer((each) => each.bringToFront());
+      }
+    }
+    ({ focus, selected } = decode(encodedView));
+    fit();
+    arrange();
+  }
+
+  function mark([id, label, colour, size, style, where]) {
+    const isPoint = typeof where[0] === "number";
+    const hollow = style === "hollow";
+    const drawn = isPoint
+      ? L.circleMarker(where, { radius: size, color: hollow ? colour : "#1F2A33", weight: hollow ? 2 : size > 4 ? 1 : 0,
+                                fillColor: hollow ? "#FFFFFF" : colour, fillOpacity: 1 })
+      : L.polyline(where, { color: colour, weight: size, dashArray: style === "dashed" ? [2, size + 3] : null });
+    Object.assign(drawn, { id, home: isPoint && id ? L.latLng(where) : null });
+    drawn.options.interactive = Boolean(label);
+    if (label) drawn.bindTooltip(() => Object.assign(document.createElement("span"), { textContent: label }), { sticky: true });
+    // streamlit-folium reports whatever toGeoJSON gives; the count makes a second click a new value.
+    if (id) drawn.on("click", () => sender.fire("click", { layer: { toGeoJSON: () => ({ id, clicks: ++clicks }) } }));
+    return drawn;
+  }
+
+  function fit() {
+    const wanted = JSON.stringify(focus);
+    if (wanted === fitted || map.getSize().x < 50 || map.getSize().y < 50) return;
+    fitted = wanted;
+    map.fitBounds(focus, { padding: [28, 28], maxZoom: 16, animate: false });
+    api.drawn = true;
+  }
+
+  // Points that would hide one another step aside, each with a line back to its true place.
+  function arrange() {
+    leaders.clearLayers();
+    const taken = new Map();
+    const cell = (p, dx = 0, dy = 0) => `${Math.floor(p.x / POINT_GAP_PX) + dx},${Math.floor(p.y / POINT_GAP_PX) + dy}`;
+    const isFree = (p) => [-1, 0, 1].every((dx) => [-1, 0, 1].every((dy) =>
+      (taken.get(cell(p, dx, dy)) || []).every((other) => other.distanceTo(p) >= POINT_GAP_PX - 0.5)));
+    for (const point of marks().filter((each) => each.home)) {
+      const home = map.project(point.home);
+      const place = freePlace(home, isFree);
+      if (place) taken.set(cell(place), [...(taken.get(cell(place)) || []), place]);
+      point.setLatLng(place && place !== home ? map.unproject(place) : point.home);
+      if (place && place !== home) {
+        L.polyline([point.home, point.getLatLng()], { color: "#1F2A33", weight: 1, interactive: false }).addTo(leaders).bringToBack();
+      }
+    }
+    highlight.clearLayers();
+    for (const chosen of marks().filter((each) => selected.includes(each.id))) {
+      const look = { color: "#1F2A33", interactive: false };
+      if (chosen.home) L.circleMarker(chosen.getLatLng(), { ...look, radius: chosen.getRadius() + 4, weight: 3, fill: false }).addTo(highlight);
+      else {
+        L.polyline(chosen.getLatLngs(), { ...look, weight: chosen.options.weight + 7 }).addTo(highlight);
+        chosen.bringToFront();
+      }
+    }
+  }
+
+  function freePlace(home, isFree) {
+    if (isFree(home)) return home;
+    for (let ring = 1; ring <= FAN_RINGS; ring++) {
+      for (let step = 0; step < 6 * ring; step++) {
+        const angle = (2 * Math.PI * step) / (6 * ring);
+        const place = home.add([ring * POINT_GAP_PX * Math.cos(angle), ring * POINT_GAP_PX * Math.sin(angle)]);
+        if (isFree(place)) return place;
+      }
+    }
+    return null;
+  }
+
+  function pixelOf(id) {
+    const found = marks().find((each) => each.id === id);
+    return found && map.latLngToContainerPoint(found.home ? found.getLatLng() : found.getCenter());
+  }
+
+  return api;
+})();

@@ -1,0 +1,89 @@
+"""Commands that look after the workspace."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.output import Format, FormatOption, emit, say
+
+
+class Shipped(StrEnum):
+    simulated = "simulated"
+    published = "published"
+
+
+def register(app: typer.Typer) -> None:
+    for command in (init, history, undo, exclude, remove, backup, restore):
+        app.command()(command)
+
+
+def init(
+    empty: Annotated[bool, typer.Option("--empty", help="Leave out the published and example data.")] = False,
+    db: DbOption = None,
+) -> None:
+    """Create a workspace. One that exists is left as it is."""
+    from pavenoise.workspace.opening import create_workspace, workspace_path
+
+    if workspace_path(db).exists() and not empty:
+        say(f"{workspace_at(db).path} exists already, and was left as it is.")
+    else:
+        say(f"Created {create_workspace(db, empty=empty).path}.")
+
+
+def history(format: FormatOption = Format.table, db: DbOption = None) -> None:
+    """List every change, oldest first."""
+    from pavenoise.store import history
+
+    emit(history.history(workspace_at(db)), format)
+
+
+def undo(db: DbOption = None) -> None:
+    """Reverse the latest change that still stands."""
+    from pavenoise.store import history
+
+    say(f"Undid: {history.undo(workspace_at(db))}")
+
+
+def exclude(
+    site: str,
+    date: str,
+    reason: Annotated[str, typer.Option(help="Why. An empty reason takes the survey back in.")],
+    db: DbOption = None,
+) -> None:
+    """Leave a pass-by survey out of every fit."""
+    from pavenoise.workspace.editing import exclude_survey
+
+    exclude_survey(workspace_at(db), site, date, reason)
+    say(f"The survey is {'excluded' if reason.strip() else 'included'}.")
+
+
+def remove(what: Shipped, db: DbOption = None) -> None:
+    """Remove all the simulated, or all the published, records."""
+    from pavenoise.workspace.editing import remove_shipped
+
+    say(f"Removed {remove_shipped(workspace_at(db), what.value):,} {what} records.")
+
+
+def backup(file: Path, db: DbOption = None) -> None:
+    """Copy the workspace to a new file, and check the copy."""
+    from pavenoise.errors import InputError
+    from pavenoise.store import backup
+    from pavenoise.workspace.opening import workspace_path
+
+    if not workspace_path(db).exists():
+        raise InputError(f"There is no workspace at {workspace_path(db)}. Name one with --db.")
+    backup.backup(workspace_at(db), file)
+    say(f"Wrote {file}.")
+
+
+def restore(file: Path, db: DbOption = None) -> None:
+    """Put a backup in the workspace's place. The file that it replaces is kept."""
+    from pavenoise.store import backup
+    from pavenoise.store.workspace import Workspace
+    from pavenoise.workspace.opening import workspace_path
+
+    kept = backup.restore(Workspace(workspace_path(db)), file)
+    say(f"Restored {file}." + (f" The workspace as it was is in {kept}." if kept else ""))

@@ -1,0 +1,89 @@
+"""A Scene as a folium map that needs nothing from the internet.
+
+Folium runs what it is given through Jinja and into JavaScript, so layers travel as base64, and
+data/map/pavenoise.js draws them.
+"""
+
+import base64
+import hashlib
+import html
+import json
+import os
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import folium
+from branca.element import MacroElement
+from folium.template import Template
+
+from pavenoise.figures.layers import Key, Layer, Scene
+from pavenoise.figures.style import INK
+
+STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_CREDIT = '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors'
+_encoded_layers: WeakKeyDictionary[Layer, tuple[str, str]] = WeakKeyDictionary()
+
+
+def base_map(assets_url: str) -> folium.Map:
+    """The same on every run, so that the browser keeps it and its zoom. data/map is served at ``assets_url``."""
+    base = folium.Map([53, -2], tiles=None, zoom_start=6, maxZoom=19, zoomSnap=0.25, prefer_canvas=True)
+    base.default_js = [(name, f"{assets_url}/{name}.js") for name in ("leaflet", "pavenoise")]
+    base.default_css = [(name, f"{assets_url}/{name}.css") for name in ("leaflet", "pavenoise")]
+    if os.environ.get("PAVENOISE_TILES", "").lower() != "off":
+        folium.TileLayer(STREET_TILES, attr=_CREDIT, max_zoom=19, referrerPolicy="origin").add_to(base)
+    return base
+
+
+class _Drawing(MacroElement):
+    _template = Template(
+        "{% macro script(this, kwargs) %}"
+        'pavenoiseMap.show({{ this._parent.get_name() }}, { {{ this.layers }} }, "{{ this.view }}");'
+        "{% endmacro %}"
+    )
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__()
+        self.layers = ", ".join('"L{}": "{}"'.format(*_encoded(layer)) for layer in scene.layers)
+        self.view = _base64({"focus": scene.view, "selected": list(scene.selected)})
+
+    def render(self, **kwargs: Any) -> None:
+        """Nothing: streamlit-folium takes the script itself, and folium would compile it all as a template."""
+
+
+def scene_group(scene: Scene) -> folium.FeatureGroup:
+    group = folium.FeatureGroup()
+    group.add_child(_Drawing(scene))
+    return group
+
+
+def _base64(value: Any) -> str:
+    return base64.b64encode(json.dumps(value, separators=(",", ":")).encode()).decode()
+
+
+def _encoded(layer: Layer) -> tuple[str, str]:
+    if layer not in _encoded_layers:
+        text = _base64(list(layer.marks))
+        _encoded_layers[layer] = hashlib.sha256(text.encode()).hexdigest()[:16], text
+    return _encoded_layers[layer]
+
+
+def legend_html(scene: Scene) -> str:
+    rows = [
+        (f"<b>{html.escape(layer.title)}</b>" if layer.title else "") + "".join(map(_key_html, layer.legend))
+        for layer in reversed(scene.layers)
+        if layer.legend
+    ]
+    row = '<div style="display:flex;flex-wrap:wrap;gap:0 0.8rem;font-size:0.85rem">{}</div>'
+    return "".join(map(row.format, rows))
+
+
+def _key_html(key: Key) -> str:
+    if key.shape == "line":
+        look = f"width:22px;border-top:{key.size_px}px {'dotted' if key.style == 'dashed' else 'solid'} {key.colour}"
+    else:
+        edge = (
+            f"2px solid {key.colour}" if key.style == "hollow" else f"1px solid {INK};background:{key.colour}"
+        )
+        look = f"width:{2 * key.size_px + 3}px;aspect-ratio:1;box-sizing:border-box;border-radius:50%;border:{edge}"
+    swatch = f'<span style="display:inline-block;vertical-align:middle;margin-right:4px;{look}"></span>'
+    return f"<span>{swatch}{html.escape(key.label)}</span>"

@@ -1,0 +1,172 @@
+"""The layers of the network map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pavenoise.acoustics.conformity import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.acoustics.dates import spoken
+from pavenoise.acoustics.levels import round_tenth
+from pavenoise.acoustics.surfaces import surface_order
+from pavenoise.figures import layers
+from pavenoise.figures.layers import Key, Layer, Style
+from pavenoise.figures.style import GREY, PURPLE, VERDICT_COLOURS, surface_colour
+from pavenoise.store.workspace import Workspace
+from pavenoise.workspace.conformity import Route
+from pavenoise.workspace.lengths import MAP_TABLES, latest_verdicts
+from pavenoise.workspace.place import PLACE_TABLES, routes, sections
+
+COLOURINGS = {"rsi": "RSI", "surface": "Surface", "age": "Age"}
+# Upper ends of the bands, from blue for quiet or young to brown for loud or old.
+_RSI_BANDS = {"−5.0 or less": -5.0, "to −3.5": -3.5, "to −2.5": -2.5, "to 0": 0.0, "over 0": np.inf}
+_AGE_BANDS = {"2 or less": 2, "to 5": 5, "to 8": 8, "to 10": 10, "over 10": np.inf}
+_BAND_COLOURS = ("#08519C", "#6BAED6", "#F7F0B5", "#F09A3E", "#993404")
+# Width and dashes tell verdicts apart as well as colour.
+_VERDICT_LOOKS: dict[str, tuple[float, Style]] = {
+    PASS: (4, "solid"),
+    FAIL: (9, "solid"),
+    INCOMPLETE: (6, "dashed"),
+    NO_LABEL: (4, "dashed"),
+    NOT_ASSESSED: (3, "solid"),
+}
+_ROAD_COLOUR = "#8D99A3"
+MAX_POSTS, MAX_ROADS = 800, 1200
+
+
+def decibels_text(level_db: float) -> str:
+    rounded = float(round_tenth(level_db)) + 0.0
+    return f"{rounded:+.1f} dB".replace("-", "−").replace("+0.0", "0.0")
+
+
+def sites_layer(sites: pd.DataFrame, colouring: str = "rsi") -> Layer:
+    """From ``workspace.surveys.sites``. A site with nothing to colour it by is hollow."""
+    if colouring == "surface":
+        names = sorted(set(sites["surface"]), key=surface_order)
+        colours, known = sites["surface"].map(surface_colour), np.ones(len(sites), dtype=bool)
+        legend, title = [Key(name, surface_colour(name)) for name in names[:20]], "Surface"
+    else:
+        by_rsi = colouring == "rsi"
+        bands, title = (_RSI_BANDS, "RSI (dB)") if by_rsi else (_AGE_BANDS, "Age (years)")
+        values = round_tenth(sites["rsi_db" if by_rsi else "age_years"])
+        known = ~np.isnan(values)
+        colours = np.array([*_BAND_COLOURS, GREY])[np.searchsorted(list(bands.values()), values)]
+        legend = list(map(Key, bands, _BAND_COLOURS))
+    if not known.all():
+        legend.append(Key(", ".join(sorted(set(sites.loc[~known, "status"]))), GREY, style="hollow"))
+    return layers.points(
+        sites["lat"],
+        sites["lon"],
+        id="site:" + sites["site_id"],
+        label=[_site_label(site) for site in sites.itertuples()],
+        colour=colours,
+        style=np.where(known, "solid", "hollow"),
+        legend=legend if len(sites) else (),
+        title=title,
+    )
+
+
+def _site_label(site: pd.Series) -> str:
+    level = site.status
+    if not np.isnan(site.rsi_db):
+        when = f"in {spoken(site.surveyed)}" if site.status == "surveyed" else f"({site.status})"
+        level = f"RSI {decibels_text(site.rsi_db)} {when}"
+    mark = "\nSimulated" * (site.provenance == "simulated")
+    return (
+        f"{site.name}\n{site.road} {site.direction} · {site.surface}, laid {spoken(site.laid)}\n{level}{mark}"
+    )
+
+
+def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[str], title: str) -> Layer:
+    """From lengths with shapes, as ``workspace.lengths`` gives them."""
+    labels = []
+    for row, detail in zip(lengths.itertuples(), details, strict=True):
+        route = Route(row.road, row.direction, row.link, row.simulated)
+        doubt = "\nPlaced approximately: no marker posts calibrate this length" * bool(row.approximate)
+        labels.append(f"{route}, {route.place(row.start_m)} to {route.place(row.end_m)}\n{detail}{doubt}")
+    looks = [_VERDICT_LOOKS[verdict] for verdict in lengths["verdict"]]
+    drawn = lengths[lengths["geometry"].notna()]
+    mark = {0: "", len(drawn): " (simulated)"}.get(int(drawn["simulated"].sum()), " (some simulated)")
+    return layers.lines(
+        lengths["geometry"],
+        id=ids,
+        label=labels,
+        colour=[VERDICT_COLOURS[verdict] for verdict in lengths["verdict"]],
+        size_px=[size for size, _ in looks],
+        style=[style for _, style in looks],
+        legend=[
+            Key(verdict, VERDICT_COLOURS[verdict], "line", style, size)
+            for verdict, (size, style) in _VERDICT_LOOKS.items()
+            if verdict in set(drawn["verdict"])
+        ],
+        title=title + mark,
+    )
+
+
+def surveyed_layer(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> Layer:
+    def build() -> Layer:
+        lengths = latest_verdicts(ws, year, roads)
+        cell_m = max(lengths["cell_m"], default=0)
+        title = f"Worst CPX verdict in each {cell_m / 1000:g} km" if cell_m > 100 else "Latest CPX verdict"
+        rows = list(lengths.itertuples())
+        ids = [f"length:{r.start_m:.0f}:{Route(r.road, r.direction, r.link, r.simulated)}" for r in rows]
+        return verdict_layer(lengths, ids, [f"{row.verdict}, {spoken(row.date)}" for row in rows], title)
+
+    return ws.cached(("surveyed layer", year, roads), MAP_TABLES, build)
+
+
+def roads_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> Layer:
+    """The network, a line for each road. Slip roads show only on chosen roads."""
+
+    def build() -> Layer:
+        found = pd.concat([sections(ws), sections(ws, simulated=True).query("provenance == 'simulated'")])
+        found = found[found["road"].isin(roads)] if roads else found
+        if len(found) > MAX_ROADS and not roads:
+            found = found[found["function"].isin(["", "main carriageway"])]
+        names = found["road"] + np.where(found["provenance"] == "simulated", " (simulated)", "")
+        joined = {
+            name: shapely.line_merge(shapely.multilinestrings(shapely.get_parts(group.to_numpy())))
+            for name, group in found["geometry"].groupby(names.to_numpy())
+        }
+        longest = sorted(joined, key=lambda name: joined[name].length)[-MAX_ROADS:]
+        mark = " (some simulated)" * bool((found["provenance"] == "simulated").any())
+        legend = [Key(f"road network{mark}", _ROAD_COLOUR, "line", size_px=2)] * bool(longest)
+        return layers.lines(
+            [joined[name] for name in longest], label=longest, colour=_ROAD_COLOUR, size_px=1.5, legend=legend
+        )
+
+    return ws.cached(("roads layer", roads), ["network"], build)
+
+
+def posts_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> Layer:
+    """Marker posts: every one if they are few, else an even share. Misplaced ones come first."""
+
+    def build() -> Layer:
+        posts = (
+            routes(ws, simulated=True).posts
+            if ws.holds("posts")
+            else ws.read("posts").assign(misplaced=False, reason="")
+        )
+        posts = (posts[posts["road"].isin(roads)] if roads else posts).sort_values(["road", "chainage_m"])
+        step = len(posts) // MAX_POSTS + 1
+        shown = posts[(np.arange(len(posts)) % step == 0) | (posts["misplaced"] & bool(roads))]
+        legend = [Key("marker post" + f" (one in {step})" * (step > 1), GREY, size_px=2)] * bool(len(shown))
+        legend += [Key("misplaced post", PURPLE, style="hollow", size_px=3)] * bool(shown["misplaced"].any())
+        labels = [
+            f"{post.road} post {post.marker_post}"
+            + f"\nMisplaced: {post.reason}" * post.misplaced
+            + "\nSimulated" * (post.provenance == "simulated")
+            for post in shown.itertuples()
+        ]
+        return layers.points(
+            shown["lat"],
+            shown["lon"],
+            label=labels,
+            colour=np.where(shown["misplaced"], PURPLE, GREY),
+            size_px=np.where(shown["misplaced"], 4, 2),
+            style=np.where(shown["misplaced"], "hollow", "solid"),
+            legend=legend,
+        )
+
+    return ws.cached(("posts layer", roads), PLACE_TABLES, build)

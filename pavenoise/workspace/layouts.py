@@ -1,0 +1,63 @@
+"""What a file is, and how files with its columns were matched before."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pavenoise.ingest.checking import NO_CHOICES, Choices, likeliest_first, match_sheet, unmet_needs
+from pavenoise.ingest.headers import header_score
+from pavenoise.ingest.kinds import KINDS
+from pavenoise.ingest.reading import Source, read_sheets
+from pavenoise.ingest.sheets import Sheet
+from pavenoise.ingest.units import squeezed
+from pavenoise.store.documents import load_document, save_document
+from pavenoise.store.workspace import Workspace
+
+PREVIEW_ROWS = 8
+_REMEMBERED = ("columns", "values", "crs", "decimal_mark", "day_first")
+
+
+def preview(source: Source, encoding: str | None = None) -> list[Sheet]:
+    """The first rows of each sheet, read without knowing the kind."""
+    scores = [header_score(kind, {}) for kind in KINDS.values()]
+    sheets = read_sheets(source, lambda row: max(score(row) for score in scores), encoding)
+    return [
+        replace(
+            sheet,
+            cells=sheet.cells.head(PREVIEW_ROWS).astype("str"),
+            geometry=None if sheet.geometry is None else sheet.geometry[:PREVIEW_ROWS],
+        )
+        for sheet in sheets
+    ]
+
+
+def likeliest_kind(ws: Workspace, sheets: Sequence[Sheet]) -> str:
+    """The kind that such a file was imported as before, else the one that explains most of its columns."""
+
+    def fit(name: str) -> tuple[bool, int, int]:
+        kind = KINDS[name]
+        sheet = likeliest_first(kind, sheets, NO_CHOICES)[0]
+        matched, lacking = (
+            len(match_sheet(kind, sheet, NO_CHOICES).columns),
+            len(unmet_needs(kind, sheet, NO_CHOICES)),
+        )
+        return remembered_choices(ws, name, sheet) is not None, matched - lacking, -lacking
+
+    return max(KINDS, key=fit)
+
+
+def _layout_name(kind: str, sheet: Sheet) -> str:
+    headers = "|".join(sorted(map(squeezed, sheet.cells.columns)))
+    return f"{kind} {hashlib.sha256(headers.encode()).hexdigest()[:16]}"
+
+
+def remembered_choices(ws: Workspace, kind: str, sheet: Sheet) -> Choices | None:
+    body = load_document(ws, "layout", _layout_name(kind, sheet))
+    return None if body is None else Choices(**json.loads(body))
+
+
+def remember_choices(ws: Workspace, kind: str, sheet: Sheet, choices: Choices) -> None:
+    kept = {name: getattr(choices, name) for name in _REMEMBERED}
+    if Choices(**kept) != (remembered_choices(ws, kind, sheet) or NO_CHOICES):
+        save_document(ws, "layout", _layout_name(kind, sheet), json.dumps(kept, sort_keys=True))

@@ -1,0 +1,173 @@
+"""The network at a glance: its sites in any year, and finding one."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pavenoise.acoustics.conformity import FAIL, PASS
+from pavenoise.acoustics.levels import round_tenth
+from pavenoise.errors import InputError
+from pavenoise.network.coordinates import parse_position
+from pavenoise.network.names import DIRECTIONS, road_name, route_title
+from pavenoise.network.posts import parse_marker_post
+from pavenoise.store.workspace import Workspace
+from pavenoise.workspace import forecast, place
+from pavenoise.workspace.conformity import CPX_TABLES, verdicts
+from pavenoise.workspace.surveys import SURVEY_TABLES, latest_year, sites, surveys
+
+NEAR_POST_M = 1000.0
+_ROAD_AND_POST = re.compile(
+    rf"(.+?)[\s,]+(?:({'|'.join(DIRECTIONS)})[\s,]+)?((?:mp|p|km)?\s*\d+[/.+].*)", re.IGNORECASE
+)
+
+
+def default_year(ws: Workspace, roads: tuple[str, ...] = ()) -> int:
+    """That of the latest survey on these roads, by pass-by or CPX. Real surveys come before simulated."""
+    passby = surveys(ws)
+    dated = pd.concat(
+        [passby[["road", "date", "provenance"]], ws.distinct("cpx", ["road", "date", "provenance"])]
+    )
+    dated = dated[dated["road"].isin(roads)] if roads else dated
+    real = dated[dated["provenance"] != "simulated"]
+    return int((real if len(real) else dated)["date"].max()[:4]) if len(dated) else latest_year(ws)
+
+
+def sites_on_map(ws: Workspace, year: int, *, modelled: bool) -> pd.DataFrame:
+    """``sites`` as of a year. ``modelled`` puts the forecast, with ``low_db`` and ``high_db``, in place of the survey."""
+
+    def with_forecast() -> pd.DataFrame:
+        expected = forecast.sites_in_year(ws, year).set_index("site_id")
+        names = ["rsi_db", "low_db", "high_db", "status", "age_years", "beyond_evidence"]
+        return sites(ws, year).drop(columns=names, errors="ignore").join(expected[names], on="site_id")
+
+    return ws.cached(("modelled sites", year), SURVEY_TABLES, with_forecast) if modelled else sites(ws, year)
+
+
+def gone_loud(shown: pd.DataFrame) -> pd.Series:
+    """Which sites are louder than a low-noise surface may be, as their level is shown."""
+    return pd.Series(round_tenth(shown["rsi_db"]) > forecast.QUIET_DB, index=shown.index)
+
+
+def sites_finding(shown: pd.DataFrame, year: int, *, modelled: bool) -> str:
+    known = shown[shown["rsi_db"].notna()]
+    if shown.empty:
+        return "No pass-by site is in view."
+    if known.empty:
+        return f"In {year} no site in view has a level: {' or '.join(sorted(set(shown['status'])))}."
+    loudest, loud = known.loc[known["rsi_db"].idxmax()], int(gone_loud(known).sum())
+    verb = "forecast to be " if modelled else ""
+    start = f"In {year}" if modelled else f"At their latest survey up to {year}"
+    if len(known) == 1:
+        return f"{start}, {loudest['name']} is {verb}{'louder than' if loud else 'within'} the low-noise limit of −2.5 dB."
+    return (
+        f"{start}, {loud or 'none'} of {len(known):,} sites {'is' if loud < 2 else 'are'} {verb}louder than the "
+        f"low-noise limit of −2.5 dB; the loudest is {loudest['name']}, on the {loudest['road']}."
+    )
+
+
+def conformity_totals(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> tuple[int, int, bool]:
+    """Sections failing and judged in each lane's latest year of surveys, and whether they are simulated."""
+
+    def count() -> tuple[int, int, bool]:
+        rows = verdicts(ws)
+        years = np.array([int(date[:4] or 0) for date in rows["date"].cat.categories])[rows["date"].cat.codes]
+        rows = rows.assign(year=years)[(years <= year) & rows["verdict"].isin([PASS, FAIL])]
+        rows = rows[rows["road"].isin(roads)] if roads else rows
+        real = rows["provenance"] != "simulated"
+        rows = rows[real] if real.any() else rows
+        lane = ["road", "direction", "link", "lane"]
+        rows = rows[rows["year"] == rows.groupby(lane, observed=True)["year"].transform("max")]
+        # A section tested at two speeds is one section, and fails if either does.
+        failing = (
+            (rows["verdict"] == FAIL)
+            .groupby([rows[name] for name in (*lane, "start_m")], observed=True)
+            .any()
+        )
+        return int(failing.sum()), len(failing), not real.any()
+
+    return ws.cached(("conformity totals", year, roads), CPX_TABLES, count)
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a search found: sites, and perhaps places (``lat``, ``lon``, ``label``), with a sentence on them."""
+
+    site_ids: list[str]
+    places: pd.DataFrame
+    sentence: str
+
+
+def search(ws: Workspace, text: str) -> Found:
+    """Find by a site's name, a road, a road and marker post, or a GPS position."""
+    text, known = " ".join(text.split()), sites(ws)
+    nowhere = pd.DataFrame(columns=["lat", "lon", "label"])
+    named = known["road"] == road_name(text)
+    if not named.any():
+        named = (
+            (known["name"] + "\n" + known["site_id"])
+            .str.casefold()
+            .str.contains(text.casefold(), regex=False)
+        )
+    if named.any():
+        return Found(list(known.loc[named, "site_id"]), nowhere, f"{_counted(named.sum())} found.")
+    try:
+        lat, lon = parse_position(text)
+    except InputError:
+        if asked := _ROAD_AND_POST.fullmatch(text):
+            return _by_post(ws, known, road_name(asked[1]), (asked[2] or "").upper(), asked[3])
+        return Found(
+            [],
+            nowhere,
+            "Nothing matches. Try a site's name, a road and post such as A14 56/8, or a GPS position.",
+        )
+    return Found([], pd.DataFrame([{"lat": lat, "lon": lon, "label": text}]), _where_is(ws, lat, lon))
+
+
+def _counted(count: int) -> str:
+    return f"{count:,} site{'s' * (count != 1)}"
+
+
+def _by_post(ws: Workspace, known: pd.DataFrame, road: str, direction: str, post: str) -> Found:
+    title = f"{route_title(road, direction)} {post}"
+    on_road = known[(known["road"] == road) & ((known["direction"] == direction) | (not direction))]
+    away_m = (on_road["chainage_m"].where(on_road["link"] == "") - parse_marker_post(post).chainage_m).abs()
+    # A local scheme's post is no distance, but it can still be looked up as written.
+    away_m = away_m.mask(on_road["marker_post"] == post, 0).sort_values()
+    near = away_m[away_m <= NEAR_POST_M]
+    try:
+        places, why = place.locate_post(ws, road, post, direction).assign(label=title), ""
+    except InputError as error:
+        places, why = pd.DataFrame(columns=["lat", "lon", "label"]), str(error)
+    sentences = [
+        f"{route_title(road, row.direction)} {post} is at {row.lat:.5f}, {row.lon:.5f}."
+        for row in places.itertuples()
+    ]
+    if len(near):
+        sentences.append(
+            f"The nearest site is {on_road.loc[near.index[0], 'name']}, {near.iloc[0]:,.0f} m from {title}."
+        )
+    return Found(
+        list(on_road.loc[near.index, "site_id"]),
+        places,
+        " ".join(sentences) or f"No site lies within 1 km. {why}",
+    )
+
+
+def _where_is(ws: Workspace, lat: float, lon: float) -> str:
+    try:
+        found = place.locate_points(ws, lat, lon).iloc[0]
+    except InputError as error:
+        return str(error)
+    road = route_title(found["road"], found["direction"], found["link"])
+    if not found["located"]:
+        return f"That position is {found['note']}" + (
+            f", the {road}, {found['offset_m']:,.0f} m away." if road else "."
+        )
+    along = (
+        f"marker post {found['marker_post']}"
+        if found["marker_post"]
+        else f"{found['chainage_m']:,.0f} m from its start"
+    )
+    return f"That position is on the {road}, at {along}."

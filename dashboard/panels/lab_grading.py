@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from panels.lab_shared import grading_input, lab_table, show_flags, show_metrics
+from panels.lab_shared import controls_and_results, grading_input, lab_table, show_flags, show_metrics
 from parts import links
 from parts.charts import show_chart
 from parts.text import guarded, headline
@@ -15,7 +15,7 @@ _AUTOMATIC = "The largest that holds stone"
 
 
 def render() -> None:
-    controls, results = st.columns([1, 3], gap="large")
+    controls, results = controls_and_results()
     with controls:
         entered = grading_input("sieves", EXAMPLE_POROUS_GRADING)
     with results, guarded():

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from panels.lab_shared import grading_input, lab_table, show_flags, show_metrics
+from panels.lab_shared import controls_and_results, grading_input, lab_table, show_flags, show_metrics
 from parts import links
 from parts.charts import show_chart
 from parts.text import guarded, headline
@@ -24,7 +24,7 @@ _MEASURES = {"velocity": ("velocity_m_s", "Velocity (m/s)"), "efr": ("efr_cgs_ra
 
 
 def render() -> None:
-    controls, results = st.columns([1, 3], gap="large")
+    controls, results = controls_and_results()
     with controls:
         recipe = _recipe()
         with st.expander("Grading"):
@@ -53,16 +53,17 @@ def _recipe() -> dict[str, float]:
     low, high = volumetrics.BINDER_RANGE_PCT
     recipe = {
         "binder_pct": links.slider(
-            "Binder (% of mix, rubber included)", "binder-pct", 5.4, low, high, step=0.1
+            "Binder (% of mix, rubber included)", "binder-pct", 5.4, low, high, step=0.1, format="%.1f"
         ),
         "rubber_pct": links.slider(
-            "Rubber (% of binder)", "rubber-pct", 0.0, *volumetrics.RUBBER_RANGE_PCT, step=0.5
+            "Rubber (% of binder)", "rubber-pct", 0.0, *volumetrics.RUBBER_RANGE_PCT, step=0.5, format="%.1f"
         ),
         "bulk_gravity": _gravity(
             "Bulk specific gravity of the mix", "bulk_gravity", 2.302, MIX_GRAVITY_RANGE
         ),
         "maximum_gravity": _gravity("Maximum specific gravity", "maximum_gravity", 2.475, MIX_GRAVITY_RANGE),
     }
+    st.caption("Both gravities belong to one recipe. To vary the binder alone, read the chart.")
     with st.expander("Specific gravities of the ingredients"):
         for field, (label, span) in _INGREDIENTS.items():
             recipe[field] = _gravity(label, field, getattr(MixDesign, field), span)
@@ -91,7 +92,11 @@ def _results(mix: MixDesign, settings: TransitSettings) -> None:
     st.subheader("What moves it")
     measure = links.choice("Show", "sensitivity", list(_MEASURES), format_func=lambda key: _MEASURES[key][1])
     sensitivity = pulse.sensitivity_table(mix, settings)
-    show_chart(sensitivity_chart(sensitivity, *_MEASURES[measure]), "lab-sensitivity", alt="Sensitivity")
+    show_chart(
+        sensitivity_chart(sensitivity, *_MEASURES[measure]),
+        "lab-sensitivity",
+        alt="The prediction against voids, binder and rubber",
+    )
     st.caption(
         "Each changes with the other two held. Open markers lie beyond the published specimens. The transit "
         "model gives air almost no time, so it misses the slowing that voids cause in the specimens."

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from panels import lab_grading, lab_tube
-from panels.lab_shared import lab_table, show_flags, studies
+from panels.lab_shared import controls_and_results, lab_table, show_flags, studies
 from panels.lab_surfaces import Surfaces, surface_inputs
 from parts import links
 from parts.charts import show_chart
@@ -35,7 +35,7 @@ def render() -> None:
 
 
 def _beside_surfaces(draw: Callable[[Surfaces], None]) -> None:
-    controls, results = st.columns([1, 3], gap="large")
+    controls, results = controls_and_results()
     with controls:
         surfaces = surface_inputs()
     with results, guarded():
@@ -50,11 +50,13 @@ def _compare(surfaces: Surfaces) -> None:
     headline(_verdict(summary, surfaces.band_text))
     figure = charts.spectra_chart({mix.name: mix.layers for mix in mixes}, band_hz, air)
     show_chart(figure, "lab-spectra", alt="Each mix's absorption against frequency")
-    lab_table(summary, "absorption-summary", _PERFORMANCE)
+    lab_table(summary, "absorption-summary", [*_PERFORMANCE, "mean_alpha_min", "mean_alpha_max"])
     st.caption(
         "The share of sound absorbed when it meets the surface head on, by Park and Iwai's model of a porous "
         "layer on a sealed base. From porosity alone it is a guide: on their four specimens the estimated "
-        "resistance and shape factor were out by up to a third, and the troughs departed from the measurements."
+        "resistance and shape factor were out by up to a third, and “could be” repeats those errors here. "
+        "The model loses sound only by friction, so it favours tighter mixes, and its troughs departed from "
+        "their measurements. Their measured means rose with porosity up to about 21 %."
     )
     with st.expander("Layers and spectra as tables"):
         lab_table(porous.layer_table(mixes), "absorption-layers")
@@ -72,9 +74,9 @@ def _verdict(summary: pd.DataFrame, band_text: str) -> str:
     runner_up = f"{100 * others[0].mean_alpha:.0f} %"
     if runner_up == share:
         return f"{best.mix} and {others[0].mix} absorb alike: {share} of the sound {band_text}."
-    return (
-        f"{best.mix} absorbs most: {share} of the sound {band_text}, against {runner_up} for {others[0].mix}."
-    )
+    close = any(best.mean_alpha_min <= other.mean_alpha_max for other in others)
+    doubt = ", though the estimates' error could change the order" if close else ""
+    return f"{best.mix} absorbs most: {share} of the sound {band_text}, against {runner_up} for {others[0].mix}{doubt}."
 
 
 def _design(surfaces: Surfaces) -> None:
@@ -103,7 +105,7 @@ def _design(surfaces: Surfaces) -> None:
         charts.map_chart(grid, surfaces.mixes), "lab-map", alt="Mean absorption by porosity and thickness"
     )
     st.caption(
-        "The map is of one layer, estimated from its porosity; mixes of that kind are marked. "
+        "The map is of one layer, estimated from its porosity; mixes of that kind within it are marked. It is ridged because a mean jumps as a peak enters the range. "
         "A two-layer mix is tuned with its layers kept in proportion."
     )
     with st.expander("The map as a table"):
@@ -119,7 +121,7 @@ def _clogging(surfaces: Surfaces) -> None:
             links.select("Mix", "clogged-mix", list(letters), format_func=lambda key: letters[key].name)
         ]
     with right:
-        filled_pct = links.slider("Voids filled with dirt (%)", "filled-pct", 30, 5, 80, step=5)
+        filled_pct = links.slider("Voids filled with dirt (%)", "filled-pct", 40, 5, 80, step=5)
     table = porous.clogging_table(mix, surfaces.band_hz, surfaces.air)
     with answer:
         headline(_clogging_sentence(table, mix.name, filled_pct, surfaces.band_text))
@@ -137,19 +139,24 @@ def _clogging(surfaces: Surfaces) -> None:
             )
     st.caption(
         "Two scenarios, not measurements. Filled evenly, the layer is taken to act like a denser mix, and is "
-        "followed only between 31 and 10 % porosity. Filled from the base, it acts like a thinner layer."
+        "followed only between 31 and 10 % porosity. Filled from the base, it acts like a thinner layer. "
+        "Neither seals the top or cuts pores off, as real dirt does, so a rise here is no sign that dirt helps."
     )
     with st.expander("Clogging as a table"):
         lab_table(table, "absorption-clogging")
 
 
 def _clogging_sentence(table: pd.DataFrame, name: str, filled_pct: int, band_text: str) -> str:
-    means = table[table["voids_filled_pct"] == filled_pct].set_index("pattern")["mean_alpha"]
+    def state(row: pd.Series) -> str:
+        peak = "no peak" if pd.isna(row.peak_hz) else f"peak {row.peak_hz:,.0f} Hz"
+        return f"{100 * row.mean_alpha:.0f} % ({peak})"
+
+    rows = table[table["voids_filled_pct"] == filled_pct].set_index("pattern")
     outcomes = " and ".join(
-        f"{100 * means[pattern]:.0f} % if they fill {pattern}"
-        if pattern in means
+        f"{state(rows.loc[pattern])} if they fill {pattern}"
+        if pattern in rows.index
         else f"an unknown share if they fill {pattern} (beyond the model's range)"
         for pattern in porous.CLOGGING_PATTERNS
     )
-    clean = f"Clean, {name} absorbs {100 * table['mean_alpha'].iloc[0]:.0f} % of the sound {band_text}"
+    clean = f"Of the sound {band_text}, {name} absorbs {state(table.iloc[0])} when clean"
     return f"{clean}; with {filled_pct} % of its voids filled, {outcomes}."

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from parts import links
 from parts.tables import show_table
@@ -23,6 +24,9 @@ _COLUMNS = {
     "mean_alpha": ("Mean absorption", 3),
     "mean_alpha_low": ("−15 %", 3),
     "mean_alpha_high": ("+15 %", 3),
+    "mean_alpha_min": ("Could be from", 3),
+    "mean_alpha_max": ("to", 3),
+    "absorbed_binder_pct": ("Binder absorbed (% of aggregate)", 2),
     "alpha": ("Absorption", 3),
     "thickness_mm": ("Thickness (mm)", 1),
     "porosity": ("Porosity (fraction)", 3),
@@ -83,6 +87,10 @@ def show_metrics(figures: dict[str, str]) -> None:
             st.metric(label, value)
 
 
+def controls_and_results() -> Sequence[DeltaGenerator]:
+    return st.container(key="answer-first").columns([1, 3], gap="large")
+
+
 def studies(name: str, panels: dict[str, tuple[str, Callable[[], None]]]) -> None:
     """A row of buttons within a tab; only the chosen panel runs."""
     slug = links.choice(
@@ -110,25 +118,24 @@ def grading_input(name: str, example: Grading) -> Callable[[], Grading]:
             st.session_state[start_key] = example
     place = st.container()
     upload = upload_input("Or upload a sieve analysis", f"{name}-upload", "Columns sieve_mm and passing_pct.")
+
+    def linked(grading: Grading) -> Grading:
+        links.put(name, None if grading == example else [grading_text(grading)])
+        if grading == example and upload is None:
+            place.caption("An example grading: type over it.")
+        return grading
+
     if upload is not None:
-        place.caption(f"Using {literal(upload.name)}. Remove it to type a grading.")
-        return lambda: read_grading(upload)
+        place.caption(f"Using {literal(upload.name)}. Remove it to edit its grading.")
+        return lambda: linked(read_grading(upload))
     typed = place.data_editor(
         sieve_table(st.session_state[start_key]),
         key=editor_key,
         num_rows="dynamic",
         hide_index=True,
         column_config={
-            "sieve_mm": st.column_config.NumberColumn("Sieve (mm)", format="plain"),
-            "passing_pct": st.column_config.NumberColumn("Passing (%)", format="plain"),
+            "sieve_mm": st.column_config.NumberColumn("Sieve (mm)", format="%g"),
+            "passing_pct": st.column_config.NumberColumn("Passing (%)", format="%g"),
         },
     )
-
-    def checked() -> Grading:
-        grading = typed_grading(typed)
-        links.put(name, None if grading == example else [grading_text(grading)])
-        if grading == example:
-            place.caption("An example grading: type over it.")
-        return grading
-
-    return checked
+    return lambda: linked(typed_grading(typed))

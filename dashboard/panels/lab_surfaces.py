@@ -60,7 +60,9 @@ def _layer_input(prefix: str, porosity_pct: float, thickness_mm: int) -> LayerIn
         percent = links.slider(
             "Porosity (%)", f"{prefix}-porosity", porosity_pct, low, high, step=0.1, format="%.1f"
         )
-        depth_mm = links.slider("Thickness (mm)", f"{prefix}-thickness", thickness_mm, 10, 150)
+        depth_mm = links.slider(
+            "Thickness (mm)", f"{prefix}-thickness", float(thickness_mm), 10.0, 150.0, step=0.5, format="%.1f"
+        )
     if not measured:
         return LayerInput(percent / 100, depth_mm)
     resistance = links.number(

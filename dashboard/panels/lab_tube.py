@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from panels.lab_shared import lab_table, show_flags, upload_input
+from panels.lab_shared import controls_and_results, lab_table, show_flags, upload_input
 from panels.lab_surfaces import air_input
 from parts import links
 from parts.charts import show_chart
@@ -14,7 +14,7 @@ from pavenoise.workspace.lab_uploads import read_spectrum
 
 
 def render() -> None:
-    controls, results = st.columns([1, 3], gap="large")
+    controls, results = controls_and_results()
     with controls:
         upload = upload_input("Measured spectrum", "tube-upload", "Columns frequency_hz and alpha (0 to 1).")
         porosity_pct = links.number("Specimen's porosity (%)", "tube-porosity", 20.0, 1.0, 99.0, step=0.5)
@@ -51,8 +51,8 @@ def _use_as_first_mix(fit: TubeFit, name: str) -> None:
         "mix-a-name": name[:40],
         "mix-a-measured": True,
         "mix-a-layered": False,
-        "mix-a-porosity": round(100 * fit.layer.porosity, 1),
-        "mix-a-thickness": round(1000 * fit.layer.thickness_m),
+        "mix-a-porosity": round(100 * fit.layer.porosity, 2),
+        "mix-a-thickness": round(1000 * fit.layer.thickness_m, 2),
         "mix-a-resistance": round(fit.layer.resistance_ns_m4),
         "mix-a-shape": round(fit.layer.shape_factor, 3),
         "porous": "compare",

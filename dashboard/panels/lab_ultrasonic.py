@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from panels import lab_mix
-from panels.lab_shared import lab_table, show_flags, show_metrics, studies, upload_input
+from panels.lab_shared import controls_and_results, lab_table, show_flags, show_metrics, studies, upload_input
 from parts import links
 from parts.charts import show_chart
 from parts.text import guarded, headline
@@ -37,7 +37,7 @@ def render() -> None:
 
 
 def _core() -> None:
-    controls, results = st.columns([1, 3], gap="large")
+    controls, results = controls_and_results()
     with controls:
         readings = (
             links.number("Height (mm)", "core-height", 152.0, *ultrasonic.HEIGHT_RANGE_MM, step=1.0),
@@ -45,7 +45,12 @@ def _core() -> None:
             links.number(
                 "Density (kg/m³)", "core-density", 2302.0, *ultrasonic.DENSITY_RANGE_KG_M3, step=10.0
             ),
-            links.slider("Poisson's ratio", "poisson", ultrasonic.DEFAULT_POISSON_RATIO, 0.0, 0.49),
+            links.slider(
+                "Poisson's ratio",
+                "poisson",
+                ultrasonic.DEFAULT_POISSON_RATIO,
+                *ultrasonic.POISSON_RATIO_RANGE,
+            ),
         )
         st.caption("The starting values are the paper's dense specimen KR724. Poisson's ratio is assumed.")
     with results, guarded():
@@ -146,5 +151,6 @@ def _accuracy(accuracy: pd.DataFrame) -> None:
     st.caption(
         "Errors are means. The calibrated predictor uses voids and binder, and is scored with each mix left out "
         "of its fit in turn. Height alone gives every specimen the mean velocity. The predictor's gain over the "
-        f"paper on time lies between {low:+.1f} and {high:+.1f} points (95 %){doubt}."
+        f"paper on time lies between {low:+.1f} and {high:+.1f} points (95 %){doubt}. Velocity is "
+        "as printed; for the five means of field cores that is not their height over their time."
     )

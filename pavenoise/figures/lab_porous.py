@@ -16,7 +16,7 @@ _ALPHA_TITLE = "Absorption coefficient (0 to 1)"
 
 
 def _curve(name: str, layers: Sequence[Layer], air: Air, index: int, span_hz: Band) -> go.Scatter:
-    frequencies = np.geomspace(*span_hz, 600)
+    frequencies = np.geomspace(*span_hz, 1200)
     return go.Scatter(
         x=frequencies,
         y=absorption(frequencies, layers, air),
@@ -49,7 +49,7 @@ def map_chart(grid: pd.DataFrame, mixes: Sequence[PorousMix]) -> go.Figure:
             contours={"showlabels": True, "labelfont": {"color": INK}},
             line={"color": GREY},
             colorbar={"title": {"text": "Mean absorption", "side": "right"}, "thickness": 14},
-            hovertemplate="%{z:.3f} at %{x:.0f} %, %{y} mm<extra></extra>",
+            hovertemplate="%{z:.3f} at %{x:.1f} %, %{y} mm<extra></extra>",
         )
     )
     for mix in mixes:

@@ -19,6 +19,8 @@ THICKNESS_RANGE_MM = (1.0, 500.0)
 FREQUENCY_RANGE_HZ = (1.0, 20_000.0)
 RESISTANCE_RANGE_NS_M4 = (100.0, 1e7)
 SHAPE_FACTOR_RANGE = (1.0, 50.0)
+# The paper's Table 1: porosity, then measured airflow resistance (N·s/m⁴) and shape factor.
+MEASURED_SPECIMENS = ((0.121, 36_970, 9.86), (0.169, 8050, 5.97), (0.219, 5660, 3.13), (0.311, 1970, 3.22))
 THIRD_OCTAVES_HZ = (
     *(100, 125, 160, 200, 250, 315, 400, 500, 630),
     *(800, 1000, 1250, 1600, 2000, 2500, 3150, 4000, 5000),

@@ -18,6 +18,8 @@ ABSORPTION_MAX_POROSITY = 0.25
 # The paper's "13 mm" stone is the Japanese 13.2 mm sieve.
 ABSORPTION_MAX_STONE_MM = 13.2
 ABSORPTION_ERROR = 0.15
+# Less than this, between two readings of the curve, is not worth a flag.
+_NOTABLE_POROSITY = 0.01
 
 
 @dataclass(frozen=True)
@@ -106,12 +108,34 @@ def _top_sieve(grading: Grading) -> tuple[float, list[Flag]]:
     return top_mm, [Flag("top_sieve_assumed", message)]
 
 
+def _porosity(pdi: float) -> float:
+    return (32.188 - 13.847 * pdi) / 100
+
+
+def _interpolation_flags(grading: Grading, top_mm: float, porosity: float) -> list[Flag]:
+    """The curve turns sharply at 5 mm, and Japanese practice calls the 4.75 mm sieve by that name."""
+    if COARSE_FROM_MM in grading.sieves_mm:
+        return []
+    below_mm = next(size for size in grading.sieves_mm if size < COARSE_FROM_MM)
+    renamed = tuple(COARSE_FROM_MM if size == below_mm else size for size in grading.sieves_mm)
+    other = _porosity(particle_distribution_index(Grading(renamed, grading.passing_pct), top_mm))
+    if abs(other - porosity) < _NOTABLE_POROSITY or other < POROSITY_RANGE[0]:
+        return []
+    message = (
+        f"There is no 5 mm sieve, so {grading.passing_at(COARSE_FROM_MM):.1f} % passing was interpolated there. "
+        f"Taking the {below_mm:g} mm sieve's {grading.passing_at(below_mm):g} % instead gives "
+        f"{100 * other:.1f} % porosity. Add a 5 mm row to settle it."
+    )
+    return [Flag("five_mm_interpolated", message)]
+
+
 def estimate_from_grading(grading: Grading, top_sieve_mm: float | None = None) -> GradingEstimate:
     """Equations 11, 12 and 17. Porosity falls as the index rises; the paper's prose says the reverse."""
     own_top_mm, flags = _top_sieve(grading)
     top_mm, flags = (own_top_mm, flags) if top_sieve_mm is None else (top_sieve_mm, [])
     pdi = particle_distribution_index(grading, top_mm)
-    porosity = (32.188 - 13.847 * pdi) / 100
+    porosity = _porosity(pdi)
+    flags += _interpolation_flags(grading, top_mm, porosity)
     if not POROSITY_RANGE[0] <= porosity <= POROSITY_RANGE[1]:
         kind = "denser" if porosity < POROSITY_RANGE[0] else "more open"
         message = f"This grading is {kind} than the paper's mixes (10 to 31 % porosity): no estimate is made."

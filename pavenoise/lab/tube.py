@@ -69,7 +69,11 @@ def fit_tube_spectrum(
         (float(low[1]), float(high[1])),
         rmse,
         measured.size,
-        (*_fit_flags(best, margins, rmse, rivals), *_peak_flags(layer, frequencies, air)),
+        (
+            *_fit_flags(best, margins, rmse, rivals),
+            *_peak_flags(layer, frequencies, air),
+            *_repeat_flags(frequencies),
+        ),
     )
 
 
@@ -126,6 +130,13 @@ def _fit_flags(best: OptimizeResult, margins: Floats, rmse: float, rivals: list[
         )
         flags.append(Flag("ambiguous_fit", message))
     return flags
+
+
+def _repeat_flags(frequencies: Floats) -> list[Flag]:
+    if np.unique(frequencies).size == frequencies.size:
+        return []
+    message = "Some frequencies have several readings. All were fitted together, as repeats on one specimen."
+    return [Flag("repeated_frequencies", message)]
 
 
 def _peak_flags(layer: Layer, frequencies: Floats, air: Air) -> list[Flag]:

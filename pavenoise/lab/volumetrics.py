@@ -107,6 +107,14 @@ def volumes_of(mix: MixDesign) -> Volumes:
     return Volumes(mix.air_voids_pct, rubber, bitumen, aggregate)
 
 
+def absorbed_binder_pct(mix: MixDesign) -> float:
+    """The bitumen that the gravities imply has soaked into the stone, by mass of aggregate (Pba)."""
+    added_cm3 = mix.binder_cm3_per_100_g(mix.binder_pct, mix.rubber_pct)
+    stone_g = 100 - mix.binder_pct
+    lost_cm3 = added_cm3 + stone_g / mix.aggregate_gravity - 100 / mix.maximum_gravity
+    return max(100 * lost_cm3 * mix.bitumen_gravity / stone_g, 0.0)
+
+
 def aggregate_area_m2_kg(grading: Grading, factors: Sequence[float] = AREA_FACTORS_M2_KG) -> float:
     if len(factors) != len(AREA_FACTORS_M2_KG):
         raise InputError(f"Give {len(AREA_FACTORS_M2_KG)} surface area factors, not {len(factors)}.")

@@ -1,26 +1,26 @@
 """Porous mixes compared: the tables behind the Lab's absorption views and commands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.lab import spectrum
-from pavenoise.lab.absorption import PAPER_AIR, Air, Layer, absorption, porous_layer
+from pavenoise.lab.absorption import MEASURED_SPECIMENS, PAPER_AIR, Air, Layer, absorption, porous_layer
 from pavenoise.lab.gradation import Grading, GradingEstimate, grading_of
 from pavenoise.lab.ranges import Flag, flag_names
 from pavenoise.lab.tube import TubeFit
 
 Band = tuple[float, float]
 THIN_SURFACE_MM = 20
-MAP_POROSITIES = tuple(percent / 100 for percent in range(10, 32))
+MAP_POROSITIES = tuple(half_percent / 200 for half_percent in range(20, 63))
 MAP_THICKNESSES_MM = tuple(range(20, 101, 2))
 CLOGGING_PATTERNS = {"evenly": spectrum.clogged_evenly, "from the base": spectrum.clogged_from_base}
 CLOGGING_STEPS_PCT = tuple(range(0, 81, 5))
 EXAMPLE_POROUS_GRADING = grading_of(
-    [(19, 100), (13.2, 95), (4.75, 16), (2.36, 13), (0.6, 8), (0.3, 6), (0.15, 5), (0.075, 4)]
+    [(19, 100), (13.2, 95), (5, 15), (2.36, 12), (0.6, 8), (0.3, 6), (0.15, 4), (0.075, 3)]
 )
 EXAMPLE_TUBE_LAYER = Layer(0.2, 0.05, 12_000, 4.5)
 
@@ -83,12 +83,33 @@ def _performance(layers: Sequence[Layer], band_hz: Band, air: Air) -> dict[str, 
     return {"peak_hz": peak_hz, "peak_alpha": peak_alpha, "mean_alpha": mean_alpha}
 
 
+def _mean_span(mix: PorousMix, band_hz: Band, air: Air) -> dict[str, float]:
+    """The mean's extremes were the estimates as wrong as on each of the paper's specimens. No interval."""
+    stacks = [mix.layers]
+    for porosity, resistance, shape in MEASURED_SPECIMENS:
+        estimate = porous_layer(porosity, 0.05)
+        resistance_ratio, shape_ratio = resistance / estimate.resistance_ns_m4, shape / estimate.shape_factor
+        stacks.append(
+            [
+                replace(
+                    layer,
+                    resistance_ns_m4=given.resistance_ns_m4 or layer.resistance_ns_m4 * resistance_ratio,
+                    shape_factor=given.shape_factor or layer.shape_factor * shape_ratio,
+                )
+                for given, layer in zip(mix.inputs, stacks[0], strict=True)
+            ]
+        )
+    means = [spectrum.mean_absorption(layers, band_hz, air) for layers in stacks]
+    return {"mean_alpha_min": min(means), "mean_alpha_max": max(means)}
+
+
 def summary_table(mixes: Sequence[PorousMix], band_hz: Band, air: Air = PAPER_AIR) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "mix": mix.name,
             "thickness_mm": mix.thickness_mm,
             **_performance(mix.layers, band_hz, air),
+            **_mean_span(mix, band_hz, air),
             "from_hz": band_hz[0],
             "to_hz": band_hz[1],
             "flags": flag_names(mix.flags(air)),
@@ -116,13 +137,8 @@ def layer_table(mixes: Sequence[PorousMix]) -> pd.DataFrame:
 def tuned(mix: PorousMix, peak_hz: float, air: Air = PAPER_AIR) -> PorousMix:
     """The mix laid to the thickness that puts its first peak at ``peak_hz``."""
     scale = 1000 * spectrum.thickness_for_peak(peak_hz, mix.layers, air) / mix.thickness_mm
-    return PorousMix(
-        mix.name,
-        tuple(
-            LayerInput(given.porosity, given.thickness_mm * scale, given.resistance_ns_m4, given.shape_factor)
-            for given in mix.inputs
-        ),
-    )
+    inputs = tuple(replace(given, thickness_mm=given.thickness_mm * scale) for given in mix.inputs)
+    return PorousMix(mix.name, inputs)
 
 
 def map_table(band_hz: Band, air: Air = PAPER_AIR) -> pd.DataFrame:

@@ -16,6 +16,8 @@ from pavenoise.lab.ultrasonic import Core, effective_flow_resistivity, place_amo
 from pavenoise.lab.volumetrics import MixDesign
 from pavenoise.resources import published_table
 
+# Our own threshold: most road stone takes up less.
+HIGH_ABSORPTION_PCT = 2.0
 SENSITIVITY_STEPS = {
     "air_voids_pct": tuple(range(2, 25, 2)),
     "binder_pct": tuple(half / 2 for half in range(8, 21)),
@@ -184,6 +186,12 @@ def beside_published(specimens: Sequence[Specimen]) -> pd.DataFrame:
 
 def mix_flags(mix: MixDesign) -> list[Flag]:
     flags = predictor().flags(mix.air_voids_pct, mix.binder_pct)
+    if (absorbed_pct := volumetrics.absorbed_binder_pct(mix)) > HIGH_ABSORPTION_PCT:
+        message = (
+            f"These gravities mean that the stone soaks up {absorbed_pct:.1f} % of its mass in bitumen, which "
+            "is unusual. The maximum specific gravity falls as binder is added: check that it is this recipe's."
+        )
+        flags.append(Flag("high_binder_absorption", message))
     if mix.rubber_pct:
         message = (
             "The transit model's rubber term rests on the paper's one worked example. The calibrated "
@@ -214,6 +222,7 @@ def mix_table(mix: MixDesign, settings: TransitSettings = PAPER_SETTINGS) -> pd.
         "vma_pct": volumes.vma_pct,
         "vfa_pct": volumes.vfa_pct,
         "aggregate_gravity": mix.aggregate_gravity,
+        "absorbed_binder_pct": volumetrics.absorbed_binder_pct(mix),
         "aggregate_area_m2_kg": area_m2_kg,
         "film_thickness_um": volumetrics.film_thickness_um(mix, area_m2_kg),
         **_predictions(mix, settings),

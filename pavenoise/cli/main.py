@@ -20,6 +20,7 @@ COMMAND_MODULES = (
     "upkeep",
     "conformity",
     "place",
+    "planning",
     "ageing",
     "whatif",
     "lab",

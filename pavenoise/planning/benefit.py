@@ -79,25 +79,26 @@ def corrections_in(
     return correction_db
 
 
-def joint_benefit(
+def joint_benefits(
     harm: Harm,
     baseline_db: Floats,
     curves: Sequence[Floats],
-    works: tuple[Ints, Ints, Ints],
+    programmes: Sequence[tuple[Ints, Ints, Ints]],
     discount_pct: float,
-) -> float:
-    """The benefit of all the works together, which the sum of their own benefits leaves out of account."""
-    if not len(works[0]):
-        return 0.0
-    ends = works[1] + np.array([len(curve) for curve in curves])[works[2]]
-    untreated = [harm.total(year) for year in baseline_db.T[: ends.max()]]
-    return float(
-        sum(
-            factor
-            * (
-                untreated[min(year, len(untreated) - 1)]
-                - harm.total(corrections_in(year, baseline_db, curves, works, outlive=False))
-            )
-            for year, factor in enumerate(discounts(int(ends.max()), discount_pct))
-        )
-    )
+) -> list[float]:
+    """The benefit of each programme's works together.
+
+    It is usually more than the sum of their own benefits: a quieter carriageway counts for more once the one
+    beside it no longer masks it.
+    """
+    lives = np.array([len(curve) for curve in curves])
+    untreated = [harm.total(year) for year in baseline_db.T]
+    totals = []
+    for works in programmes:
+        years = int((works[1] + lives[works[2]]).max(initial=0))
+        before = np.array(untreated)[np.minimum(np.arange(years), len(untreated) - 1)]
+        after = [
+            harm.total(corrections_in(y, baseline_db, curves, works, outlive=False)) for y in range(years)
+        ]
+        totals.append(float(discounts(years, discount_pct) @ (before - after)))
+    return totals

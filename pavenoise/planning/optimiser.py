@@ -33,8 +33,8 @@ class Solution:
     bound: float
 
 
-def optimise(problem: Problem, rivals: tuple[Ints, ...] = (), *, search: bool = True) -> Solution:
-    """The best programme found, which is never worse than any of `rivals`."""
+def optimise(problem: Problem, *, search: bool = True) -> Solution:
+    """The best programme found. Without `search` it is quicker, and a little further from the bound."""
     start = forced_only(problem)
     problem = _affordable(problem)
     live = np.flatnonzero(np.isfinite(problem.worth).any(axis=(1, 2)))
@@ -43,8 +43,7 @@ def optimise(problem: Problem, rivals: tuple[Ints, ...] = (), *, search: bool = 
     part = problem.take(live)
     prices, shares = _relaxed(part, start[live])
     bound = pricing.bound(part, prices)
-    found = [_rounded(part, shares, start[live]), greedy(part, start[live]), *(each[live] for each in rivals)]
-    best = max(filter(part.allows, found), key=part.total)
+    best = max(_rounded(part, shares, start[live]), greedy(part, start[live]), key=part.total)
     gap = bound - part.total(best)
     small = np.isfinite(part.worth).sum() <= _EXACT_OPTIONS
     if search and gap > (1e-9 if small else CLOSE_ENOUGH) * abs(bound):

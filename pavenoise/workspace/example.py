@@ -7,6 +7,7 @@ from pavenoise.ingest.writing import csv_text
 from pavenoise.resources import data_path
 from pavenoise.store.change import Change
 from pavenoise.workspace import example_cpx
+from pavenoise.workspace.example_network import add_example_network
 from pavenoise.workspace.importing import import_files
 
 
@@ -15,6 +16,7 @@ def add_shipped_data(change: Change) -> None:
         import_files(change, kind, [data_path(f"published/{kind}.csv")], provenance="published")
     for kind, table in example_cpx.tables().items():
         add_simulated(change, kind, table)
+    add_example_network(change)
 
 
 def add_simulated(change: Change, kind: str, table: pd.DataFrame) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,6 +25,7 @@ MAX_PROBLEMS_SHOWN = 20
 _UNIT_WORDS = frozenset({"hz", "khz", "us", "µs", "μs", "kgm3", "kgm³", "gcm3", "gcm³", "mgm3", "mgm³"})
 _UNIT_WORDS |= {"mm", "cm", "m", "in", "pct", ""}
 _UNIT_IN_CELL = {"Hz": "hz", "µs": "[uµμ]s", "kg/m³": "kg/m[3³]", "g/cm³": "g/cm[3³]|mg/m[3³]"}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 # Rewrites a sheet's cells, given the header of each field.
 Respell = Callable[[pd.DataFrame, dict[str, str]], pd.DataFrame]
@@ -36,12 +38,15 @@ def read_tables(kind: Kind, source: Source, respell: Respell | None = None) -> l
         if len(sheet.cells) > MAX_ROWS:
             raise InputError(f"{sheet.title} has {len(sheet.cells):,} rows, and the Lab reads {MAX_ROWS:,}.")
         _join_units_row(sheet)
+        sheet.cells = sheet.cells.rename(columns=_without_repeated_unit)
     likeliest = checking.likeliest_first(kind, sheets, checking.NO_CHOICES)
     fitting = [sheet for sheet in sheets if not checking.unmet_needs(kind, sheet, checking.NO_CHOICES)]
     for sheet in fitting or likeliest[:1]:
         columns = _columns(kind, sheet)
         cells = sheet.cells.astype("str")
         for name, header in columns.items():
+            if kind.field(name).type == "number":
+                cells[header] = cells[header].str.translate(_FULL_WIDTH)
             if unit := _UNIT_IN_CELL.get(kind.field(name).unit):
                 cells[header] = cells[header].str.replace(rf"(?i)(\d)\s*(?:{unit})$", r"\1", regex=True)
         sheet.cells = (respell(cells, columns) if respell else cells).astype("category")
@@ -99,6 +104,14 @@ def _join_units_row(sheet: Sheet) -> None:
         pairs = zip(sheet.cells.columns, below, strict=True)
         names = [f"{name} ({unit.strip('()[]')})" if squeezed(unit) else name for name, unit in pairs]
         sheet.cells = sheet.cells.iloc[1:].set_axis(names, axis="columns")
+
+
+def _without_repeated_unit(header: str) -> str:
+    """A units row turns sieve_mm into “sieve_mm (mm)”."""
+    name, _, unit = header.rpartition(" (")
+    spelt = squeezed(unicodedata.normalize("NFKC", unit).replace("μ", "u"))
+    own_units = (squeezed(name[at:]) for at, letter in enumerate(name) if letter == "_")
+    return name if spelt in own_units else header
 
 
 def _columns(kind: Kind, sheet: Sheet) -> dict[str, str]:

@@ -1,5 +1,7 @@
 """The Lab's absorption and ultrasonic tabs. Figures are those checked in ``pavenoise validate``."""
 
+import re
+
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -30,15 +32,15 @@ def test_mixes_are_compared_tuned_and_clogged(app):
     expect(app.headline).to_contain_text(name)
     expect(page.locator(".legendtext")).to_have_text([name])
     page.get_by_role("slider", name="Thickness (mm)").press("ArrowRight")
-    # A quarter-wave peak falls in proportion: 847 × 50 / 50.5.
-    expect(app.headline).to_contain_text("839 Hz")
+    # A quarter-wave peak falls in proportion: (847 ± 0.5) × 50 / 50.5.
+    expect(app.headline).to_contain_text(re.compile("83[89] Hz"))
     app.settle()
     assert "mix-a-thickness=50.5" in page.url
 
     study(app, "Choose a thickness")
     expect(app.headline).to_contain_text(f"1,000 Hz, lay {name} at 42 mm")
     study(app, "Clogging")
-    expect(app.headline).to_contain_text("(peak 839 Hz) when clean")
+    expect(app.headline).to_contain_text(re.compile(r"peak 83[89] Hz\) when clean"))
     assert app.refused == []
 
 

@@ -40,6 +40,7 @@ def workbook(**sheets):
         "Sieve size (mm);% Passing\r\n0,075;4\r\n4,75;16,5\r\n19;100\r\n".encode("utf-16"),
         "Mix 7\n\nSieve,Mass,Passing\n19 mm,0,100%\n4.75 mm,835,16.5%\n75 µm,125,4%\nPan,40,\nTotal,1000,\n",
         'Sieve,Percent passing\n"3/4""",100\nNo. 4,16.5\n#200,4\n',
+        "sieve_mm,passing_pct\nmm,%\n１９,100\n４．７５,16.5\n0.075,4\n",
         "Sieve (µm),Passing\n19000,100\n4750,16.5\n75,4\n".encode("cp1252"),
     ],
 )
@@ -110,6 +111,7 @@ def test_two_materials_in_one_workbook_are_not_pooled():
     "content",
     [
         CORES + "007,152.4,41.7,2302,7,5.4",
+        CORES + ",mm,µs,kg/m³,%,%\n007,152.4,41.7,2302,7,5.4",
         "Core,Length (m),Transit time (μs),Bulk density (Mg/m³),Voids %,Binder\n007,0.1524,41.7,2.302,7,5.4",
         "ID,Height,Time,Density,Va,Pb\n,in,µs,g/cm3,%,%\n007,6,41.7,2.302,7,5.4",
         CORES + '007,15.24 cm,41.7 us,"2,302 kg/m3",7%,5.4%',

@@ -70,7 +70,7 @@ window.pavenoiseMap = (() => {
     const wanted = JSON.stringify(focus);
     if (wanted === fitted || map.getSize().x < 50 || map.getSize().y < 50) return;
     fitted = wanted;
-    map.fitBounds(focus, { padding: [28, 28], maxZoom: 16, animate: false });
+    map.fitBounds(focus, { paddingTopLeft: [40, 24], paddingBottomRight: [30, 48], maxZoom: 16, animate: false });
     api.drawn = true;
   }
 

@@ -79,6 +79,9 @@ def profile_chart(
     _add_places(figure, surfaces, sites[sites["chainage_m"].between(*span)], span, end_zone_m, chosen)
     styled(figure, y="CPX level (dB)", height=430 + strip_px, simulated=route.simulated)
     figure.update_layout(legend={"y": 1.07}, hovermode="closest")
+    # Room above the highest line for the stamp, and below the lowest for the sites' names.
+    levels_db = pd.concat([segments["cpx_db"], surfaces["label_db"], surfaces["label_db"] + tolerance_db])
+    figure.update_yaxes(range=[levels_db.min() - 0.5, levels_db.max() + 0.5], row=1)
     figure.update_yaxes(
         type="category",
         categoryarray=dates,

@@ -188,7 +188,7 @@ def finding(route: Route, setup: Setup, sections: pd.DataFrame) -> str:
     """One survey's verdicts, in a sentence."""
     counts = sections["verdict"].value_counts().reindex([PASS, FAIL, INCOMPLETE, NO_LABEL], fill_value=0)
     judged = counts[PASS] + counts[FAIL]
-    start = f"On the {route} in {spoken(sections['date'].iloc[0])}, at {setup}, "
+    start = f"{route}, {spoken(sections['date'].iloc[0])}, at {setup}: "
     if counts[FAIL]:
         worst = sections.loc[sections["margin_db"].idxmin()]
         result = (

@@ -10,6 +10,7 @@ TOPICS = {
     "ageing": "Ageing and forecasts",
     "schemes": "Corrections and traffic noise",
     "lab": "Porous absorption and the ultrasonic pulse",
+    "tyre": "The tyre's finite and boundary elements",
 }
 
 

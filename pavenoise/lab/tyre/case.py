@@ -7,7 +7,7 @@ import numpy as np
 
 from pavenoise.errors import InputError
 from pavenoise.lab.absorption import PAPER_AIR, POROSITY_RANGE, Layer, porous_layer
-from pavenoise.lab.ranges import Floats, require
+from pavenoise.lab.ranges import Flag, Floats, require
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.size import Size, parse_size
 
@@ -113,6 +113,13 @@ class Case:
         return np.array([*beside, [0.65, centre, 0.2], [-0.65, centre, 0.2]])
 
     @property
+    def flags(self) -> list[Flag]:
+        if self.size.rim_inches >= 17.5 and self.pressure_kpa >= 500:
+            return []
+        message = "The default materials are a lorry tyre's. This size or pressure suggests a lighter one: set its own."
+        return [Flag("lorry_materials", message)] if self.materials == Materials() else []
+
+    @property
     def name(self) -> str:
         return f"{'Dual' if self.dual else 'Single'} {self.size}"
 
@@ -120,21 +127,20 @@ class Case:
 def tyre_case(
     size: str,
     dual: bool = False,
-    load_kn: float | None = None,
+    wheel_load_kn: float = PAPER_WHEEL_LOAD_KN,
     pressure_kpa: float = PAPER_PRESSURE_KPA,
     spacing_mm: float | None = None,
     road: PorousRoad | None = None,
     materials: Materials | None = None,
     resolution: Resolution | None = None,
 ) -> Case:
-    """A case whose load and spacing default to the paper's: 35.6 kN on the wheel, shared by a dual's tyres."""
+    """A case that defaults to the paper's pressure, load and spacing. A dual's tyres share the wheel's load."""
     parsed = parse_size(size)
     if spacing_mm is not None and not dual:
         raise InputError("A spacing is for a dual pair. Ask for a dual, or leave the spacing out.")
     if dual and spacing_mm is None:
         spacing_mm = parsed.width_mm + DUAL_GAP_MM
-    if load_kn is None:
-        load_kn = PAPER_WHEEL_LOAD_KN / (2 if dual else 1)
+    load_kn = wheel_load_kn / (2 if dual else 1)
     return Case(
         parsed, load_kn, pressure_kpa, spacing_mm, road, materials or Materials(), resolution or Resolution()
     )

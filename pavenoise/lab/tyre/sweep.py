@@ -9,12 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pavenoise.errors import InputError
 from pavenoise.lab.absorption import Complexes
 from pavenoise.lab.ranges import Floats
 
 FIRST_SPACING_HZ = 100.0
 TOLERANCE = 0.01
 CONFIRMATIONS = 3
+MAX_SOLVES = 150
 _USUAL_SPACING_HZ = 30.0
 
 
@@ -47,6 +49,10 @@ def sweep(
         pressure = np.einsum("fs,sfl->fl", shares, heard)
         if confirmed == CONFIRMATIONS or len(solved) == len(frequency_hz):
             return pressure, len(solved)
+        if len(solved) >= MAX_SOLVES:
+            raise InputError(
+                "The air round this tyre has too many resonances to follow. Lower the top frequency."
+            )
         line = int(doubt.argmax())
         truth = solve(line)
         # One microphone may sit in a null, where no relative error would ever be small.

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from panels import lab_porous, lab_ultrasonic
+from panels import lab_porous, lab_ultrasonic, tyre
 from parts import links
 
 TABS = {
     "absorption": ("Porous absorption", lab_porous.render),
     "ultrasonic": ("Ultrasonic pulse", lab_ultrasonic.render),
+    "tyre": ("Tyre", tyre.render),
 }
 
 

@@ -8,6 +8,7 @@ import typer
 LAB_MODULES = (
     "lab_porous",
     "lab_ultrasonic",
+    "lab_tyre",
 )
 
 

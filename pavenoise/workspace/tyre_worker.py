@@ -1,0 +1,29 @@
+"""One solve in a process of its own. The case comes on standard input; reports go out as lines of JSON."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+
+def _report(**values: object) -> None:
+    # Once the server has gone this fails, which ends a solve that nobody is waiting for.
+    print(json.dumps(values), flush=True)
+
+
+def main(path: Path) -> None:
+    if sys.platform != "win32":
+        os.nice(5)
+    from pavenoise.errors import PavenoiseError
+    from pavenoise.lab.tyre.solve import solve
+    from pavenoise.workspace.tyre_cache import case_from_text, save
+
+    try:
+        case = case_from_text(sys.stdin.read())
+        save(solve(case, lambda share, stage: _report(share=share, stage=stage)), path)
+    except PavenoiseError as error:
+        _report(refusal=str(error))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -34,7 +34,7 @@ def backtest_predictions(
     """One row a method and survey dated `from_year` or later, with `predicted_db`, `low_db` and `high_db`.
 
     Only `surfaces` are scored, by default the low-noise ones or, failing those, all. Every earlier survey is
-    fitted. A method that lacks what it needs, such as an earlier survey of the site, falls back on `generic`.
+    fitted. A method that lacks what it needs, such as the site's earlier survey, falls back on `generic`.
     """
     later = year_of(surveys["date"]) >= from_year
     present = surveys["surface"].unique()
@@ -43,8 +43,8 @@ def backtest_predictions(
     if seen.empty or unseen.empty:
         wanted = ", ".join(surfaces) or "the surfaces to score"
         raise InputError(
-            f"A backtest from {from_year} needs surveys before that year, and surveys of {wanted} in or after "
-            f"it. There are {len(seen)} and {len(unseen)}: choose another year or surface."
+            f"A backtest from {from_year} needs surveys before that year, and surveys of {wanted} in or "
+            f"after it. There are {len(seen)} and {len(unseen)}: choose another year or surface."
         )
     ages = unseen["age_years"].to_numpy()
     predictions = {

@@ -16,8 +16,9 @@ from pavenoise.acoustics.corrections_surfacing import (
     Years,
     check_range,
 )
-from pavenoise.acoustics.crtn import DEFAULT_CRTN, CrtnSettings, Floats, texture_surface_db
+from pavenoise.acoustics.crtn import DEFAULT_CRTN, CrtnSettings, texture_surface_db
 from pavenoise.acoustics.forecast import ForecastModel
+from pavenoise.acoustics.levels import Floats
 from pavenoise.acoustics.surfaces import LOW_NOISE, pavement_class, surface_name, surface_order
 from pavenoise.errors import InputError
 
@@ -83,7 +84,8 @@ class Evidence:
         if found := known.get(name.lower()) or known.get((QUEENSLAND + name).lower()):
             return found
         raise InputError(
-            f"“{text}” is not a known surface. Declare it low-noise, or choose from: {', '.join(known.values())}."
+            f"“{text}” is not a known surface. Declare it low-noise, or choose from: "
+            f"{', '.join(known.values())}."
         )
 
 
@@ -209,11 +211,11 @@ def _ppr485(case: Case) -> Course:
         level = np.where(case.years > surfacing.laid, RECOMMENDED_HRA_DB, 0.0)
         return Course(level, "Equation 6.1 is for low-noise surfaces; PPR485 gives existing HRA +1 dB.")
     level = equation_6_1(case.ages)
-    if surfacing.rsi_db is not None:
+    if surfacing.rsi_db is not None and surfacing.measured is not None:
         measured = equation_6_1(case.years - surfacing.measured, surfacing.rsi_db)
         level = np.where(surfacing.is_original(case.years), measured, level)
     derived = surfacing.surface in ("generic", *GENERIC_LINES)
-    note = "" if derived else "Equation 6.1 was derived from 10 and 14 mm surfaces only."
+    note = "" if derived else f"Derived from 10 and 14 mm surfaces, not from {surfacing.surface}."
     return Course(level, note, case.ages > EQUATION_6_1_YEARS)
 
 
@@ -233,7 +235,7 @@ def _fitted(case: Case) -> Course:
         return Course(np.nan, f"No line: the workspace needs surveys of {missing[0]} at two or more ages.")
     lines = [known[name] for name in names]
     level = np.mean([line.at(case.ages) for line in lines], axis=0)
-    if surfacing.rsi_db is not None:
+    if surfacing.rsi_db is not None and surfacing.measured is not None:
         slope = np.mean([line.slope for line in lines])
         measured = surfacing.rsi_db + slope * (case.years - surfacing.measured)
         level = np.where(surfacing.is_original(case.years), measured, level)
@@ -285,7 +287,10 @@ def _queensland(case: Case) -> Course:
         queensland.at_ages(rows, case.ages, name) for name in ("correction_db", "low_db", "high_db")
     )
     first, last = rows["age_years"].agg(["min", "max"])
-    note = f"Against dense graded asphalt. Surveyed at {first:g} to {last:g} years old; other ages have no value."
+    note = (
+        f"Against dense graded asphalt. Surveyed at {first:g} to {last:g} years old; other ages have no "
+        "value."
+    )
     return Course(level, note, np.isnan(level), low, high)
 
 

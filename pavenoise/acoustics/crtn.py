@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from pavenoise.acoustics.levels import Floats, floats
 
 SOURCE_INSET_M = 3.5
 SOURCE_HEIGHT_M = 0.5
@@ -45,31 +45,27 @@ class CrtnSettings:
 DEFAULT_CRTN = CrtnSettings()
 
 
-def _floats(values: ArrayLike) -> Floats:
-    return np.asarray(values, dtype=float)
-
-
 def basic_db(flow: ArrayLike, hours: int = 18) -> Floats:
     """Basic level for the vehicles of one hour (`hours=1`) or of 06:00 to 24:00 (`hours=18`)."""
-    return _floats(_BASIC_DB[hours] + 10 * np.log10(_floats(flow)))
+    return floats(_BASIC_DB[hours] + 10 * np.log10(floats(flow)))
 
 
 def speed_heavies_db(speed_kmh: ArrayLike, heavy_pct: ArrayLike) -> Floats:
     """Correction for mean speed and the percentage of heavy vehicles."""
-    speed = _floats(speed_kmh)
-    heavies = 10 * np.log10(1 + 5 * _floats(heavy_pct) / speed)
-    return _floats(33 * np.log10(speed + 40 + 500 / speed) + heavies - 68.8)
+    speed = floats(speed_kmh)
+    heavies = 10 * np.log10(1 + 5 * floats(heavy_pct) / speed)
+    return floats(33 * np.log10(speed + 40 + 500 / speed) + heavies - 68.8)
 
 
 def gradient_db(gradient_pct: ArrayLike, settings: CrtnSettings = DEFAULT_CRTN) -> Floats:
     """Correction for the extra noise of climbing."""
-    return settings.gradient_db_per_pct * _floats(gradient_pct)
+    return settings.gradient_db_per_pct * floats(gradient_pct)
 
 
 def gradient_speed_loss_kmh(gradient_pct: ArrayLike, heavy_pct: ArrayLike) -> Floats:
     """How much a gradient lowers a speed that was estimated rather than measured."""
-    share = _floats(heavy_pct) / 100
-    return (0.73 + (2.3 - 1.15 * share) * share) * _floats(gradient_pct)
+    share = floats(heavy_pct) / 100
+    return (0.73 + (2.3 - 1.15 * share) * share) * floats(gradient_pct)
 
 
 def texture_surface_db(
@@ -79,27 +75,27 @@ def texture_surface_db(
     settings: CrtnSettings = DEFAULT_CRTN,
 ) -> Floats:
     """Correction for an impervious surface from its texture depth, where no RSI is known."""
-    depth = _floats(texture_mm)
+    depth = floats(texture_mm)
     roughness = np.where(np.asarray(concrete, dtype=bool), 90 * depth + 30, 20 * depth + 60)
-    fast = _floats(speed_kmh) >= settings.high_speed_kmh
+    fast = floats(speed_kmh) >= settings.high_speed_kmh
     return np.where(fast, 10 * np.log10(roughness) - 20, settings.low_speed_surface_db)
 
 
 def slant_distance_m(distance_m: ArrayLike, height_m: ArrayLike) -> Floats:
     """Straight distance from the source line to the receiver."""
-    return np.hypot(_floats(distance_m) + SOURCE_INSET_M, _floats(height_m) - SOURCE_HEIGHT_M)
+    return np.hypot(floats(distance_m) + SOURCE_INSET_M, floats(height_m) - SOURCE_HEIGHT_M)
 
 
 def distance_db(distance_m: ArrayLike, height_m: ArrayLike) -> Floats:
     """Correction for spreading from a line source; valid from 4 m to about 300 m."""
-    return _floats(-10 * np.log10(slant_distance_m(distance_m, height_m) / REFERENCE_DISTANCE_M))
+    return floats(-10 * np.log10(slant_distance_m(distance_m, height_m) / REFERENCE_DISTANCE_M))
 
 
 def ground_db(distance_m: ArrayLike, height_m: ArrayLike, soft_share: ArrayLike) -> Floats:
     """Correction for absorbent ground; `soft_share` is the soft fraction of the path, 0 to 1."""
-    distance = _floats(distance_m)
-    path_height_m = (_floats(height_m) + SOURCE_HEIGHT_M) / 2
-    cover = np.digitize(_floats(soft_share), _SOFT_SHARE_STEPS) / 4
+    distance = floats(distance_m)
+    path_height_m = (floats(height_m) + SOURCE_HEIGHT_M) / 2
+    cover = np.digitize(floats(soft_share), _SOFT_SHARE_STEPS) / 4
     clearance_m = np.where(path_height_m < 0.75, 3.0, 6 * path_height_m - 1.5)
     absorbed = 5.2 * cover * np.log10(clearance_m / (distance + SOURCE_INSET_M))
     return np.where((path_height_m < (distance + 5) / 6) & (cover > 0), absorbed, 0.0)
@@ -107,19 +103,19 @@ def ground_db(distance_m: ArrayLike, height_m: ArrayLike, soft_share: ArrayLike)
 
 def angle_db(angle_deg: ArrayLike) -> Floats:
     """Correction for the angle that the road fills as seen from the receiver."""
-    return _floats(10 * np.log10(_floats(angle_deg) / 180))
+    return floats(10 * np.log10(floats(angle_deg) / 180))
 
 
 def opposite_facades_db(
     opposite_deg: ArrayLike, angle_deg: ArrayLike, settings: CrtnSettings = DEFAULT_CRTN
 ) -> Floats:
     """Reflection from buildings across the road that fill `opposite_deg` of the view."""
-    return settings.opposite_facades_db * _floats(opposite_deg) / _floats(angle_deg)
+    return settings.opposite_facades_db * floats(opposite_deg) / floats(angle_deg)
 
 
 def low_flow_db(flow: ArrayLike, distance_m: ArrayLike, height_m: ArrayLike, hours: int = 18) -> Floats:
     """Correction for light traffic close to the road; unreliable under a quarter of `LOW_FLOW`."""
-    share = _floats(flow) / LOW_FLOW[hours]
+    share = floats(flow) / LOW_FLOW[hours]
     slant_m = slant_distance_m(distance_m, height_m)
     correction = -16.6 * np.log10(LOW_FLOW_REACH_M / slant_m) * np.log10(share) ** 2
     return np.where((share < 1) & (slant_m < LOW_FLOW_REACH_M), correction, 0.0)
@@ -132,17 +128,17 @@ def path_difference_m(
     barrier_height_m: ArrayLike,
 ) -> Floats:
     """Detour of sound over a thin barrier: positive in its shadow, negative in sight of the road."""
-    run, rise = _floats(distance_m) + SOURCE_INSET_M, _floats(height_m) - SOURCE_HEIGHT_M
-    top_run = _floats(barrier_distance_m) + SOURCE_INSET_M
-    top_rise = _floats(barrier_height_m) - SOURCE_HEIGHT_M
+    run, rise = floats(distance_m) + SOURCE_INSET_M, floats(height_m) - SOURCE_HEIGHT_M
+    top_run = floats(barrier_distance_m) + SOURCE_INSET_M
+    top_rise = floats(barrier_height_m) - SOURCE_HEIGHT_M
     over = np.hypot(top_run, top_rise) + np.hypot(run - top_run, rise - top_rise)
     detour = np.abs(over - np.hypot(run, rise))
-    return np.where(top_rise * run >= rise * top_run, detour, -detour)
+    return floats(np.where(top_rise * run >= rise * top_run, detour, -detour))
 
 
 def barrier_db(path_difference_m: ArrayLike) -> Floats:
     """Screening by a barrier from the signed path difference; 0 where that is NaN (no barrier)."""
-    detour = _floats(path_difference_m)
+    detour = floats(path_difference_m)
     x = np.log10(np.maximum(np.abs(detour), 1e-9))
     shadow = np.select([x < -3, x > 1.2], [-5.0, -30.0], polyval(x, _SHADOW))
     lit = np.select([x < -4, x > 0], [-5.0, 0.0], polyval(x, _LIT))

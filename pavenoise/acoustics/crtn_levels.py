@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.acoustics import crtn
-from pavenoise.acoustics.crtn import DEFAULT_CRTN, CrtnSettings, Floats
+from pavenoise.acoustics.crtn import DEFAULT_CRTN, CrtnSettings
+from pavenoise.acoustics.levels import Floats, floats
 from pavenoise.errors import InputError
 
 TERMS = {
@@ -96,7 +97,7 @@ def running_speed_kmh(
 ) -> Floats:
     """The speed that the method works with: an estimated one falls on a gradient."""
     loss = crtn.gradient_speed_loss_kmh(gradient_pct, heavy_pct)
-    return np.asarray(speed_kmh, dtype=float) - np.where(np.asarray(estimated, dtype=bool), loss, 0.0)
+    return floats(floats(speed_kmh) - np.where(np.asarray(estimated, dtype=bool), loss, 0.0))
 
 
 def _checked_speed_kmh(road: dict[str, Floats]) -> Floats:

@@ -93,7 +93,7 @@ class ForecastModel:
         return levels.join(evidence).assign(beyond_evidence=~(ages <= evidence["oldest_years"] + 1e-9))
 
     def intervals(self, lines: Lines, age_years: Floats) -> pd.DataFrame:
-        """`low_db` to `high_db` is for what a survey would measure; `line_sd_db` is for the surface itself."""
+        """`low_db` to `high_db` is for what a survey would measure; `line_sd_db` is for the surface."""
         level, variance = lines.level_db(age_years), lines.variance(age_years)
         margin = Z95 * np.sqrt(variance + self.spreads.survey)
         return pd.DataFrame(
@@ -150,7 +150,7 @@ def plant(surveys: pd.DataFrame, priors: Priors) -> tuple[pd.DataFrame, pd.DataF
 
 def _families(surfaces: pd.Series | pd.Index) -> np.ndarray:
     codes, names = pd.factorize(surfaces)
-    return np.array([_family(name) for name in names], dtype=np.intp)[codes]
+    return np.asarray(np.take([_family(name) for name in names], codes), dtype=np.intp)
 
 
 def _family(surface: str) -> int:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from pavenoise.acoustics.levels import Floats, floats
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,8 @@ def _convert(
     elsewhere: tuple[float, float],
 ) -> Floats:
     level = np.asarray(la10_db, dtype=float)
-    return np.where(
-        np.asarray(motorway, dtype=bool),
-        on_motorway[0] * level + on_motorway[1],
-        elsewhere[0] * level + elsewhere[1],
-    )
+    fast, other = (slope * level + intercept for slope, intercept in (on_motorway, elsewhere))
+    return floats(np.where(np.asarray(motorway, dtype=bool), fast, other))
 
 
 def _response_pct(level_db: ArrayLike, terms: tuple[float, float, float], from_db: float) -> Floats:

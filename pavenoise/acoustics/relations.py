@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri, stdtrit
 
-Floats = NDArray[np.float64]
+from pavenoise.acoustics.levels import Floats, floats
+
 FEWEST_SITES = 3
 
 
@@ -46,7 +47,7 @@ class Relation:
 
     def rsi_db(self, x: ArrayLike) -> Floats:
         """The RSI expected at `x`. Outside `x_min` to `x_max` it is an extrapolation."""
-        return self.intercept_db + self.slope * np.asarray(x, dtype=float)
+        return floats(self.intercept_db + self.slope * floats(x))
 
     def margin_db(self, x: ArrayLike) -> Floats:
         """Half the width of the 95 % interval for the RSI at a new place."""

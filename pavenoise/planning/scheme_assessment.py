@@ -79,17 +79,18 @@ def by_life(model: SchemeModel, method: str, lives_years: Iterable[int] = LIVES_
 def conclusion(result: Assessment) -> str:
     """The results in one sentence."""
     counts = pd.Series(result.summary)
-    total = f"{counts['dwellings']:,} dwelling{'s' * (counts['dwellings'] != 1)}"
+    total = f"{counts['dwellings']:,} dwelling{'' if counts['dwellings'] == 1 else 's'}"
     if counts.isna().any() and counts["dwellings"]:
         return f"The method has no correction for a surface here, so not all of the {total} can be assessed."
     short, long = (
         f"{counts[f'{term}_term_quieter']:,.0f} quieter and {counts[f'{term}_term_louder']:,.0f} louder"
         for term in TERMS
     )
-    insulated = counts["insulation_dwellings"]
+    insulated = int(counts["insulation_dwellings"])
+    meeting = f"{insulated:,} meet" if insulated > 1 else f"{insulated or 'none'} meets"
     return (
-        f"Of {total}, the scheme leaves {short} at opening, and {long} in the 15th year; "
-        f"{f'{insulated:,.0f}' if insulated else 'none'} meet{'s' * (insulated <= 1)} the insulation criteria."
+        f"Of {total}, the scheme leaves {short} at opening, and {long} in the 15th year; {meeting} the "
+        "insulation criteria."
     )
 
 
@@ -104,7 +105,7 @@ def _receivers(model: SchemeModel, method: str, life_years: int | None) -> pd.Da
     correction = {name: np.array([link["correction_db"] for link in found[name]]) for name in SCENARIOS}
     # Levels are rounded before they are compared, so that every verdict agrees with the figures shown.
     without, built = (round_tenth(model.levels_db(name, correction[name])) for name in SCENARIOS)
-    table = {
+    table: dict[str, object] = {
         "do_minimum_opening_db": without[:, 0],
         "do_something_opening_db": built[:, 0],
         "do_minimum_year15_db": without[:, -1],
@@ -115,7 +116,9 @@ def _receivers(model: SchemeModel, method: str, life_years: int | None) -> pd.Da
         table[f"{term}_term_band"] = magnitude(change, settings.magnitudes_db(term))
     louder = np.maximum(built[:, 0], built[:, -1])
     effects = [np.isnan(louder), louder >= settings.significant_db, louder >= settings.adverse_db]
-    table["effect_level"] = np.select(effects, [NOT_ASSESSED, "significant", "adverse"], "below adverse")
+    table["effect_level"] = np.select(
+        effects, [NOT_ASSESSED, "SOAEL or above", "LOAEL or above"], "below LOAEL"
+    )
     table |= _insulation(model, built, without[:, 0], correction[DO_SOMETHING])
     table["beyond_evidence"] = _beyond_evidence(model, found)
     return model.scheme.receivers[["receiver", "dwellings"]].astype({"dwellings": int}).assign(**table)
@@ -126,7 +129,7 @@ def _difference(level_db: Floats, base_db: Floats) -> Floats:
 
 
 def _beyond_evidence(model: SchemeModel, found: dict[str, list[dict[str, np.ndarray]]]) -> np.ndarray:
-    """Whether a correction behind a receiver's verdicts is one: do-minimum's at opening, or do-something's."""
+    """Whether a receiver's verdicts rest on such a year: opening in do-minimum, any in do-something."""
     marked = np.zeros(len(model.scheme.receivers), dtype=bool)
     for name, years in ((DO_MINIMUM, slice(0, 1)), (DO_SOMETHING, slice(None))):
         views = model.scenarios[name].views
@@ -136,7 +139,7 @@ def _beyond_evidence(model: SchemeModel, found: dict[str, list[dict[str, np.ndar
 
 
 def _insulation(model: SchemeModel, built: Floats, before: Floats, correction: Floats) -> dict[str, object]:
-    """The criteria apply to the loudest year, which for an ageing surface is often the last before renewal."""
+    """The criteria apply to the loudest year: for an ageing surface, often the last before renewal."""
     settings, views = model.scheme.settings.assessment, model.scenarios[DO_SOMETHING].views
     # The last of equally loud years, so that a level road under a fixed correction names the 15th.
     loudest = ASSESSMENT_YEARS - np.nan_to_num(built, nan=-np.inf)[:, ::-1].argmax(axis=1)

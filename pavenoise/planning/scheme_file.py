@@ -157,7 +157,9 @@ def _broken_references(scheme: Scheme) -> Iterator[str]:
     for name, key in (("surfaces", "link"), ("views", "link"), ("views", "receiver")):
         table = scheme.table(name)
         for number, row in _numbers(table[~table[key].isin(scheme.table(f"{key}s")[key])]):
-            yield f"{name} row {number}, {key}: {getattr(row, key)} is not in {key}s. Add it, or mend the name."
+            yield (
+                f"{name} row {number}, {key}: {getattr(row, key)} is not in {key}s. Add it, or mend the name."
+            )
     for number, row in _numbers(scheme.receivers[scheme.receivers["receiver"].duplicated()]):
         yield f"receivers row {number}, receiver: {row.receiver} is there twice. Give each its own name."
 
@@ -186,7 +188,10 @@ def _conflicts(scheme: Scheme) -> Iterator[str]:
         table = scheme.table(name)
         used = [index for scenario in SCENARIOS for index in scheme.rows(name, scenario).index]
         for number, row in _numbers(table.drop(index=used)):
-            yield f"{name} row {number}, scenario: {row.link} has no traffic in {row.scenario}. Add it to links."
+            yield (
+                f"{name} row {number}, scenario: {row.link} has no traffic in {row.scenario}. Add it to "
+                "links."
+            )
     views = scheme.views
     walled = views["barrier_height_m"] > 0
     for number, _ in _numbers(views[walled & (views["barrier_distance_m"] >= views["distance_m"])]):

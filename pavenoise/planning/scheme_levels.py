@@ -54,7 +54,8 @@ class SchemeModel:
             return "queensland" if self.in_queensland else self.checked_method(self.scheme.method)
         if method not in self.methods:
             raise InputError(
-                f"The method {method} does not fit this scheme's surfaces. Choose from: {', '.join(self.methods)}."
+                f"The method {method} does not fit this scheme's surfaces. Choose from: "
+                f"{', '.join(self.methods)}."
             )
         return method
 
@@ -85,7 +86,7 @@ class SchemeModel:
             if life_years and surfacing.is_low_noise and surfacing.renew:
                 surfacing = replace(surfacing, life_years=life_years)
             there = self.years >= surfacing.laid
-            facts = {
+            facts: dict[str, Any] = {
                 "surface": surfacing.surface,
                 "age_years": surfacing.age_years(self.years),
                 "assumed_renewal": ~surfacing.is_original(self.years),
@@ -110,10 +111,10 @@ def _surfacings(scheme: Scheme, evidence: Evidence) -> dict[int, Surfacing]:
     found, problems = {}, []
     surveyed = {(site, surface, int(laid[:4])) for site, surface, laid in evidence.model.sites.index}
     for index, row in scheme.surfaces.drop(columns=["link", "scenario"]).to_dict("index").items():
-        given = {key: value for key, value in row.items() if not pd.isna(value)}
+        given: dict[str, Any] = {key: value for key, value in row.items() if not pd.isna(value)}
         try:
-            name = evidence.resolve(given["surface"], low_noise=given["low_noise"])
-            found[index] = surfacing = Surfacing(**given | {"surface": name})
+            name = evidence.resolve(given.pop("surface"), low_noise=given["low_noise"])
+            found[index] = surfacing = Surfacing(name, **given)
             if surfacing.site_id and (surfacing.site_id, name, surfacing.laid) not in surveyed:
                 raise InputError(
                     f"The workspace has no real surveys of {name} laid in {surfacing.laid} at the site "

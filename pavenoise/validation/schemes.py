@@ -1,5 +1,6 @@
 """Surface corrections, Queensland's factors, CRTN and the WHO's response curve."""
 
+from dataclasses import replace
 from typing import Any
 
 from pavenoise.acoustics import crtn
@@ -49,7 +50,7 @@ def checks() -> list[Check]:
 def _corrections() -> list[Check]:
     evidence, found = Evidence(published_lines(), fit_forecast(published_surveys()), published_by_year()), []
     for title, given, method, opening_db, year15_db, source in _CASES:
-        case = Case(Surfacing(**{"surface": "generic"} | given), _OPENING, evidence)
+        case = Case(replace(Surfacing("generic", _OPENING), **given), _OPENING, evidence)
         got = opening_and_year15(yearly_corrections(case)).set_index("method").loc[method]
         found += [
             Check(f"{title}: opening year, dB", opening_db, got["opening_db"], 0.001, source),

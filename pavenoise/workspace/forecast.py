@@ -123,7 +123,7 @@ def survey_next(ws: Workspace, year: int, level_db: float = QUIET_DB) -> pd.Data
 
 
 def forecast_curves(ws: Workspace, places: pd.DataFrame) -> pd.DataFrame:
-    """Each place's forecast, quarter by quarter, until it has probably been resurfaced. `when` is in years."""
+    """Each place's forecast by the quarter, until it has probably been resurfaced. `when` is in years."""
     model = forecast_model(ws)
     last = _last_age_years(places["surface"], model.evidence(places)["last_age_years"])
     steps = np.floor(last * 4).astype(int) + 1

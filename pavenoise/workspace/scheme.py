@@ -1,6 +1,6 @@
 """Schemes: saved in the workspace, assessed on its evidence, and compared."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 
@@ -67,15 +67,15 @@ def assess_scheme(
 
 
 def compare_schemes(
-    ws: Workspace, schemes: Sequence[Scheme], method: str | None = None
+    ws: Workspace, schemes: Mapping[str, Scheme], method: str | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A summary row a scheme, and each one's dwellings per band. Without `method`, each takes its own."""
-    results = [(scheme, assess_scheme(ws, scheme, method)) for scheme in schemes]
+    results = {title: assess_scheme(ws, scheme, method) for title, scheme in schemes.items()}
     summary = pd.DataFrame(
-        {"scheme": each.name, "opening": each.opening, **got.summary} for each, got in results
+        {"scheme": title, "opening": schemes[title].opening, **got.summary} for title, got in results.items()
     )
     return summary, pd.concat(
-        [got.bands.assign(scheme=each.name) for each, got in results], ignore_index=True
+        [got.bands.assign(scheme=title) for title, got in results.items()], ignore_index=True
     )
 
 

@@ -101,6 +101,7 @@ def published_roadside() -> pd.DataFrame:
     spb = published_table("spb").assign(speed_class="high", spbi_db=float("nan"))
     levels = with_indices(spb).assign(year=year_of(spb["date"]).astype(int))[["site_id", "year", "rsi_db"]]
     rows = published_table("traffic-noise").merge(levels, on=["site_id", "year"], validate="one_to_one")
+    rows = rows.merge(published_table("sites")[["site_id", "name"]], on="site_id")
     traffic = rows["flow_per_hour"], rows["heavy_pct"], rows["speed_kmh"]
     roadside = Roadside(*traffic, _MICROPHONE_M["distance_m"], _MICROPHONE_M["height_m"], rows["rsi_db"])
     la10_db = crtn_levels(roadside, hours=1)["la10_db"]

@@ -1,0 +1,131 @@
+"""The Forecast tab: each site's RSI in any year, and when it stops being quiet."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from panels.ageing_shared import Titles, choose_level, choose_sites, has_surveys, titled_table
+from parts import links
+from parts.charts import show_chart
+from parts.session import workspace
+from parts.text import explain, headline, simulated_notice
+from pavenoise.acoustics.corrections_surfacing import FIRST_YEAR, LAST_YEAR
+from pavenoise.figures.forecast import MOST_CROSSINGS, MOST_CURVES, crossing_chart, forecast_chart
+from pavenoise.figures.wording import counted, crossing_range, outlook_sentence
+from pavenoise.store.workspace import Workspace
+from pavenoise.workspace import forecast as forecasts
+from pavenoise.workspace.trend import rsi_surveys
+
+_ANOTHER = "Another type"
+_TITLES: Titles = {
+    "name": "Site",
+    "surface": "Surface",
+    "laid": "Laid",
+    "rsi_db": "RSI (dB)",
+    "low_db": "95 % from",
+    "high_db": "to",
+    "crossing": "Passes the level",
+    "surveys": "Surveys",
+    "caution": "Caution",
+}
+
+
+def render() -> None:
+    ws = workspace()
+    if not has_surveys(ws):
+        return
+    subject, first, second, third = st.columns([2.2, 4, 1.3, 1.5], vertical_alignment="bottom")
+    with subject:
+        of_sites = (
+            links.choice("Forecast", "forecast-of", ["sites", "unsurveyed"], format_func=str.capitalize)
+            == "sites"
+        )
+    with first:
+        site_ids = choose_sites(ws) if of_sites else []
+        usual_year = forecasts.latest_survey_year(ws, site_ids)
+        place = None if of_sites else _unsurveyed(ws, usual_year)
+    with second:
+        usual_year = usual_year if place is None else max(usual_year, int(place["laid"].iloc[0][:4]))
+        year = links.number("Year", "forecast-year", usual_year, FIRST_YEAR, LAST_YEAR)
+    with third:
+        level_db = choose_level()
+    if place is None:
+        rows = forecasts.site_outlook(ws, year, level_db, site_ids)
+    else:
+        rows = forecasts.outlook(ws, place, year, level_db)
+    headline(outlook_sentence(rows))
+    if (rows["provenance"] == "simulated").any():
+        simulated_notice("Some sites are simulated. They take their type's forecast, and add nothing to it.")
+    if (rows["basis"] == "assumptions only").any():
+        st.warning(
+            "No similar surface has been surveyed where the caution says so: that forecast is no evidence."
+        )
+    _chart(ws, rows, year, level_db)
+    table = rows.assign(
+        crossing=[crossing_range(row) for row in rows.itertuples()],
+        caution=[_caution(row) for row in rows.itertuples()],
+    )
+    titled_table(table, "forecast", _TITLES)
+    _method(ws)
+    explain("RSI")
+
+
+def _unsurveyed(ws: Workspace, year: int) -> pd.DataFrame:
+    left, right = st.columns(2)
+    with left:
+        types = [
+            "generic",
+            *forecasts.forecast_model(ws).surfaces.index.drop("generic", errors="ignore"),
+            _ANOTHER,
+        ]
+        surface = links.select("Surface", "forecast-type", types)
+    with right:
+        laid = links.number("Year laid", "forecast-laid", year, FIRST_YEAR, LAST_YEAR)
+    name = "an unsurveyed " + ("type of surface" if surface == _ANOTHER else f"{surface} surface")
+    return forecasts.unsurveyed(ws, surface, laid).assign(site_id="", name=name, provenance="")
+
+
+def _chart(ws: Workspace, rows: pd.DataFrame, year: int, level_db: float) -> None:
+    if len(rows) <= MOST_CURVES:
+        figure = forecast_chart(forecasts.forecast_curves(ws, rows), rsi_surveys(ws), level_db, year)
+        show_chart(figure, "forecast-chart", alt="Forecast RSI by year, with its 95 % interval")
+        return
+    # A surface that was loud from new has no year to show.
+    crossing = rows[(rows["crossing_age_years"] > 0) & (rows["status"] == forecasts.FORECAST)]
+    if crossing.empty:
+        return
+    nearest = (crossing["crossing_year"] - year).abs().astype(float).nsmallest(MOST_CROSSINGS).index
+    show_chart(
+        crossing_chart(crossing.loc[nearest]), "crossing-chart", alt="The year each site passes the level"
+    )
+    some = (
+        f"The {len(nearest)} sites that pass it nearest to {year}. " if len(nearest) < len(crossing) else ""
+    )
+    st.caption(
+        f"{some}Surfaces that were louder from new, or are not there in {year}, are only in the table. "
+        f"Choose up to {MOST_CURVES} sites to see their curves."
+    )
+
+
+def _caution(row: Any) -> str:
+    cautions = {
+        row.status: row.status != forecasts.FORECAST,
+        f"from {row.basis}": row.basis != "own surveys",
+        "RSI beyond the evidence": row.beyond_evidence,
+        "passes beyond the evidence": row.crossing_beyond_evidence and pd.notna(row.crossing_year),
+    }
+    return "; ".join(words for words, applies in cautions.items() if applies)
+
+
+def _method(ws: Workspace) -> None:
+    model = forecasts.forecast_model(ws)
+    st.caption(
+        "Each site has its own straight line, drawn towards its surface type's as far as its own surveys "
+        f"are few. The model is fitted on {counted(model.sites['surveys'].sum(), 'real survey')} of "
+        f"{counted(len(model.sites), 'surface')}: sites of one type differ by about "
+        f"{model.spreads.site[0, 0] ** 0.5:.1f} dB when new, and surveys scatter by "
+        f"{model.spreads.survey**0.5:.1f} dB. The 95 % interval is for what a survey would measure. The "
+        "year of passing assumes no renewal. **Beyond the evidence** is an age greater than any surveyed "
+        "on that type. Backtest shows how well it does."
+    )

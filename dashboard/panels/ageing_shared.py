@@ -1,0 +1,76 @@
+"""What the Ageing and What-if panels share: the choice of sites, and tables under short titles."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from pandas.api import types
+
+from parts import links
+from parts.tables import show_table
+from pavenoise.acoustics.corrections_surfacing import RSI_LIMIT_DB
+from pavenoise.store.workspace import Workspace
+from pavenoise.workspace.forecast import QUIET_DB
+from pavenoise.workspace.surveys import sites
+from pavenoise.workspace.trend import rsi_surveys
+
+# A column's title, or its title and decimals.
+Titles = Mapping[str, str | tuple[str, int]]
+
+
+def has_surveys(ws: Workspace) -> bool:
+    """If there are none, say what to import."""
+    if rsi_surveys(ws).empty:
+        st.info(
+            "There are no pass-by surveys with an RSI yet. On the Data page, import your **sites**, then "
+            "their **spb** results or **passby** logs."
+        )
+    return not rsi_surveys(ws).empty
+
+
+def site_titles(ws: Workspace) -> dict[str, str]:
+    rows = sites(ws).sort_values("name")
+    titles = rows["name"] + " · " + rows["road"] + " · " + rows["surface"]
+    titles = titles.mask(rows["provenance"] == "simulated", titles + " · simulated")
+    titles = titles.mask(titles.duplicated(keep=False), titles + " · " + rows["site_id"])
+    return dict(zip(rows["site_id"], titles, strict=True))
+
+
+def choose_sites(ws: Workspace) -> list[str]:
+    titles = site_titles(ws)
+    return links.multiselect(
+        "Sites", links.SITE, list(titles), format_func=titles.get, placeholder="All sites"
+    )
+
+
+def choose_level() -> float:
+    return links.number(
+        "Quiet up to (dB)",
+        "quiet-db",
+        QUIET_DB,
+        -RSI_LIMIT_DB,
+        RSI_LIMIT_DB,
+        step=0.5,
+        format="%.1f",
+        help="A surface is low-noise while its RSI is −2.5 dB or less. At 0 dB it has no benefit left.",
+    )
+
+
+def titled_table(frame: pd.DataFrame, name: str, titles: Titles, **options: Any) -> None:
+    """Show the columns of `titles`, and provenance if any row is simulated. The download has them all."""
+    simulated = "provenance" in frame and (frame["provenance"] == "simulated").any()
+    titles = {**titles, "provenance": "Provenance"} if simulated else titles
+    config = {}
+    for column, title in titles.items():
+        if isinstance(title, tuple):
+            config[column] = st.column_config.NumberColumn(title[0], format=f"%.{title[1]}f")
+        elif types.is_float_dtype(frame[column]):
+            config[column] = st.column_config.NumberColumn(title, format="%.1f")
+        else:
+            config[column] = st.column_config.Column(title)
+    show_table(frame, name, columns=list(titles), column_config=config, **options)
+
+
+def yes_no(flags: Sequence[bool]) -> list[str]:
+    return ["✓ yes" if flag else "✗ no" for flag in flags]

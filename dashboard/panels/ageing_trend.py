@@ -1,0 +1,159 @@
+"""The Trend and Certification tabs: what the surveys themselves show."""
+
+import streamlit as st
+
+from panels.ageing_shared import choose_sites, has_surveys, titled_table, yes_no
+from parts import links
+from parts.charts import show_chart
+from parts.session import workspace
+from parts.text import explain, headline, simulated_notice
+from pavenoise.acoustics.ageing import CERTIFICATION_DB
+from pavenoise.acoustics.surfaces import is_low_noise
+from pavenoise.figures.ageing import Band, ageing_chart
+from pavenoise.figures.wording import counted, crossing_sentence, signed, trend_sentence
+from pavenoise.store.workspace import Workspace
+from pavenoise.workspace import trend as trends
+from pavenoise.workspace.forecast import site_outlook
+
+_GROUPS: dict[trends.GroupBy, str] = {"surface": "Surface", "road": "Road and surface", "site": "Site"}
+_BANDS: dict[Band, str] = {"confidence": "Of the line", "prediction": "Of one more survey", "none": "None"}
+_NO_MATCH = "There are no surveys of these sites on these surfaces. Widen the choice, or import some."
+
+
+def _selection(ws: Workspace) -> tuple[list[str], list[str]]:
+    left, right = st.columns([3, 2])
+    with left:
+        site_ids = choose_sites(ws)
+    with right:
+        surfaces = links.multiselect(
+            "Surfaces", "types", trends.surveyed_surfaces(ws), placeholder="All surfaces"
+        )
+    return site_ids, surfaces
+
+
+def render() -> None:
+    ws = workspace()
+    if not has_surveys(ws):
+        return
+    site_ids, surfaces = _selection(ws)
+    answer = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        by = links.select("One line for each", "line-by", list(_GROUPS), format_func=_GROUPS.get, width=190)
+        band = links.select("95 % band", "line-band", list(_BANDS), format_func=_BANDS.get, width=190)
+        excluded = links.toggle("Fit excluded surveys too", "fit-excluded")
+        levels = links.toggle("Certification levels and equation 6.1", "guides", True)
+    trend = trends.trend(ws, site_ids, surfaces, by, excluded)
+    if trend.points.empty:
+        answer.info(_NO_MATCH)
+        return
+    with answer:
+        sentence = trend_sentence(trend)
+        if len(site_ids) == 1 and not trend.simulated:
+            row = next(site_outlook(ws, site_ids=site_ids).itertuples())
+            sentence += " " + crossing_sentence(row, "Judged with similar sites, it")
+        headline(sentence)
+        if trend.simulated:
+            simulated_notice("Groups marked simulated are fitted apart from the real surveys.")
+        whole = trends.trend(ws, include_excluded=excluded).lines if site_ids else {}
+        context = {
+            name: whole[name]
+            for name, rows in trend.points.groupby("surface")
+            if name in whole and whole[name].n > rows["fitted"].sum()
+        }
+        show_chart(ageing_chart(trend, band, levels, context), "ageing-chart", alt="RSI against age")
+    _tables(trend)
+    explain("RSI")
+
+
+def _tables(trend: trends.Trend) -> None:
+    st.subheader("Fitted lines")
+    titles = {
+        "group": "Group",
+        "n": "Surveys",
+        "sites": "Sites",
+        "intercept_db": ("When new (dB)", 2),
+        "slope_db_per_year": ("dB a year", 2),
+        "slope_low_db_per_year": ("95 % from", 2),
+        "slope_high_db_per_year": ("to", 2),
+        "oldest_years": "Oldest (years)",
+        "warnings": "Warnings",
+    }
+    titled_table(trend.fits, "fitted-lines", titles)  # type: ignore[arg-type]
+    st.caption(
+        "Ordinary least squares, as in PPR485. It counts a site's repeat surveys as independent, so its "
+        "bands are too narrow: to predict, use Forecast. Equation 6.1, −5.5 + 0.45 × age, is the report's "
+        "line for a low-noise surface's first ten years."
+    )
+    survey = {
+        "name": "Site",
+        "surface": "Surface",
+        "date": "Date",
+        "age_years": "Age (years)",
+        "rsi_db": "RSI (dB)",
+    }
+    excluded = trend.points[trend.points["excluded"]]
+    if len(excluded):
+        st.subheader("Excluded surveys")
+        titled_table(excluded, "excluded-surveys", survey | {"excluded_reason": "Reason"})
+    with st.expander(f"All {counted(len(trend.points), 'survey')}"):
+        titled_table(trend.points, "surveys", survey | {"fitted": "Fitted"})
+
+
+def certification() -> None:
+    ws = workspace()
+    if not has_surveys(ws):
+        return
+    table = trends.certification(trends.trend(ws, *_selection(ws)).points)
+    if table.empty:
+        st.info(_NO_MATCH)
+        return
+    real = table[table["provenance"] != "simulated"]
+    if len(real) < len(table):
+        simulated_notice("Some rows are simulated. They are marked, and are not counted in the sentence.")
+    known = real[real["basis"] != "estimated"]
+    quiet = known[known["surface"].map(is_low_noise).astype(bool)]
+    judged, noun = (quiet, "low-noise surface") if len(quiet) else (known, "surface")
+    columns = trends.CERTIFICATION_COLUMNS
+    if len(table) == 1:
+        row = table.iloc[0]
+        met = [signed(CERTIFICATION_DB[name]) for name, column in columns.items() if row[column]]
+        verdict = f"meets every level down to {met[-1]} dB" if met else "meets none of the three levels"
+        headline(
+            f"{row['name']} at 12 months: {signed(row['rsi_12_months_db'])} dB, {row['basis']}, which "
+            f"{verdict}."
+        )
+    elif len(judged):
+        counts = [f"{judged[column].sum():,}" for column in columns.values()]
+        headline(
+            f"Of {counted(len(judged), noun)} surveyed around 12 months old, {counts[0]} met −2.5 dB, "
+            f"{counts[1]} met −3.5 dB and {counts[2]} met −4.1 dB."
+        )
+    else:
+        headline(
+            "No real surface here was surveyed around 12 months old, so these standings are only estimates."
+        )
+    words = {
+        f"{name} {signed(CERTIFICATION_DB[name])}": [
+            word if basis != "estimated" else f"{word}, estimated"
+            for word, basis in zip(yes_no(table[column]), table["basis"], strict=True)
+        ]
+        for name, column in columns.items()
+    }
+    titles = {
+        "name": "Site",
+        "surface": "Surface",
+        "rsi_12_months_db": "At 12 months (dB)",
+        "basis": "Basis",
+        **{name: name[0].upper() + name[1:] for name in words},
+        "first_survey_years": "First survey (years)",
+        "latest_rsi_db": "Latest RSI (dB)",
+        "latest_age_years": "At age (years)",
+    }
+    titled_table(table.assign(**words), "certification", titles)
+    st.caption(
+        "The levels apply at 12 months: −2.5 dB was the HAPAS level, PPR485 recommends −3.5, and −4.1 "
+        "keeps a benefit for ten years. **Measured** is a survey within three months of that age, and "
+        "**interpolated** lies between surveys either side. **Estimated** moves the nearest survey by 0.45 "
+        "dB a year, and is no evidence for or against a certificate."
+    )
+    explain("RSI")

@@ -1,0 +1,21 @@
+"""Ageing: how fast do surfaces age, and when does this one stop being quiet?"""
+
+import streamlit as st
+
+from panels import ageing_checks, ageing_forecast, ageing_queensland, ageing_relations, ageing_trend
+from parts import links
+
+TABS = {
+    "trend": ("Trend", ageing_trend.render),
+    "forecast": ("Forecast", ageing_forecast.render),
+    "certification": ("Certification", ageing_trend.certification),
+    "surveys": ("Where to survey", ageing_checks.surveys),
+    "backtest": ("Backtest", ageing_checks.backtest),
+    "relations": ("Texture, traffic and CPX", ageing_relations.render),
+    "queensland": ("Queensland and SPBI", ageing_queensland.render),
+}
+
+
+def render() -> None:
+    st.title("Ageing")
+    links.tabs("ageing", TABS)

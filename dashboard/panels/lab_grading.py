@@ -24,20 +24,20 @@ def render() -> None:
             coarse = [f"{size:g}" for size in grading.sieves_mm if size > COARSE_FROM_MM]
             top = links.select("Top sieve of the index (mm)", "top-sieve", [_AUTOMATIC, *coarse])
         estimate = estimate_from_grading(grading, None if top == _AUTOMATIC else float(top))
-        _answer(estimate)
+        _answer(estimate, "This example grading" if grading == EXAMPLE_POROUS_GRADING else "This grading")
         show_chart(grading_chart(grading, estimate.top_sieve_mm), "lab-grading", alt="The grading curve")
         lab_table(gradation_table(estimate), "gradation")
         _method(estimate)
 
 
-def _answer(estimate: GradingEstimate) -> None:
+def _answer(estimate: GradingEstimate, subject: str) -> None:
     interval = estimate.mean_alpha_interval
     if estimate.porosity is None or interval is None:
-        headline(f"This grading's index is {estimate.pdi:.2f}, outside the range that the model covers.")
+        headline(f"{subject}'s index is {estimate.pdi:.2f}, outside the range that the model covers.")
         show_flags(estimate.flags)
         return
     headline(
-        f"This grading should give {100 * estimate.porosity:.1f} % porosity and a mean absorption of "
+        f"{subject} should give {100 * estimate.porosity:.1f} % porosity and a mean absorption of "
         f"{estimate.mean_alpha:.2f} ({interval[0]:.2f} to {interval[1]:.2f})."
     )
     show_flags(estimate.flags)

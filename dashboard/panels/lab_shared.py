@@ -81,6 +81,10 @@ def show_flags(flags: Iterable[Flag], subject: str = "") -> None:
         st.warning(literal(f"{subject}: {flag.message}" if subject else flag.message))
 
 
+def show_notes(notes: str) -> None:
+    st.info("  \n".join(map(literal, notes.splitlines())))
+
+
 def show_metrics(figures: dict[str, str]) -> None:
     with st.container(horizontal=True):
         for label, value in figures.items():
@@ -127,7 +131,7 @@ def grading_input(name: str, example: Grading) -> Callable[[], Grading]:
 
     if upload is not None:
         place.caption(f"Using {literal(upload.name)}. Remove it to edit its grading.")
-        return lambda: linked(read_grading(upload))
+        return lambda: linked(read_grading(upload, show_notes))
     typed = place.data_editor(
         sieve_table(st.session_state[start_key]),
         key=editor_key,

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from panels.lab_shared import controls_and_results, lab_table, show_flags, upload_input
+from panels.lab_shared import controls_and_results, lab_table, show_flags, show_notes, upload_input
 from panels.lab_surfaces import air_input
 from parts import links
 from parts.charts import show_chart
@@ -21,7 +21,7 @@ def render() -> None:
         thickness_mm = links.number("Specimen's thickness (mm)", "tube-thickness", 50.0, 5.0, 500.0, step=1.0)
         air = air_input()
     with results, guarded():
-        measured = read_spectrum(upload) if upload else simulated_tube_spectrum()
+        measured = read_spectrum(upload, show_notes) if upload else simulated_tube_spectrum()
         fit = fit_tube_spectrum(
             measured["frequency_hz"], measured["alpha"], porosity_pct / 100, thickness_mm / 1000, air
         )

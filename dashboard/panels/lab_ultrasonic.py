@@ -4,7 +4,15 @@ import pandas as pd
 import streamlit as st
 
 from panels import lab_mix
-from panels.lab_shared import controls_and_results, lab_table, show_flags, show_metrics, studies, upload_input
+from panels.lab_shared import (
+    controls_and_results,
+    lab_table,
+    show_flags,
+    show_metrics,
+    show_notes,
+    studies,
+    upload_input,
+)
 from parts import links
 from parts.charts import show_chart
 from parts.text import guarded, headline
@@ -88,7 +96,7 @@ def _own_specimens() -> list[pulse.Specimen]:
         )
         st.download_button("Download a template", _TEMPLATE, "specimens.csv", "text/csv", on_click="ignore")
     with guarded():
-        return read_specimens(upload) if upload else []
+        return read_specimens(upload, show_notes) if upload else []
     return []
 
 

@@ -39,4 +39,4 @@ def grading_from(file: Path | None, sieves: list[str] | None) -> Grading:
 
     if (file is None) == (not sieves):
         raise typer.BadParameter("Give either a file, or --sieve MM=PASSING for each sieve.")
-    return read_grading(file) if file else parse_grading(sieves or [])
+    return read_grading(file, say) if file else parse_grading(sieves or [])

@@ -164,7 +164,7 @@ def tube(
     from pavenoise.workspace.lab_uploads import read_spectrum
 
     air = _air(thermal, heat_capacity_ratio, prandtl, air_density, sound_speed)
-    measured = read_spectrum(file)
+    measured = read_spectrum(file, say)
     fit = fit_tube_spectrum(measured["frequency_hz"], measured["alpha"], porosity, thickness_mm / 1000, air)
     say_flags(fit.flags)
     emit(tube_table(fit), format)

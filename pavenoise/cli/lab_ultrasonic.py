@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pavenoise.cli.lab_options import GradingFile, Sieves, at_most_one, grading_from, say_flags
-from pavenoise.cli.output import Format, FormatOption, emit
+from pavenoise.cli.output import Format, FormatOption, emit, say
 
 CoresFile = Annotated[
     Path | None,
@@ -39,7 +39,7 @@ def ultrasonic(
 
     typed = (height_mm, pulse_time_us, density_kg_m3, air_voids_pct, binder_pct)
     if file and all(value is None for value in typed):
-        cores = read_specimens(file, poisson_ratio=poisson)
+        cores = read_specimens(file, say, poisson)
     elif file or height_mm is None or pulse_time_us is None or density_kg_m3 is None:
         raise typer.BadParameter("Give either a file, or --height-mm, --pulse-time-us and --density-kg-m3.")
     else:
@@ -103,4 +103,6 @@ def specimens(
     from pavenoise.workspace.lab_uploads import read_specimens
 
     at_most_one({"a file": file, "--accuracy": accuracy})
-    emit(accuracy_table() if accuracy else beside_published(read_specimens(file) if file else []), format)
+    emit(
+        accuracy_table() if accuracy else beside_published(read_specimens(file, say) if file else []), format
+    )

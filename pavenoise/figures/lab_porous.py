@@ -32,9 +32,9 @@ def spectra_chart(surfaces: Mapping[str, Sequence[Layer]], band_hz: Band, air: A
         [_curve(*surface, air, index, (100, 5000)) for index, surface in enumerate(surfaces.items())]
     )
     figure.add_vrect(*band_hz, fillcolor=translucent(GREY, 0.08), line_width=0, layer="below")
-    figure.update_xaxes(type="log", tickvals=[100, 200, 315, 500, 800, 1250, 2000, 3150, 5000])
+    figure.update_xaxes(type="log", tickvals=[100, 200, 500, 1000, 2000, 5000])
     figure.update_yaxes(range=[0, 1.02])
-    return styled(figure, x="Frequency (Hz); the range averaged is shaded", y=_ALPHA_TITLE)
+    return styled(figure, x="Frequency (Hz), averaged where shaded", y=_ALPHA_TITLE)
 
 
 def map_chart(grid: pd.DataFrame, mixes: Sequence[PorousMix]) -> go.Figure:

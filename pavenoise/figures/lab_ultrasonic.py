@@ -10,7 +10,11 @@ from pavenoise.lab.calibration import VoidsFit
 from pavenoise.lab.ultrasonic import TYPICAL_EFR_CGS_RAYLS
 
 EFR_TITLE = "Effective flow resistivity (cgs rayls)"
-_VARIED = {"air_voids_pct": "Air voids (%)", "binder_pct": "Binder (%)", "rubber_pct": "Rubber (% of binder)"}
+_VARIED = {
+    "air_voids_pct": "Air voids<br>(%)",
+    "binder_pct": "Binder<br>(% of mix)",
+    "rubber_pct": "Rubber<br>(% of binder)",
+}
 _OWN = {"color": VERMILION, "symbol": "star", "size": 14, "line": {"color": INK, "width": 1}}
 
 
@@ -36,7 +40,7 @@ def typical_chart(efr_cgs_rayls: float, published_efr: pd.Series) -> go.Figure:
         annotation_position="top",
     )
     figure.update_xaxes(rangemode="tozero", tickformat=",")
-    return styled(figure, x=EFR_TITLE, height=340).update_layout(showlegend=False)
+    return styled(figure, x="EFR (cgs rayls)", height=340).update_layout(showlegend=False)
 
 
 def sensitivity_chart(table: pd.DataFrame, measure: str, title: str) -> go.Figure:
@@ -63,7 +67,7 @@ def sensitivity_chart(table: pd.DataFrame, measure: str, title: str) -> go.Figur
                     hovertemplate="%{y:,.0f} at %{x:.1f} %",
                 )
                 figure.add_trace(trace, row=1, col=column)
-        figure.update_xaxes(title=axis_title, row=1, col=column)
+        figure.update_xaxes(title={"text": axis_title, "font": {"size": 13}}, row=1, col=column)
     return styled(figure, y=title, height=340)
 
 

@@ -26,12 +26,17 @@ _UNIT_WORDS = frozenset({"hz", "khz", "us", "µs", "μs", "kgm3", "kgm³", "gcm3
 _UNIT_WORDS |= {"mm", "cm", "m", "in", "pct", ""}
 _UNIT_IN_CELL = {"Hz": "hz", "µs": "[uµμ]s", "kg/m³": "kg/m[3³]", "g/cm³": "g/cm[3³]|mg/m[3³]"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_NO_READING = ("pan", "receiver", "total", "sum", "mean", "average", "sd", "std dev", "standard deviation")
 
+# Is told what was assumed or passed over in a file.
+Tell = Callable[[str], object]
 # Rewrites a sheet's cells, given the header of each field.
 Respell = Callable[[pd.DataFrame, dict[str, str]], pd.DataFrame]
 
 
-def read_tables(kind: Kind, source: Source, respell: Respell | None = None) -> list[Checked]:
+def read_tables(
+    kind: Kind, source: Source, tell: Tell | None, respell: Respell | None = None
+) -> list[Checked]:
     """Each sheet that has the kind's columns, parsed. Call ``refuse_problems`` before using them."""
     sheets = checking.sheets_in(kind, _small(source))
     for sheet in sheets:
@@ -43,19 +48,23 @@ def read_tables(kind: Kind, source: Source, respell: Respell | None = None) -> l
     fitting = [sheet for sheet in sheets if not checking.unmet_needs(kind, sheet, checking.NO_CHOICES)]
     for sheet in fitting or likeliest[:1]:
         columns = _columns(kind, sheet)
-        cells = sheet.cells.astype("str")
+        cells = _without_summary_rows(sheet)
         for name, header in columns.items():
             if kind.field(name).type == "number":
                 cells[header] = cells[header].str.translate(_FULL_WIDTH)
             if unit := _UNIT_IN_CELL.get(kind.field(name).unit):
                 cells[header] = cells[header].str.replace(rf"(?i)(\d)\s*(?:{unit})$", r"\1", regex=True)
         sheet.cells = (respell(cells, columns) if respell else cells).astype("category")
-    return checking.check_sheets(kind, sheets, checking.NO_CHOICES)
+    tables = checking.check_sheets(kind, sheets, checking.NO_CHOICES)
+    notes = [f"{table.sheet.title}: {note}" for table in tables for note in table.notes]
+    if tell and notes:
+        tell("\n".join(notes).replace("use --encoding", "save it as CSV UTF-8"))
+    return tables
 
 
-def read_table(kind: Kind, source: Source, respell: Respell | None = None) -> Checked:
+def read_table(kind: Kind, source: Source, tell: Tell | None, respell: Respell | None = None) -> Checked:
     """The one sound table in a file. Two sheets would be two materials, and must not be pooled."""
-    first, *others = tables = read_tables(kind, source, respell)
+    first, *others = tables = read_tables(kind, source, tell, respell)
     if others:
         names = ", ".join(table.sheet.name for table in tables)
         raise InputError(f"{first.sheet.file} has a {kind.title} on each of {names}. Give one at a time.")
@@ -112,6 +121,15 @@ def _without_repeated_unit(header: str) -> str:
     spelt = squeezed(unicodedata.normalize("NFKC", unit).replace("μ", "u"))
     own_units = (squeezed(name[at:]) for at, letter in enumerate(name) if letter == "_")
     return name if spelt in own_units else header
+
+
+def _without_summary_rows(sheet: Sheet) -> pd.DataFrame:
+    cells = sheet.cells.astype("str")
+    summary = cells.iloc[:, 0].str.lower().str.rstrip(":").isin(_NO_READING)
+    if summary.any():
+        rows = ", ".join(f"{row} ({label})" for row, label in cells.iloc[:, 0][summary].head(10).items())
+        sheet.notes.append(f"Rows passed over: {rows}.")
+    return cells[~summary].copy()
 
 
 def _columns(kind: Kind, sheet: Sheet) -> dict[str, str]:

@@ -16,7 +16,7 @@ from pavenoise.lab.gradation import SIEVE_RANGE_MM, Grading, grading_of
 from pavenoise.lab.ranges import require
 from pavenoise.lab.tube import ALPHA_RANGE, POINTS_RANGE
 from pavenoise.lab.volumetrics import BINDER_RANGE_PCT, MAX_VOIDS_PCT
-from pavenoise.workspace.lab_files import read_table, read_tables, refuse_problems
+from pavenoise.workspace.lab_files import Tell, read_table, read_tables, refuse_problems
 from pavenoise.workspace.lab_ultrasonic import Specimen
 
 MAX_SPECIMENS = 2000
@@ -125,11 +125,11 @@ def _opening(text: str) -> str:
 def _respell_sieves(cells: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
     sizes = cells[columns["sieve_mm"]]
     cells[columns["sieve_mm"]] = sizes.map(_opening).astype("str")
-    return cells[~sizes.str.lower().isin(["pan", "receiver", "total"])]
+    return cells[sizes.str.lower() != "pan"]
 
 
-def read_grading(source: Source) -> Grading:
-    table = read_table(SIEVES, source, _respell_sieves)
+def read_grading(source: Source, tell: Tell | None = None) -> Grading:
+    table = read_table(SIEVES, source, tell, _respell_sieves)
     sizes, passing = table.numbers("sieve_mm"), table.numbers("passing_pct")
     try:
         return grading_of(zip(sizes, passing, strict=True))
@@ -137,9 +137,9 @@ def read_grading(source: Source) -> Grading:
         raise InputError(f"{table.sheet.title}: {error}") from None
 
 
-def read_spectrum(source: Source) -> pd.DataFrame:
+def read_spectrum(source: Source, tell: Tell | None = None) -> pd.DataFrame:
     """The columns frequency_hz and alpha, by rising frequency."""
-    table = read_table(SPECTRUM, source)
+    table = read_table(SPECTRUM, source, tell)
     spectrum = pd.DataFrame(
         {
             "frequency_hz": _in_one_unit(table, {"frequency_hz": 1, "frequency_khz": 1000}),
@@ -159,9 +159,11 @@ def read_spectrum(source: Source) -> pd.DataFrame:
     return spectrum.sort_values("frequency_hz", kind="stable", ignore_index=True)
 
 
-def read_specimens(source: Source, poisson_ratio: float = ultrasonic.DEFAULT_POISSON_RATIO) -> list[Specimen]:
+def read_specimens(
+    source: Source, tell: Tell | None = None, poisson_ratio: float = ultrasonic.DEFAULT_POISSON_RATIO
+) -> list[Specimen]:
     require("Poisson's ratio", poisson_ratio, *ultrasonic.POISSON_RATIO_RANGE)
-    tables = read_tables(SPECIMENS, source)
+    tables = read_tables(SPECIMENS, source, tell)
     count = sum(len(table.frame) for table in tables)
     require(f"{tables[0].sheet.file}: the number of cores", count, 1, MAX_SPECIMENS)
     specimens = [specimen for table in tables for specimen in _specimens_in(table, poisson_ratio)]

@@ -135,6 +135,16 @@ def test_every_faulty_core_is_listed_with_its_row():
     ]
 
 
+def test_what_was_guessed_or_passed_over_is_told():
+    text = "core,height_mm,pulse_time_us,density_kg_m3,air\nBéton,150,40,2300,7\nMean,150,40,2300,7"
+    told = []
+    assert [core.sample for core in uploads.read_specimens(file(text.encode("cp1252")), told.append)] == [
+        "Béton"
+    ]
+    for note in ("read as cp1252", "Rows passed over: 3 (Mean)", "Columns not used: air"):
+        assert note in told[0]
+
+
 def test_two_columns_for_one_quantity_must_agree():
     with pytest.raises(InputError, match="different density"):
         uploads.read_specimens(file("height_mm,pulse_time_us,density_kg_m3,Gmb\n150,40,2300,2.1"))

@@ -53,9 +53,9 @@ def _answer(estimate: GradingEstimate, subject: str) -> None:
 
 def _method(estimate: GradingEstimate) -> None:
     st.caption(
-        "Park and Iwai's index weighs the fine stone against the coarse: the higher it is, the denser the mix. "
-        "They fitted this mean absorption to measurements without stating the thickness or the frequencies, "
-        "so compare it between gradings, not with the means under Compare mixes."
+        "Park and Iwai's index weighs the fine stone against the coarse: the higher it is, the denser the "
+        "mix. They fitted this mean absorption to measurements without stating the thickness or the "
+        "frequencies, so compare it between gradings, not with the means under Compare mixes."
     )
     if estimate.porosity is not None:
         other = resistance_from_porosity(estimate.porosity)

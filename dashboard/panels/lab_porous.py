@@ -76,7 +76,8 @@ def _verdict(summary: pd.DataFrame, band_text: str) -> str:
         return f"{best.mix} and {others[0].mix} absorb alike: {share} of the sound {band_text}."
     close = any(best.mean_alpha_min <= other.mean_alpha_max for other in others)
     doubt = ", though the estimates' error could change the order" if close else ""
-    return f"{best.mix} absorbs most: {share} of the sound {band_text}, against {runner_up} for {others[0].mix}{doubt}."
+    against = f"against {runner_up} for {others[0].mix}"
+    return f"{best.mix} absorbs most: {share} of the sound {band_text}, {against}{doubt}."
 
 
 def _design(surfaces: Surfaces) -> None:
@@ -105,8 +106,9 @@ def _design(surfaces: Surfaces) -> None:
         charts.map_chart(grid, surfaces.mixes), "lab-map", alt="Mean absorption by porosity and thickness"
     )
     st.caption(
-        "The map is of one layer, estimated from its porosity; mixes of that kind within it are marked. It is ridged because a mean jumps as a peak enters the range. "
-        "A two-layer mix is tuned with its layers kept in proportion."
+        "The map is of one layer, estimated from its porosity; mixes of that kind within it are marked. It "
+        "is ridged because a mean jumps as a peak enters the range. A two-layer mix is tuned with its "
+        "layers kept in proportion."
     )
     with st.expander("The map as a table"):
         lab_table(grid, "absorption-map")
@@ -138,9 +140,10 @@ def _clogging(surfaces: Surfaces) -> None:
                 charts.clogging_chart(table, column, title), f"lab-{column}", alt=f"{title} as voids fill"
             )
     st.caption(
-        "Two scenarios, not measurements. Filled evenly, the layer is taken to act like a denser mix, and is "
-        "followed only between 31 and 10 % porosity. Filled from the base, it acts like a thinner layer. "
-        "Neither seals the top or cuts pores off, as real dirt does, so a rise here is no sign that dirt helps."
+        "Two scenarios, not measurements. Filled evenly, the layer is taken to act like a denser mix, and "
+        "is followed only between 31 and 10 % porosity. Filled from the base, it acts like a thinner layer. "
+        "Neither seals the top or cuts pores off, as real dirt does, so a rise here is no sign that dirt "
+        "helps."
     )
     with st.expander("Clogging as a table"):
         lab_table(table, "absorption-clogging")

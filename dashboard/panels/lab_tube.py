@@ -26,8 +26,8 @@ def render() -> None:
             measured["frequency_hz"], measured["alpha"], porosity_pct / 100, thickness_mm / 1000, air
         )
         headline(
-            f"At {porosity_pct:g} % porosity and {thickness_mm:g} mm, the best fit is an airflow resistance of "
-            f"{fit.layer.resistance_ns_m4:,.0f} N·s/m⁴ and a shape factor of {fit.layer.shape_factor:.2f}."
+            f"At {porosity_pct:g} % porosity and {thickness_mm:g} mm, the best fit is an airflow resistance "
+            f"of {fit.layer.resistance_ns_m4:,.0f} N·s/m⁴ and a shape factor of {fit.layer.shape_factor:.2f}."
         )
         if upload is None:
             simulated_notice(

@@ -38,9 +38,9 @@ def render() -> None:
         },
     )
     st.caption(
-        "**EFR** · Biligiri and Kaloush's effective flow resistivity: 0.98 × density (g/cm³) × velocity (m/s), "
-        "about a hundredth of the true impedance in cgs rayls. It is not an airflow resistance, so it does not "
-        "belong in the absorption model."
+        "**EFR** · Biligiri and Kaloush's effective flow resistivity: 0.98 × density (g/cm³) × velocity "
+        "(m/s), about a hundredth of the true impedance in cgs rayls. It is not an airflow resistance, so "
+        "it does not belong in the absorption model."
     )
 
 
@@ -80,8 +80,9 @@ def _core() -> None:
         figure = charts.typical_chart(core.efr_cgs_rayls, pulse.specimen_table()["efr_cgs_rayls"])
         show_chart(figure, "lab-typical", alt="This core's resistivity among typical values")
         st.caption(
-            "The typical values come from other work, and the pulse does not reproduce them: the paper's own "
-            "dense mixes all fall below its figure for dense asphalt. Its specimens are the fairer comparison."
+            "The typical values come from other work, and the pulse does not reproduce them: the paper's "
+            "own dense mixes all fall below its figure for dense asphalt. Its specimens are the fairer "
+            "comparison."
         )
         table = pulse.core_table([specimen]).drop(columns=["sample", "mix"]).dropna(axis="columns")
         lab_table(table, "ultrasonic-core")
@@ -104,8 +105,8 @@ def _specimens() -> None:
     accuracy = pulse.accuracy_table()
     ours, paper = (accuracy.set_index("predictor").loc[name] for name in ("calibrated", "paper"))
     headline(
-        f"On mixes it has not seen, the calibrated predictor misses pulse time by {ours.time_error_pct:.1f} % "
-        f"and velocity by {ours.velocity_error_pct:.1f} %; the paper's model misses them by "
+        f"On mixes it has not seen, the calibrated predictor misses pulse time by {ours.time_error_pct:.1f} "
+        f"% and velocity by {ours.velocity_error_pct:.1f} %; the paper's model misses them by "
         f"{paper.time_error_pct:.1f} % and {paper.velocity_error_pct:.1f} %."
     )
     own = _own_specimens()
@@ -157,8 +158,8 @@ def _accuracy(accuracy: pd.DataFrame) -> None:
     low, high = pulse.gain_interval_pct()
     doubt = ", so these few mixes do not prove it the better" if low < 0 else ""
     st.caption(
-        "Errors are means. The calibrated predictor uses voids and binder, and is scored with each mix left out "
-        "of its fit in turn. Height alone gives every specimen the mean velocity. The predictor's gain over the "
-        f"paper on time lies between {low:+.1f} and {high:+.1f} points (95 %){doubt}. Velocity is "
+        "Errors are means. The calibrated predictor uses voids and binder, and is scored with each mix left "
+        "out of its fit in turn. Height alone gives every specimen the mean velocity. The predictor's gain "
+        f"over the paper on time lies between {low:+.1f} and {high:+.1f} points (95 %){doubt}. Velocity is "
         "as printed; for the five means of field cores that is not their height over their time."
     )

@@ -142,8 +142,8 @@ def _wave(omega: Floats, layer: Layer, air: Air) -> tuple[Complexes, Complexes]:
     Equation 8, their shortcut, counts the factor 2.077 twice and is not used.
     """
     drag = layer.resistance_ns_m4 / (omega * air.density_kg_m3)
-    inertia = np.sqrt(layer.shape_factor - 1j * drag * layer.porosity)
-    impedance = air.impedance_pa_s_m * inertia / layer.porosity
+    inertia = np.sqrt(layer.shape_factor - 1j * drag * layer.porosity).astype(np.complex128)
+    impedance: Complexes = air.impedance_pa_s_m * inertia / layer.porosity
     propagation = 1j * omega / air.sound_speed_m_s * inertia
     if air.thermal is None:
         return impedance, propagation

@@ -122,8 +122,8 @@ def _interpolation_flags(grading: Grading, top_mm: float, porosity: float) -> li
     if abs(other - porosity) < _NOTABLE_POROSITY or other < POROSITY_RANGE[0]:
         return []
     message = (
-        f"There is no 5 mm sieve, so {grading.passing_at(COARSE_FROM_MM):.1f} % passing was interpolated there. "
-        f"Taking the {below_mm:g} mm sieve's {grading.passing_at(below_mm):g} % instead gives "
+        f"There is no 5 mm sieve, so {grading.passing_at(COARSE_FROM_MM):.1f} % passing was interpolated "
+        f"there. Taking the {below_mm:g} mm sieve's {grading.passing_at(below_mm):g} % instead gives "
         f"{100 * other:.1f} % porosity. Add a 5 mm row to settle it."
     )
     return [Flag("five_mm_interpolated", message)]

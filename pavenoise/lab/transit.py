@@ -10,7 +10,7 @@ from pavenoise.lab.volumetrics import AREA_FACTORS_M2_KG, MixDesign, aggregate_a
 
 @dataclass(frozen=True)
 class TransitSettings:
-    """The paper's Table 1. It gives no rule for the rubber's area: its one example is a fifth of the stone's."""
+    """The paper's Table 1. It has no rule for the rubber's area, only a case: a fifth of the stone's."""
 
     air_m_s: float = 340.0
     rubber_m_s: float = 2115.0

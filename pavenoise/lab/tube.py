@@ -90,7 +90,10 @@ def _checked(frequency_hz: ArrayLike, alpha: ArrayLike) -> tuple[Floats, Floats]
 
 def _starts(cost: Callable[[Floats], float]) -> list[Floats]:
     """The deepest hollows of a coarse grid, since each way of lining up the peaks has its own."""
-    axes = [np.linspace(*_LOG_BOUNDS[:, index], count + 2)[1:-1] for index, count in enumerate((14, 60))]
+    axes = [
+        np.linspace(low, high, count + 2)[1:-1]
+        for low, high, count in zip(*_LOG_BOUNDS, (14, 60), strict=True)
+    ]
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     costs = np.apply_along_axis(cost, -1, grid)
     around = np.lib.stride_tricks.sliding_window_view(np.pad(costs, 1, mode="edge"), (3, 3))

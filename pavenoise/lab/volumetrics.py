@@ -97,7 +97,8 @@ def volumes_of(mix: MixDesign) -> Volumes:
         lowest = 100 / (binder_cm3 + (100 - mix.binder_pct) / mix.aggregate_gravity)
         raise InputError(
             f"The maximum specific gravity ({mix.maximum_gravity:.3f}) is too low: these ingredients with no "
-            f"air between them give at least {lowest:.3f}. Check it, the binder and the aggregates' gravities."
+            f"air between them give at least {lowest:.3f}. Check it, the binder and the aggregates' "
+            "gravities."
         )
     if bitumen <= 0:
         raise InputError(

@@ -156,4 +156,5 @@ def _predictors() -> list[Check]:
             0.05,
         ),
     )
-    return [Check(*row, f"Computed separately from {_BILIGIRI}, Tables 3 to 6") for row in rows]
+    source = f"Computed separately from {_BILIGIRI}, Tables 3 to 6"
+    return [Check(name, expected, got, tolerance, source) for name, expected, got, tolerance in rows]

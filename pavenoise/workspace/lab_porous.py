@@ -60,7 +60,7 @@ class PorousMix:
         if air.thermal and any(given.shape_factor is None for given in self.inputs):
             flags.append(MISMATCHED_SHAPE_FACTOR)
         if self.thickness_mm < THIN_SURFACE_MM:
-            message = f"Under {THIN_SURFACE_MM} mm a surface is a stone or two deep, not the uniform layer modelled."
+            message = f"Under {THIN_SURFACE_MM} mm this is a stone or two deep, not a uniform layer."
             flags.append(Flag("thin_surface", message))
         return flags
 

@@ -188,8 +188,9 @@ def mix_flags(mix: MixDesign) -> list[Flag]:
     flags = predictor().flags(mix.air_voids_pct, mix.binder_pct)
     if (absorbed_pct := volumetrics.absorbed_binder_pct(mix)) > HIGH_ABSORPTION_PCT:
         message = (
-            f"These gravities mean that the stone soaks up {absorbed_pct:.1f} % of its mass in bitumen, which "
-            "is unusual. The maximum specific gravity falls as binder is added: check that it is this recipe's."
+            f"These gravities mean that the stone soaks up {absorbed_pct:.1f} % of its mass in bitumen, "
+            "which is unusual. The maximum specific gravity falls as binder is added: check that it is this "
+            "recipe's."
         )
         flags.append(Flag("high_binder_absorption", message))
     if mix.rubber_pct:

@@ -139,7 +139,9 @@ def _read_fast(
         table = arrow_csv.read_csv(
             pa.BufferReader(data),
             arrow_csv.ReadOptions(skip_rows=first, column_names=labels, block_size=1 << 24),
-            arrow_csv.ParseOptions(separator, newlines_in_values=has_quotes, ignore_empty_lines=False),
+            arrow_csv.ParseOptions(
+                delimiter=separator, newlines_in_values=has_quotes, ignore_empty_lines=False
+            ),
             arrow_csv.ConvertOptions(
                 check_utf8=False, column_types=dict.fromkeys(labels, pa.dictionary(pa.int32(), pa.string()))
             ),

@@ -111,7 +111,7 @@ def search(ws: Workspace, text: str) -> Found:
             .str.contains(text.casefold(), regex=False)
         )
     if named.any():
-        return Found(list(known.loc[named, "site_id"]), nowhere, f"{_counted(named.sum())} found.")
+        return Found(list(known.loc[named, "site_id"]), nowhere, f"{_counted(int(named.sum()))} found.")
     try:
         lat, lon = parse_position(text)
     except InputError:

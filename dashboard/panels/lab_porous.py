@@ -39,8 +39,9 @@ def _beside_surfaces(draw: Callable[[Surfaces], None]) -> None:
     with controls:
         surfaces = surface_inputs()
     with results, guarded():
-        for mix in surfaces.mixes:
-            show_flags(mix.flags(surfaces.air), mix.name)
+        flags = {mix.name: mix.flags(surfaces.air) for mix in surfaces.mixes}
+        for flag in dict.fromkeys(flag for own in flags.values() for flag in own):
+            show_flags([flag], ", ".join(name for name, own in flags.items() if flag in own))
         draw(surfaces)
 
 

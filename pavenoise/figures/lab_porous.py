@@ -63,6 +63,7 @@ def map_chart(grid: pd.DataFrame, mixes: Sequence[PorousMix]) -> go.Figure:
                 textposition="top center",
                 marker={"color": INK, "size": 11, "symbol": "diamond"},
                 hoverinfo="text",
+                cliponaxis=False,
                 showlegend=False,
             )
     figure.update_xaxes(range=[100 * means.columns.min(), 100 * means.columns.max()])

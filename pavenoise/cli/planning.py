@@ -119,11 +119,6 @@ def _other_data(used: bool, asked: bool | None) -> list[str]:
     return ["Add --real for the published and imported data."] * (used and asked is None)
 
 
-def _forced(text: str) -> tuple[str, int | None]:
-    section, _, year = text.rpartition("=")
-    return (section, int(year)) if section and year.isdecimal() and len(year) == 4 else (text, None)
-
-
 @contextmanager
 def _solver_kept_quiet() -> Iterator[None]:
     """HiGHS now and then writes a line of its own to standard output, which would spoil CSV and JSON."""
@@ -167,7 +162,7 @@ def plan(
     format: FormatOption = Format.table,
 ) -> None:
     """The resurfacing programme that buys the most quiet within yearly budgets."""
-    from pavenoise.planning.options import MAX_YEARS, Plan, check_within
+    from pavenoise.planning.options import MAX_YEARS, Plan, check_within, forced_from
     from pavenoise.workspace import programme as planning
     from pavenoise.workspace.programme_files import named, save_programme
 
@@ -180,7 +175,7 @@ def plan(
     asked = Plan(
         planning.first_year(ws, simulated) if start is None else start,
         tuple(budget if len(budget) > 1 else budget * years),
-        tuple(map(_forced, force or ())),
+        tuple(map(forced_from, force or ())),
         tuple(exclude or ()),
         tuple(road or ()),
     )

@@ -12,6 +12,7 @@ from numpy.polynomial import chebyshev
 
 from pavenoise.network.projection import Floats, Ints
 from pavenoise.planning.harm import Harm
+from pavenoise.planning.threads import side_by_side
 
 # Past this much work, relief is worked out at a few levels and interpolated between them.
 EXACT_WORK = 20_000_000
@@ -48,7 +49,8 @@ def levels_to_try(curves: Sequence[Floats], work: int) -> tuple[float, ...]:
 
 
 def relief_by_year(harm: Harm, baseline_db: Floats, levels_db: tuple[float, ...]) -> Relief:
-    return Relief(levels_db, np.array([harm.relief(year, np.array(levels_db)) for year in baseline_db.T]))
+    years = side_by_side(lambda year: harm.relief(year, np.array(levels_db)), baseline_db.T)
+    return Relief(levels_db, np.array(years))
 
 
 def discounts(years: int, discount_pct: float) -> Floats:
@@ -92,13 +94,12 @@ def joint_benefits(
     beside it no longer masks it.
     """
     lives = np.array([len(curve) for curve in curves])
-    untreated = [harm.total(year) for year in baseline_db.T]
+    untreated = side_by_side(harm.total, baseline_db.T)
     totals = []
     for works in programmes:
         years = int((works[1] + lives[works[2]]).max(initial=0))
         before = np.array(untreated)[np.minimum(np.arange(years), len(untreated) - 1)]
-        after = [
-            harm.total(corrections_in(y, baseline_db, curves, works, outlive=False)) for y in range(years)
-        ]
+        levels_db = (corrections_in(year, baseline_db, curves, works, outlive=False) for year in range(years))
+        after = side_by_side(harm.total, levels_db)
         totals.append(float(discounts(years, discount_pct) @ (before - after)))
     return totals

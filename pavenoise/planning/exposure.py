@@ -12,13 +12,17 @@ from scipy.spatial import KDTree
 
 from pavenoise.acoustics import crtn
 from pavenoise.acoustics.levels import energy
-from pavenoise.network.projection import Floats, Ints, Shapes
+from pavenoise.network.projection import Floats, Shapes
 from pavenoise.network.segments import Segments
+from pavenoise.planning.threads import side_by_side
 
 STRAIGHT_WITHIN_M = 1.0
 _LONGEST_PIECE_M = 250.0
+_NEAREST_SOURCE_M = crtn.NEAREST_M + crtn.SOURCE_INSET_M
+# Spreading and ground are read from a table, to within 0.006 dB.
+_TABLE_STEP_M = 0.02
 # Few enough for the working arrays to stay in the processor's cache.
-_RECEPTORS_PER_BATCH = 1500
+_RECEPTORS_PER_BATCH = 2000
 
 
 @dataclass(frozen=True)
@@ -67,17 +71,26 @@ def heard_energy(
     # Neighbours go together, so that each batch searches a small part of the map.
     order = KDTree(receptors_xy, balanced_tree=False, compact_nodes=False).indices
     batches = np.split(order, np.arange(_RECEPTORS_PER_BATCH, len(order), _RECEPTORS_PER_BATCH))
-    heard = sparse.vstack([source.heard_at(receptors_xy[batch]) for batch in batches], format="csr")
+    heard = sparse.vstack(side_by_side(source.heard_at, (receptors_xy[batch] for batch in batches)), "csr")
     return sparse.csr_array(heard[np.argsort(order)])
 
 
 class _Sources:
+    """Once measured from a receptor, distances are single precision, which halves the work."""
+
     def __init__(self, pieces: Segments, emitted: Floats, flow: Floats, settings: ExposureSettings) -> None:
         self._settings, self._emitted, self._flow = settings, emitted, flow
-        self._section, self._length_m = pieces.section, pieces.length_m
+        self._section, self._length_m = pieces.section, pieces.length_m.astype(np.float32)
         self._x, self._y = np.ascontiguousarray(pieces.tail.T)
-        self._east, self._north = np.ascontiguousarray((pieces.head - pieces.tail).T / self._length_m)
+        self._east, self._north = ((pieces.head - pieces.tail).T / pieces.length_m).astype(
+            np.float32, order="C"
+        )
         self._tree = KDTree((pieces.tail + pieces.head) / 2)
+        edge_m = crtn.NEAREST_M + _TABLE_STEP_M * np.arange(settings.heard_m / _TABLE_STEP_M)
+        change_db = crtn.distance_db(edge_m, settings.height_m)
+        self._reaching = energy(
+            change_db + crtn.ground_db(edge_m, settings.height_m, settings.soft_ground_share)
+        )
 
     def heard_at(self, xy: Floats) -> sparse.csr_array:
         settings = self._settings
@@ -85,33 +98,28 @@ class _Sources:
             self._tree, settings.heard_m + _LONGEST_PIECE_M / 2, output_type="ndarray"
         )
         receptor, piece = np.ascontiguousarray(pairs["i"]), np.ascontiguousarray(pairs["j"])
-        x, y = self._x[piece] - xy[:, 0][receptor], self._y[piece] - xy[:, 1][receptor]
-        east, north = self._east[piece], self._north[piece]
+        x = (self._x.take(piece) - xy[:, 0].take(receptor)).astype(np.float32)
+        y = (self._y.take(piece) - xy[:, 1].take(receptor)).astype(np.float32)
+        east, north = self._east.take(piece), self._north.take(piece)
         # Measured from the foot of the perpendicular on the piece's line, extended as CRTN extends it.
         across_m, first_m = np.abs(x * north - y * east), x * east + y * north
-        last_m = first_m + self._length_m[piece]
+        last_m = first_m + self._length_m.take(piece)
+        apart_m = np.sqrt(across_m**2 + np.minimum(np.maximum(first_m, 0), last_m) ** 2)
         near = np.zeros(len(xy), dtype=bool)
-        near[receptor[across_m**2 + np.clip(0, first_m, last_m) ** 2 <= settings.reach_m**2]] = True
+        near[receptor[apart_m <= settings.reach_m]] = True
         limit_m = np.sqrt(np.maximum(settings.heard_m**2 - across_m**2, 0))
         first_m, last_m = np.maximum(first_m, -limit_m), np.minimum(last_m, limit_m)
-        kept = np.flatnonzero(near[receptor] & (last_m > first_m))
-        section = self._section[piece[kept]]
-        received = self._received(section, across_m[kept], first_m[kept], last_m[kept])
-        return sparse.csr_array((received, (receptor[kept], section)), shape=(len(xy), len(self._emitted)))
-
-    def _received(self, section: Ints, across_m: Floats, first_m: Floats, last_m: Floats) -> Floats:
-        height_m = self._settings.height_m
         # In line with a piece, both its distance and its angle vanish. Their ratio does not, and holding the
         # distance at CRTN's least for both keeps it.
-        across_m = np.maximum(across_m, crtn.NEAREST_M + crtn.SOURCE_INSET_M)
+        across_m = np.maximum(across_m, _NEAREST_SOURCE_M)
         angle = np.arctan2(across_m * (last_m - first_m), across_m**2 + first_m * last_m)
-        edge_m = across_m - crtn.SOURCE_INSET_M
-        change_db = crtn.distance_db(edge_m, height_m)
-        change_db += crtn.ground_db(edge_m, height_m, self._settings.soft_ground_share)
-        # Only where the piece is itself close: a distant one may happen to point at the receptor.
-        close = np.flatnonzero(self._flow[section] < crtn.LOW_FLOW[18])
-        apart_m = np.hypot(across_m[close], np.clip(0, first_m[close], last_m[close]))
-        change_db[close] += crtn.low_flow_db(
-            self._flow[section[close]], apart_m - crtn.SOURCE_INSET_M, height_m
-        )
-        return np.asarray(self._emitted[section] * np.exp(change_db * (np.log(10) / 10)) * angle / np.pi)
+        step = ((across_m - _NEAREST_SOURCE_M) / _TABLE_STEP_M + 0.5).astype(np.intp)
+        section = self._section.take(piece)
+        received = self._reaching.take(step, mode="clip") * self._emitted.take(section) * (angle / np.pi)
+        # By the piece's own distance, since a distant one may happen to point at the receptor.
+        close = np.flatnonzero(apart_m < crtn.LOW_FLOW_REACH_M)
+        edge_m = np.maximum(apart_m[close] - crtn.SOURCE_INSET_M, crtn.NEAREST_M)
+        received[close] *= energy(crtn.low_flow_db(self._flow[section[close]], edge_m, settings.height_m))
+        kept = np.flatnonzero(near.take(receptor) & (last_m > first_m))
+        places = receptor.take(kept).astype(np.int32), section.take(kept).astype(np.int32)
+        return sparse.csr_array((received.take(kept), places), shape=(len(xy), len(self._emitted)))

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from pavenoise.acoustics import health
@@ -15,9 +16,11 @@ from pavenoise.network.projection import Flags, Floats, Ints
 # Harm for one dwelling, from its LA10,18h and whether it mostly hears a motorway.
 Curve = Callable[[Floats, bool], Floats]
 
-# A curve is read from a table, which is several times quicker than working it out for every pair.
+Singles = NDArray[np.float32]
+
+# A curve is read from a table, in single precision: several times quicker, and good to 0.0001 dB.
 _STEP_DB, _LOWEST_DB, _STEPS = 0.02, -20.0, 8000
-_PAIRS_PER_BATCH = 30_000
+_PAIRS_PER_BATCH = 60_000
 
 
 class Harm(Protocol):
@@ -102,44 +105,47 @@ class PeopleHarm:
         return int(self.hearing.heard.nnz)
 
     @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
+    def _table(self) -> tuple[Singles, Singles]:
         """The curve and its rise to the next step; for other roads, then for motorways."""
         levels_db = _LOWEST_DB + _STEP_DB * np.arange(_STEPS)
         harm = np.concatenate([self.curve(levels_db, False), self.curve(levels_db, True)])
-        return harm, np.append(np.diff(harm), 0.0)
+        return harm.astype(np.float32), np.append(np.diff(harm), 0.0).astype(np.float32)
 
-    def _places(self, received: Floats) -> Floats:
+    def _places(self, received: Floats) -> Singles:
+        steps = (np.log10(received.astype(np.float32)) - _LOWEST_DB / 10) * (10 / _STEP_DB)
         # The margins keep a change of surface within its own table.
-        steps = np.clip((decibels(received) - _LOWEST_DB) / _STEP_DB, 500, _STEPS - 1500)
-        return steps + _STEPS * self.hearing.motorway
+        return np.asarray(steps.clip(500, _STEPS - 1500) + np.float32(_STEPS) * self.hearing.motorway)
 
-    def _read(self, places: Floats) -> Floats:
+    def _read(self, places: Singles) -> Singles:
         harm, rise = self._table
-        step = places.astype(np.intp)
-        return harm.take(step, mode="clip") + rise.take(step, mode="clip") * (places - step)
+        whole = np.floor(places)
+        step = whole.astype(np.intp)
+        found: Singles = rise.take(step, mode="clip")
+        found *= places - whole
+        found += harm.take(step, mode="clip")
+        return found
 
     def total(self, correction_db: Floats) -> float:
-        return float(
-            (self.weight * self._read(self._places(self.hearing.heard @ energy(correction_db)))).sum()
-        )
+        places = self._places(self.hearing.heard @ energy(correction_db))
+        return float((self.weight * self._read(places)).sum())
 
     def relief(self, correction_db: Floats, new_db: Floats) -> Floats:
         heard, emitted = self.hearing.heard, energy(correction_db)
         received = heard @ emitted
         places = self._places(received)
-        before = self._read(places)
+        by_receptor = np.stack(
+            [1 / received, places, self._read(places), self.weight], axis=1, dtype=np.float32
+        )
         relief = np.zeros((len(emitted), len(new_db)))
         for sections, counts, pairs in self._batches():
-            receptor = heard.indices[pairs]
-            part = (heard.data[pairs] / received[receptor]).astype(np.float32)
+            part, place, was, weight = by_receptor.take(heard.indices[pairs], axis=0).T.copy()
+            part *= heard.data[pairs]
             own = np.repeat(emitted[sections].astype(np.float32), counts)
-            place, weight, was = places[receptor], self.weight[receptor], before[receptor]
             starts = np.cumsum(counts) - counts
             for column, new in enumerate(energy(new_db).astype(np.float32)):
-                change = np.log1p(part * (new - own)) * np.float32(10 / np.log(10) / _STEP_DB)
-                relief[sections, column] = np.add.reduceat(
-                    weight * (was - self._read(place + change)), starts
-                )
+                change = np.log(1 + part * (new - own)) * np.float32(10 / np.log(10) / _STEP_DB)
+                fall = weight * (was - self._read(place + change))
+                relief[sections, column] = np.add.reduceat(fall, starts)
         return relief
 
     def _batches(self) -> Iterator[tuple[Ints, Ints, slice]]:

@@ -16,8 +16,8 @@ from pavenoise.planning import prices as pricing
 from pavenoise.planning.problem import NONE, Problem, filled, greedy
 
 # A gap under this share of the bound is left as it is.
-CLOSE_ENOUGH = 0.002
-SEARCHED_OPTIONS = 400
+CLOSE_ENOUGH = 0.003
+THOROUGH, QUICK = 200, 80
 # The search is cut short by nodes, so that every machine gives the same answer. The seconds are a backstop.
 _SEARCH_LIMITS = {"node_limit": 30, "time_limit": 20.0, "mip_rel_gap": CLOSE_ENOUGH}
 _EXACT_LIMITS = {"node_limit": 2000, "time_limit": 20.0, "mip_rel_gap": 1e-9}
@@ -33,8 +33,8 @@ class Solution:
     bound: float
 
 
-def optimise(problem: Problem, *, search: bool = True) -> Solution:
-    """The best programme found. Without `search` it is quicker, and a little further from the bound."""
+def optimise(problem: Problem, *, search: int = THOROUGH) -> Solution:
+    """The best programme found. `search` is how many doubtful options HiGHS may go through."""
     start = forced_only(problem)
     problem = _affordable(problem)
     live = np.flatnonzero(np.isfinite(problem.worth).any(axis=(1, 2)))
@@ -47,7 +47,7 @@ def optimise(problem: Problem, *, search: bool = True) -> Solution:
     gap = bound - part.total(best)
     small = np.isfinite(part.worth).sum() <= _EXACT_OPTIONS
     if search and gap > (1e-9 if small else CLOSE_ENOUGH) * abs(bound):
-        best, bound = _searched(part, prices, best, bound, exact=bool(small))
+        best, bound = _searched(part, prices, best, bound, None if small else search)
     start[live] = best
     return Solution(start, part.total(best), max(bound, part.total(best)))
 
@@ -168,7 +168,9 @@ def _rounded(problem: Problem, shares: Floats, start: Ints) -> Ints:
     return greedy(problem, filled(problem, choice if problem.allows(choice) else start, section, option))
 
 
-def _searched(problem: Problem, prices: Floats, best: Ints, bound: float, exact: bool) -> tuple[Ints, float]:
+def _searched(
+    problem: Problem, prices: Floats, best: Ints, bound: float, most: int | None
+) -> tuple[Ints, float]:
     """Search near `best`. An option's `loss` is how far below the bound any programme that has it must lie."""
     surpluses = pricing.surplus(problem, prices)
     top = pricing.best_surplus(problem, surpluses)
@@ -180,9 +182,10 @@ def _searched(problem: Problem, prices: Floats, best: Ints, bound: float, exact:
     doubts = np.column_stack(
         [np.where(held, np.inf, loss), np.where((best != NONE) & ~problem.forced, top, np.inf)]
     )
-    order = np.argsort(doubts, axis=None, kind="stable")[: SEARCHED_OPTIONS + 1]
+    count = most or doubts.size
+    order = np.argsort(doubts, axis=None, kind="stable")[: count + 1]
     ranked = doubts.ravel()[order]
-    order = order[:SEARCHED_OPTIONS][ranked[:SEARCHED_OPTIONS] <= bound - problem.total(best)]
+    order = order[:count][ranked[:count] <= bound - problem.total(best)]
     unsearched = bound - ranked[len(order)] if len(order) < len(ranked) else -np.inf
     section, option = np.divmod(order, doubts.shape[1])
     opened = np.isin(np.arange(problem.sections), section)
@@ -194,7 +197,7 @@ def _searched(problem: Problem, prices: Floats, best: Ints, bound: float, exact:
     section, option = np.nonzero(listed)
     benefit = problem.benefit.reshape(loss.shape)[section, option]
     found, reach = _whole_numbers(
-        problem, fixed, section, option, benefit, _EXACT_LIMITS if exact else _SEARCH_LIMITS
+        problem, fixed, section, option, benefit, _SEARCH_LIMITS if most else _EXACT_LIMITS
     )
     if problem.allows(found):
         best = max(best, greedy(problem, found), key=problem.total)

@@ -132,6 +132,12 @@ class Plan:
         return range(self.start, self.start + len(self.budgets))
 
 
+def forced_from(text: str) -> tuple[str, int | None]:
+    """A section and its year from ``SECTION=2030``, or from the section's name alone."""
+    section, _, year = text.rpartition("=")
+    return (section, int(year)) if section and year.isdecimal() and len(year) == 4 else (text, None)
+
+
 def check_year(year: int) -> None:
     if not FIRST_YEAR <= year <= LAST_YEAR:
         raise InputError(f"The year cannot be {year}. Give {FIRST_YEAR} to {LAST_YEAR}.")

@@ -1,19 +1,21 @@
 """What CPX surveys say of a section's RSI, through the relation fitted on paired surveys."""
 
+import re
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics import lying
 from pavenoise.acoustics.cpx import SEGMENT_M
 from pavenoise.acoustics.dates import whole_months, year_of
-from pavenoise.acoustics.relations import Relation, fit_relation
+from pavenoise.acoustics.relations import Relation
 from pavenoise.acoustics.surfaces import pavement_class
 from pavenoise.network.routes import KEY
-from pavenoise.resources import published_table
 from pavenoise.store.cpx import cpx_segments
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.priorities_sections import LANES_HEARD, provenances
-from pavenoise.workspace.surveys import surveys
+from pavenoise.workspace.relations import paired_surveys, relation_of
 
 # A survey speaks for a part if its valid segments cover this much of it.
 ENOUGH_SURVEYED = 0.5
@@ -21,14 +23,37 @@ ENOUGH_SURVEYED = 0.5
 _OLDEST_YEARS = 10
 
 
-def _relations(ws: Workspace) -> list[tuple[str, float, Relation, set[str]]]:
-    pairs = published_table("cpx-at-sites").merge(surveys(ws), on="site_id")
-    pairs = pairs[pairs["date_x"].str[:4] == pairs["date_y"].str[:4]]
-    fits = [
-        ("", v, fit_relation(g.cpx_db, g.rsi_db, g.site_id), set(g.surface))
-        for v, g in pairs.groupby("ref_speed_kmh")
-    ]
-    return [f for f in fits if f[2]]
+_CPX_MEASURE = re.compile(
+    r"(?P<published>PPR485's )?CPX at (?P<speed>[\d.]+) km/h(?:, tyre (?P<tyre>.*))? \(dB\)"
+)
+
+
+class _Conversion(NamedTuple):
+    published: bool
+    tyre: str
+    speed_kmh: float
+    relation: Relation
+    surfaces: set[str]
+
+
+def _conversions(ws: Workspace) -> list[_Conversion]:
+    """Those in which a louder tyre means a louder road; the workspace's own before the published."""
+    found = []
+    for measure, pairs in paired_surveys(ws).groupby("measure"):
+        named, relation = _CPX_MEASURE.fullmatch(str(measure)), relation_of(pairs)
+        if named and relation and relation.slope > 0:
+            setup = bool(named["published"]), named["tyre"] or "", float(named["speed"])
+            found.append(_Conversion(*setup, relation, set(pairs["surface"])))
+    return sorted(found, key=lambda each: each.published)
+
+
+def _caution(setup: str, conversion: _Conversion | None) -> str:
+    if conversion is None:
+        return f"{setup} is not used: turning it into RSI takes pass-by surveys beside it at three or more sites."
+    relation = conversion.relation
+    whose = "the published sites, whose trailer may not be yours" if conversion.published else "your sites"
+    weak = "" if relation.slope_low > 0 else " That is too few to be sure of its slope: add paired surveys."
+    return f"{setup} becomes RSI by a line through {relation.sites} of {whose}.{weak}"
 
 
 def _is_dense(surface: str) -> bool:
@@ -37,32 +62,43 @@ def _is_dense(surface: str) -> bool:
 
 def cpx_evidence(
     ws: Workspace, pieces: pd.DataFrame, parts: pd.DataFrame, simulated: bool, year: int
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, list[str]]:
     """For each part, its latest usable survey's `date`, `cpx_db`, `rsi_db`, `margin_db` and `beyond_evidence`.
 
     A relation serves only its own tyre and speed. One fitted on thin surfacings alone is not used for hot rolled
-    asphalt or concrete, nor the other way about.
+    asphalt or concrete, nor the other way about. The notes say how each kind of survey was treated.
     """
     columns = {"part": int, "date": "str", "cpx_db": float, "rsi_db": float, "margin_db": float}
     usable = [pd.DataFrame(columns=list(columns)).astype(columns).assign(beyond_evidence=False)]
-    relations = [each for each in _relations(ws) if each[2].slope > 0]
-    if relations and ws.holds("cpx", provenance=provenances(simulated)):
-        means = _means(ws, pieces, parts, simulated, year)
-        for tyre, speed_kmh, relation, surfaces in relations:
-            families = set(map(_is_dense, surfaces))
-            suited = [name for name in means["surface"].unique() if not name or _is_dense(name) in families]
-            same_speed = (means["ref_speed_kmh"] - speed_kmh).abs() <= lying.SAME_SPEED_KMH
-            rows = means[same_speed & (means["tyre"] == tyre) & means["surface"].isin(suited)]
-            usable.append(
-                rows[["part", "date", "cpx_db"]].assign(
-                    rsi_db=relation.rsi_db(rows["cpx_db"]),
-                    margin_db=relation.margin_db(rows["cpx_db"]),
-                    beyond_evidence=~relation.within_evidence(rows["cpx_db"]),
-                )
+    notes = []
+    if ws.holds("cpx", provenance=provenances(simulated)):
+        conversions = _conversions(ws)
+        for (tyre, speed_kmh), rows in _means(ws, pieces, parts, simulated, year).groupby(
+            ["tyre", "ref_speed_kmh"]
+        ):
+            fitting = (
+                c
+                for c in conversions
+                if c.tyre == tyre and abs(c.speed_kmh - speed_kmh) <= lying.SAME_SPEED_KMH
             )
+            conversion = next(fitting, None)
+            notes.append(_caution(f"CPX at {speed_kmh:g} km/h{tyre and f' with tyre {tyre}'}", conversion))
+            if conversion:
+                usable.append(_converted(rows, conversion))
     found = pd.concat(usable).sort_values(["date", "margin_db"], ascending=[True, False])
     found = found.drop_duplicates("part", keep="last").set_index("part").reindex(parts.index)
-    return found.assign(beyond_evidence=found["beyond_evidence"].eq(True))
+    return found.assign(beyond_evidence=found["beyond_evidence"].eq(True)), notes
+
+
+def _converted(means: pd.DataFrame, conversion: _Conversion) -> pd.DataFrame:
+    relation, families = conversion.relation, set(map(_is_dense, conversion.surfaces))
+    suited = [name for name in means["surface"].unique() if not name or _is_dense(name) in families]
+    rows = means.loc[means["surface"].isin(suited), ["part", "date", "cpx_db"]]
+    return rows.assign(
+        rsi_db=relation.rsi_db(rows["cpx_db"]),
+        margin_db=relation.margin_db(rows["cpx_db"]),
+        beyond_evidence=~relation.within_evidence(rows["cpx_db"]),
+    )
 
 
 def _means(

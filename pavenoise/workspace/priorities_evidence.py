@@ -42,7 +42,7 @@ class Evidence:
     simulated: bool
     sections: pd.DataFrame
     parts: pd.DataFrame
-    stray_km: float
+    notes: list[str]
 
     def corrections_db(self, year: int) -> Floats:
         """The energy mean over each section's length, if it is not resurfaced; NaN if it is not known."""
@@ -63,7 +63,12 @@ class Evidence:
 def evidence(ws: Workspace, simulated: bool, year: int) -> Evidence:
     def gather() -> Evidence:
         layout = lay_out(ws, simulated, year)
-        return _by_section(layout, _judged(ws, layout, simulated, year), simulated, year)
+        parts, notes = _judged(ws, layout, simulated, year)
+        if layout.stray_km >= 0.1:
+            notes.append(
+                f"{layout.stray_km:,.1f} km of recorded surface lies on no section. Check its chainages."
+            )
+        return Evidence(year, simulated, *_by_section(layout.sections, parts), notes)
 
     return ws.cached(("section evidence", simulated, year), EVIDENCE_TABLES, gather)
 
@@ -111,8 +116,8 @@ def _with_sites(parts: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> pd.DataFrame:
-    """Each part with its evidence and its line."""
+def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[pd.DataFrame, list[str]]:
+    """Each part with its evidence and its line, and notes on the CPX surveys."""
     model = forecast_model(ws)
     parts = layout.pieces.groupby("part").agg(
         **{name: (name, "first") for name in ("section", "surface", "laid")}, length_m=("length_m", "sum")
@@ -124,7 +129,7 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> pd.Dat
     modelled = parts["surface"].isin([name for name in names if is_modelled(model, name)]).to_numpy()
     lines, known = model.lines(parts), model.evidence(parts)
     by_site = (known["surveys"] > 0).to_numpy()
-    cpx = cpx_evidence(ws, layout.pieces, parts, simulated, year)
+    cpx, notes = cpx_evidence(ws, layout.pieces, parts, simulated, year)
     by_cpx = ~by_site & cpx["rsi_db"].notna().to_numpy()
     surveyed = parts["surveyed"].where(by_site, cpx["date"].where(by_cpx, ""))
     survey_year = year_of(surveyed)
@@ -135,7 +140,7 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> pd.Dat
     level = model.intervals(lines, held_age).set_axis(parts.index)
     kind = np.select([gone, by_site, by_cpx, modelled], [RESURFACED, PASS_BY, CPX, SURFACE_AND_AGE], UNKNOWN)
     has_level = ~np.isin(kind, [RESURFACED, UNKNOWN])
-    return parts.assign(
+    judged = parts.assign(
         evidence=kind,
         has_level=has_level,
         age_years=age,
@@ -151,10 +156,11 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> pd.Dat
         beyond_evidence=np.where(by_cpx, cpx["beyond_evidence"], ~(age <= known["oldest_years"].round()))
         & has_level,
     )
+    return judged, notes
 
 
-def _by_section(layout: Layout, parts: pd.DataFrame, simulated: bool, year: int) -> Evidence:
-    sections, section = layout.sections, parts["section"].to_numpy(dtype=np.intp)
+def _by_section(sections: pd.DataFrame, parts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    section = parts["section"].to_numpy(dtype=np.intp)
     known_m, whole_m = (
         np.bincount(section, parts["length_m"] * counted, len(sections))
         for counted in (parts["has_level"], 1)
@@ -172,4 +178,4 @@ def _by_section(layout: Layout, parts: pd.DataFrame, simulated: bool, year: int)
     lines = speaking.loc[
         speaking["has_level"], ["section", "length_m", "base_db", "slope", "from_year", "until_year"]
     ]
-    return Evidence(year, simulated, sections, lines, layout.stray_km)
+    return sections, lines

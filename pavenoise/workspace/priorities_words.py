@@ -137,9 +137,7 @@ def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
     said += [
         f"Sections {what}: {rows.sum():,} of {len(rows):,}." for what, rows in tallies.items() if rows.any()
     ]
-    if found.stray_km >= 0.1:
-        said.append(f"{found.stray_km:,.1f} km of recorded surface lies on no section. Check its chainages.")
-    return said + _treatment_notes(ws, appraisal.valuation)
+    return said + found.notes + _treatment_notes(ws, appraisal.valuation)
 
 
 def _treatment_notes(ws: Workspace, valuation: Valuation) -> list[str]:

@@ -1,5 +1,6 @@
 """A resurfacing programme: where and when each year's budget buys the most quiet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,9 +11,10 @@ from pavenoise.acoustics.surfaces import life_years
 from pavenoise.errors import InputError
 from pavenoise.network.projection import Ints
 from pavenoise.planning import benefit, grouping
-from pavenoise.planning.optimiser import optimise
-from pavenoise.planning.options import ANNOYED, MAX_POUNDS, Plan, Valuation
+from pavenoise.planning.optimiser import QUICK, THOROUGH, optimise
+from pavenoise.planning.options import ANNOYED, MAX_POUNDS, PLACEHOLDERS, Plan, Valuation
 from pavenoise.planning.problem import NONE, Problem, worst_first
+from pavenoise.planning.threads import side_by_side
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import priorities_words as words
 from pavenoise.workspace.exposure import EXPOSURE_TABLES
@@ -116,6 +118,13 @@ def first_year(ws: Workspace, simulated: bool | None = None) -> int:
     return latest_year(ws, simulated_by_default(ws) if simulated is None else simulated) + 1
 
 
+def trial_budget(ws: Workspace, simulated: bool, roads: Sequence[str] = ()) -> float:
+    """A round yearly budget to start from: enough for about a fortieth of the lanes, or a few sections."""
+    found = evidence(ws, simulated, latest_year(ws, simulated))
+    cost = found.sections.loc[on_roads(found, roads), "lane_km"] * PLACEHOLDERS[1].cost_per_lane_km
+    return float(f"{max(cost.sum() / 40, 2 * cost.median() if len(cost) else 0, 1e5):.1g}")
+
+
 def starting_evidence(ws: Workspace, simulated: bool, start: int) -> Evidence:
     """The network on the eve of a programme, with anything already recorded in its first year."""
     return evidence(ws, simulated, start if latest_year(ws, simulated) >= start else start - 1)
@@ -128,7 +137,7 @@ def plan_programme(
 
     def solve() -> Programme:
         appraisal, problem = programme_problem(ws, plan, valuation, made_up)
-        return _described(ws, appraisal, plan, problem, *_solved(appraisal, problem, search=True))
+        return _described(ws, appraisal, plan, problem, *_solved(appraisal, problem, search=THOROUGH))
 
     return ws.cached(("programme", made_up, plan, valuation), EXPOSURE_TABLES, solve)
 
@@ -149,7 +158,7 @@ def budget_curve(ws: Workspace, programme: Programme) -> pd.DataFrame:
                 rows.append({"share": share, **plan_programme(ws, plan, valuation, simulated).summary})
                 continue
             try:
-                rows.append({"share": share, **_scores(scaled, *_solved(appraisal, scaled, search=False))})
+                rows.append({"share": share, **_scores(scaled, *_solved(appraisal, scaled, search=QUICK))})
             except InputError:
                 continue
         table = pd.DataFrame(rows)[["share", "budget", "cost", "benefit", "bound", "worst_first_benefit"]]
@@ -190,7 +199,7 @@ def programme_problem(
     )
 
 
-def _solved(appraisal: Appraisal, problem: Problem, *, search: bool) -> tuple[Ints, Ints, float]:
+def _solved(appraisal: Appraisal, problem: Problem, *, search: int) -> tuple[Ints, Ints, float]:
     """The optimum, worst first with the same forced works, and the bound."""
     best = optimise(problem, search=search)
     held = np.minimum(np.arange(len(problem.budgets)), appraisal.baseline_db.shape[1] - 1)
@@ -306,12 +315,14 @@ def _outlook(
     people = None
     if ANNOYED in available_measures(ws, found):
         people = harm_of(ws, found, ANNOYED, Valuation(), None if within.all() else within)
-    rows = []
-    for strategy, chosen in works.items():
-        for number, year in enumerate(plan.years):
-            level_db = benefit.corrections_in(
-                number, appraisal.baseline_db, appraisal.curves, chosen, outlive=True
-            )
-            mean_db = float(length_m @ level_db / length_m.sum()) if length_m.any() else np.nan
-            rows.append((year, strategy, mean_db, people.total(level_db) if people else np.nan))
-    return pd.DataFrame(rows, columns=["year", "strategy", "mean_correction_db", "highly_annoyed"])
+    cases = [(year, strategy) for strategy in works for year in plan.years]
+
+    def measured(case: tuple[int, str]) -> tuple[int, str, float, float]:
+        level_db = benefit.corrections_in(
+            case[0] - plan.start, appraisal.baseline_db, appraisal.curves, works[case[1]], outlive=True
+        )
+        mean_db = float(np.average(level_db, weights=length_m)) if length_m.any() else np.nan
+        return *case, mean_db, people.total(level_db) if people else np.nan
+
+    columns = ["year", "strategy", "mean_correction_db", "highly_annoyed"]
+    return pd.DataFrame(side_by_side(measured, cases), columns=columns)

@@ -22,6 +22,7 @@ from pavenoise.planning.options import MAX_LIFE_YEARS, Plan, Treatment, Valuatio
 from pavenoise.store import documents
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import place
+from pavenoise.workspace.priorities_words import amount, pounds
 from pavenoise.workspace.programme import Programme
 
 KIND = "programme"
@@ -168,6 +169,20 @@ def incomparable(programmes: Sequence[Programme]) -> str:
     }
     differing = [trait for trait, values in traits.items() if len(values) > 1]
     return f"Their benefits are not on one scale: they differ in {' and '.join(differing)}." * bool(differing)
+
+
+def comparison_headline(programmes: Sequence[Programme]) -> str:
+    if why := incomparable(programmes):
+        return why
+    ordered = sorted(programmes, key=lambda each: each.summary["benefit"])
+    most, least = (
+        f"{amount(each.summary['benefit'])}{{}} for {pounds(each.summary['cost'])}"
+        for each in (ordered[-1], ordered[0])
+    )
+    unit = " " + ordered[0].summary["unit"]
+    return (
+        f"{ordered[-1].name} saves the most, {most.format(unit)}; {ordered[0].name} saves {least.format('')}."
+    )
 
 
 def differences(first: Programme, second: Programme) -> pd.DataFrame:

@@ -61,7 +61,7 @@ def test_without_the_search_the_bound_still_holds(seed):
     problem = small(seed, sections=4)
     best = brute_force(problem)
     if best > -np.inf:
-        found = optimise(problem, search=False)
+        found = optimise(problem, search=0)
         assert problem.allows(found.choice)
         assert found.benefit - 1e-9 * abs(best) <= best <= found.bound + 1e-9 * abs(best)
 
@@ -82,7 +82,7 @@ def test_a_large_case_comes_close_to_the_full_linear_programme(budget):
     full = -linprog(
         -benefit.ravel(), sparse.vstack([spend, once]), np.ones(years + sections), once[:10], np.ones(10)
     ).fun
-    found = optimise(problem, search=False)
+    found = optimise(problem, search=0)
     assert problem.allows(found.choice)
     assert found.bound == pytest.approx(full, rel=2e-4)
     assert 0.995 * full <= found.benefit <= full * (1 + 1e-9)

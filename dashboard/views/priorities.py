@@ -1,0 +1,28 @@
+"""Priorities: where does my budget buy the most quiet?"""
+
+import streamlit as st
+
+from panels import priorities_ranking, priorities_settings, programme_planner, programme_saved
+from parts import links
+from parts.session import workspace
+from parts.text import explain, simulated_notice
+
+
+def render() -> None:
+    st.title("Priorities")
+    ws = workspace()
+    scope = priorities_settings.choose(ws)
+    if scope.simulated:
+        simulated_notice(
+            "These surfaces, surveys, traffic and dwellings are made up, to show what the page does."
+        )
+    links.tabs(
+        "view",
+        {
+            "ranking": ("Ranking", lambda: priorities_ranking.show(ws, scope)),
+            "programme": ("Programme", lambda: programme_planner.show(ws, scope)),
+            "saved": ("Saved programmes", lambda: programme_saved.show(ws)),
+        },
+    )
+    st.caption("A section's **correction** is its RSI, as measured or as estimated from the evidence named.")
+    explain("RSI", "CPX")

@@ -32,7 +32,12 @@ def as_utf8(data: bytes, file: str, encoding: str | None) -> tuple[bytes, list[s
     """The text in UTF-8, and a note if its encoding had to be guessed."""
     notes = []
     encoding = encoding or _marked_encoding(data)
-    if not encoding and not _is_utf8(data):
+    if not encoding and not _is_utf8(data) and (mended := _mostly_utf8(data)):
+        data = mended
+        notes.append(
+            "The text is UTF-8 with a few stray bytes, which were read as cp1252. Check the accents."
+        )
+    elif not encoding and not _is_utf8(data):
         encoding = _likeliest_code_page(data)
         notes.append(
             f"The text is not UTF-8 and was read as {encoding}. If accents look wrong, use --encoding."
@@ -66,6 +71,16 @@ def _is_utf8(data: bytes) -> bool:
         return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _mostly_utf8(data: bytes) -> bytes | None:
+    """The text mended, if it is UTF-8 into which a few characters were pasted from a Windows file."""
+    text = data.decode(errors="surrogateescape")
+    sample = [found[0] for found in islice(re.finditer(r"[^\x00-\x7f]", text), 2000)]
+    if sum("\udc80" <= character <= "\udcff" for character in sample) > len(sample) / 3:
+        return None
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return text.translate(strays).encode()
 
 
 def _likeliest_code_page(data: bytes) -> str:

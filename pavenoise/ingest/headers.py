@@ -33,6 +33,12 @@ def _rank(field: Field, header: str) -> int | None:
     whole, aside = squeezed(header), _ASIDE.search(header)
     if whole == squeezed(field.name):
         return 0
+    if (
+        aside
+        and conversion(field.unit, aside[1])
+        and squeezed(header[: aside.start()]) == squeezed(field.name)
+    ):
+        return 0
     stems = {whole} | {whole.removesuffix(unit) for unit in UNITS.get(field.unit, ())}
     stems |= {stem.removesuffix("in") for stem in stems - {whole}}
     # An aside on a measure may be a unit that we do not know, so only other fields may ignore one.

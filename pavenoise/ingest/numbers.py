@@ -14,7 +14,7 @@ AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _WRITTEN = re.compile(
     r"(?P<figure>[+-]?[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:e[+-]?\d+)?)\s*(?P<unit>.*)", re.I | re.ASCII
 )
-_TYPOGRAPHY = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
+_TYPOGRAPHY = str.maketrans("−–’\u00a0\u202f\u2009０１２３４５６７８９．，－", "--'   0123456789.,-")
 
 
 def _reading(figure: str, decimal_mark: str) -> float | None:

@@ -37,6 +37,8 @@ UNITS = {
 
 def squeezed(text: str) -> str:
     """Lower-case letters and digits alone: "dB(A)" is "dba"."""
+    if text.strip("()[] ") == "°":
+        return "deg"
     return re.sub(r"[\W_º]", "", text.lower().replace("%", "pct"))
 
 

@@ -30,6 +30,8 @@ network.set_network_enabled(False)
 
 def parse_angle(text: str, axis: Literal["lat", "lon"]) -> float:
     """Degrees, from decimal degrees or degrees, minutes and seconds, signed or with a hemisphere letter."""
+    if re.fullmatch(r"[+-]?\d\.\d+[eE][+-]\d\d?", text.strip()):
+        return float(text)
     angle = _ANGLE.fullmatch(text.strip())
     if not angle or (angle["before"] and angle["after"]):
         raise InputError(f"“{text}” is not an angle. Write it like 52.3631 or N 52° 21.784′.")

@@ -84,6 +84,7 @@ UNTIDY = {
     "titles, blanks and spare columns": "Survey at 20 °C,,\n\n".encode("cp1252")
     + CLEAN.replace("\n", ",,\n,,,\n").encode(),
     "header repeated": CLEAN.replace("80\nA99", "80\n" + CLEAN.partition("\n")[0] + "\nA99"),
+    "a row of units": CLEAN.replace("kmh\n", "kmh\n,,,km,dB(A),km/h\n").replace(",10", ",1.0"),
     "day first": CLEAN.replace("2021-06-14", "14/06/2021"),
     "month first, as the file shows": CLEAN.replace("2021-06-14", "6/14/2021"),
     "marker posts for chainage": CLEAN.replace("1000", "1/0").replace("1020", "1/020"),
@@ -108,6 +109,11 @@ def _by_both_readers(request, monkeypatch):
 @pytest.mark.parametrize("how", UNTIDY)
 def test_the_same_records_however_saved(how):
     pd.testing.assert_frame_equal(read(UNTIDY[how]), read(CLEAN))
+
+
+def test_one_stray_byte_does_not_garble_the_rest():
+    content = SITE.format("lat,lon,name", "5.236E+01,-0.42,Môr Ŵyn Café ").encode()[:-1] + b"\xeb"
+    assert read(content, "sites").loc[0, ["name", "lat"]].tolist() == ["Môr Ŵyn Café ë", 52.36]
 
 
 def test_the_order_taken_for_dates_is_stated():

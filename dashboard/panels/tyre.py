@@ -47,7 +47,7 @@ def _unsolved(cases: tuple[Case, Case], statuses: dict[str, Status | None]) -> N
         return
     one, other = tyres.names(*cases)
     comparison = f"{one} with {other} on {tyres.road_name(cases[0])}"
-    # The opening comparison starts by itself. Any other waits to be asked for, as inputs change one at a time.
+    # The opening comparison starts by itself. Any other waits, as inputs are changed one at a time.
     opening = cases == (tyres.PAPER_DUAL, tyres.PAPER_WIDE) and not ended
     if not opening and not all(map(_in_hand, statuses.values())):
         offer = st.empty()

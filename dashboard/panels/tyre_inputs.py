@@ -71,7 +71,7 @@ def _tyre(letter: str, usual: Case) -> _Tyre:
             gap_mm = DUAL_GAP_MM
             if dual:
                 gap_mm = _number(
-                    f"Gap between {letter}'s sidewalls (mm)", f"{name}_gap_mm", gap_mm, 10, 300, 5
+                    f"Gap between {letter}'s sidewalls (mm)", f"{name}_gap_mm", gap_mm, 10, 350, 5
                 )
     return partial(_case, letter, size, load_kn, pressure, gap_mm if dual else None)
 

@@ -118,19 +118,11 @@ def _field(pair: _Pair) -> None:
         plan = links.choice("Seen from", "tyre_plane", list(titles), format_func=titles.get) == "plan"
     line = lines.index(frequency)
     with top:
-        loudest = " and ".join(
-            f"{tyres.field_table(result, line)['level_db'].max():.0f} dB round {name}"
-            for name, result in pair.items()
-        )
-        headline(f"At {frequency} Hz, for 1 N on each tyre, the sound reaches {loudest}.")
+        headline(tyres.field_verdict(results[0], results[1], line, plan))
     for name, result in _side_by_side(pair):
         figure = charts.field_chart(result, line, plan, results)
         show_chart(figure, f"tyre-field-{name}", alt=f"The sound field round {name}")
-    cut = (
-        "100 mm above the road, which microphones 4 and 5 stand 100 mm over"
-        if plan
-        else "through a tyre's centre"
-    )
+    cut = "100 mm above the road (microphones 4 and 5 are higher)" if plan else "through a tyre's centre"
     st.caption(f"Unweighted levels on a plane {cut}. Tyres are grey. {tyres.CAVEAT}")
     with st.expander("The field as a table"):
         _table(_of_both(pair, lambda result: tyres.field_table(result, line)), "field")
@@ -141,41 +133,43 @@ def _modes(pair: _Pair) -> None:
         f"{result.modes.frequency_hz[0]:.0f} Hz for {name}" for name, result in pair.items()
     )
     headline(f"The lowest natural frequency is {lowest}.")
-    modes = _of_both(pair, tyres.mode_table)
-    usual = int(modes["mode"][modes["excited"].idxmax()])
-    mode = links.slider("Mode", "tyre_mode", usual, 1, int(modes["mode"].max()))
-    for name, result in _side_by_side(pair):
-        row = tyres.mode_table(result).iloc[mode - 1]
-        st.caption(
-            f"{row['frequency_hz']:.1f} Hz, {row['kind']}, mostly {row['waves']} "
-            f"{'wave' if row['waves'] == 1 else 'waves'} round the tyre; "
-            f"{'excited' if row['excited'] else 'not excited'} by the load"
-        )
+    for letter, (name, result) in zip("ab", _side_by_side(pair), strict=True):
+        modes = tyres.mode_table(result)
+        titles = {
+            row.mode: f"{row.frequency_hz:.1f} Hz: {row.kind}, {row.waves} wave{'s' * (row.waves != 1)}"
+            + ", excited" * row.excited
+            for row in modes.itertuples()
+        }
+        usual = int(modes["mode"][modes["excited"].idxmax()])
+        label = f"Mode of {letter.upper()}"
+        mode = links.select(label, f"tyre_{letter}_mode", list(titles), usual, format_func=titles.get)
         show_chart(charts.mode_chart(result, mode), f"tyre-mode-{name}", alt=f"Mode {mode} of {name} in 3D")
     first, second = pair.values()
     st.caption(
         "One loaded tyre on a fixed rim, with its motion much enlarged; drag to turn it. A central vertical "
         "load excites only the modes that are the same front to back and side to side: "
-        f"{first.modes.excited_count:,} of A's {first.modes.count:,} and {second.modes.excited_count:,} of B's "
-        f"{second.modes.count:,} below {first.case.resolution.top_hz:g} Hz."
+        f"{first.modes.excited_count:,} of A's {first.modes.count:,} and {second.modes.excited_count:,} of "
+        f"B's {second.modes.count:,} below {first.case.resolution.top_hz:g} Hz."
     )
     with st.expander("The lowest modes as a table"):
-        _table(modes, "modes")
+        _table(_of_both(pair, tyres.mode_table), "modes")
 
 
 def _footprint(pair: _Pair) -> None:
-    peaks = " and ".join(
-        f"{tyres.peak_stress_ratio(result):.2f} times for {name}" for name, result in pair.items()
+    one, other = (f"{tyres.peak_stress_ratio(result):.2f}" for result in pair.values())
+    names = list(pair)
+    headline(
+        f"Contact stress peaks at {one} times the inflation pressure under {names[0]}, and {other} times "
+        f"under {names[1]}."
     )
-    headline(f"Against the inflation pressure, the contact stress peaks at {peaks}.")
     for name, result in _side_by_side(pair):
         figure = charts.footprint_chart(result, list(pair.values()))
         show_chart(figure, f"tyre-footprint-{name}", alt=f"Contact stress under one tyre of {name}")
     summary = _of_both(pair, tyres.summary_table)
     _table(summary, "summary", list(summary.columns[:7]))
     st.caption(
-        "One tyre of each, standing still. The stress is averaged over ribs and grooves; on the ribs alone it is "
-        "higher. The shell is linear about its inflated shape, so large deflections are a guide only."
+        "One tyre of each, standing still. The stress is averaged over ribs and grooves; on the ribs alone "
+        "it is higher. The shell is linear about its inflated shape, so large deflections are a guide only."
     )
     show_chart(charts.deflection_chart(pair), "tyre-deflection", alt="Load against deflection")
     with st.expander("Deflections and stresses as tables"):
@@ -189,8 +183,8 @@ def _paper(pair: _Pair) -> None:
     headline(f"The dual less the wide-base tyre is {paper} dB in Wang and Ding's paper, and {ours} dB here.")
     _table(table, "against-the-paper")
     st.caption(
-        "Pairs of figures are for the dual, then the wide-base tyre. The paper publishes no materials, so its "
-        "levels cannot be reproduced, and these assumptions were not tuned towards it. It mirrors one tyre to "
-        "make the dual, which doubles the force: that alone is 6 dB of each difference. Its levels, like "
-        "these, are for a unit load and are not roadside levels."
+        "Pairs of figures are for the dual, then the wide-base tyre. The paper gives no materials, so its "
+        "levels cannot be reproduced, and any close agreement is partly chance. It mirrors a tyre to make "
+        "the dual, which doubles the force: that alone is 6 dB of each difference. Its levels, like these, "
+        "are for a unit load and are not roadside levels."
     )

@@ -16,16 +16,16 @@ _BAR = {"thickness": 12, "outlinewidth": 0}
 _DASHES = ("solid", "dash")
 
 
-def _computed(figure: go.Figure) -> go.Figure:
+def _computed(figure: go.Figure, above: bool = True) -> go.Figure:
     return figure.add_annotation(
         text="COMPUTED, NOT MEASURED",
         xref="paper",
         yref="paper",
         x=1,
-        y=0,
+        y=1 if above else 0,
+        yanchor="bottom",
         showarrow=False,
         font={"size": 10, "color": GREY},
-        bgcolor="rgba(255,255,255,0.8)",
     )
 
 
@@ -43,7 +43,7 @@ def spectra_chart(results: Mapping[str, Result], microphone: int, weighted: bool
     title = f"{'A-weighted level' if weighted else 'Level'} for 1 N a tyre (dB)"
     styled(figure, x="Frequency (Hz)", y=title, height=360)
     figure.update_layout(hovermode="x unified", showlegend=True, yaxis_range=[highest - 75, highest + 5])
-    return _computed(figure)
+    return _computed(figure, above=False)
 
 
 def deflection_chart(results: Mapping[str, Result]) -> go.Figure:
@@ -56,7 +56,7 @@ def deflection_chart(results: Mapping[str, Result]) -> go.Figure:
             line=_line(index),
             hovertemplate="%{y:.1f} kN, %{x:.1f} mm",
         )
-    return _computed(styled(figure, x="Deflection (mm)", y="Load on one tyre (kN)", height=320))
+    return _computed(styled(figure, x="Deflection (mm)", y="Load on one tyre (kN)", height=320), above=False)
 
 
 def footprint_chart(result: Result, beside: Sequence[Result]) -> go.Figure:
@@ -64,9 +64,9 @@ def footprint_chart(result: Result, beside: Sequence[Result]) -> go.Figure:
     footprint, others = result.footprint, [other.footprint for other in beside]
     figure = go.Figure(
         go.Heatmap(
-            x=1000 * footprint.x_m,
-            y=1000 * footprint.y_m,
-            z=np.where(footprint.stress_pa > 0, footprint.stress_pa / 1000, np.nan),
+            x=1000 * footprint.y_m,
+            y=1000 * footprint.x_m,
+            z=np.where(footprint.stress_pa > 0, footprint.stress_pa / 1000, np.nan).T,
             zmin=0,
             zmax=max(other.stress_pa.max() for other in others) / 1000,
             colorscale="Viridis",
@@ -77,9 +77,9 @@ def footprint_chart(result: Result, beside: Sequence[Result]) -> go.Figure:
     )
     along = 600 * max(other.length_m for other in others)
     across = 600 * max(other.width_m for other in others)
-    styled(figure, x="Along the road (mm)", y="Across the road (mm)", height=380)
-    figure.update_xaxes(range=[-along, along], constrain="domain")
-    figure.update_yaxes(range=[-across, across], scaleanchor="x", constrain="domain")
+    styled(figure, x="Across the road (mm)", y="Along the road (mm)", height=260)
+    figure.update_xaxes(range=[-across, across], constrain="domain")
+    figure.update_yaxes(range=[-along, along], scaleanchor="x", constrain="domain")
     return _computed(figure)
 
 
@@ -108,13 +108,13 @@ def mode_chart(result: Result, mode: int) -> go.Figure:
         )
     )
     titles = {"xaxis": "Along (m)", "yaxis": "Across (m)", "zaxis": "Height (m)"}
-    axes = {axis: {"title": title, "nticks": 4, "showspikes": False} for axis, title in titles.items()}
-    styled(figure, height=400).update_layout(
-        scene={**axes, "aspectmode": "data", "camera": {"eye": {"x": 1.3, "y": -2.4, "z": 0.6}}},
+    axes = {axis: {"title": title, "nticks": 3, "showspikes": False} for axis, title in titles.items()}
+    styled(figure, height=360).update_layout(
+        scene={**axes, "aspectmode": "data", "camera": {"eye": {"x": 1.4, "y": -2.6, "z": 0.6}}},
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         uirevision="kept",
     )
-    return _computed(figure)
+    return _computed(figure, above=False)
 
 
 def field_chart(result: Result, line: int, plan: bool, beside: Sequence[Result]) -> go.Figure:

@@ -108,7 +108,7 @@ def footprint_table(result: Result) -> pd.DataFrame:
 def field_table(result: Result, line: int) -> pd.DataFrame:
     """Both planes of the sound field at one of its frequencies, without the points inside a tyre."""
     field, case = result.field, result.case
-    planes = {
+    planes: dict[str, tuple[Floats | float, ...]] = {
         "plan": (field.y_m[:, None], case.microphones_m[0, 2], field.plan_db[line]),
         "side": (case.centre_plane_m, field.z_m[:, None], field.side_db[line]),
     }
@@ -201,14 +201,29 @@ def _comparison(differences_db: pd.Series) -> str:
     return f"from {-rounded.min():.1f} dB quieter to {rounded.max():.1f} dB louder"
 
 
+def _than(comparison: str) -> str:
+    return f"{comparison} {'as' if comparison == 'as loud' else 'than'}"
+
+
 def verdict(first: Result, second: Result) -> str:
     table, (one, other) = difference_table(first, second), names(first.case, second.case)
-    sentence = f"In this model, {one} is {_comparison(table['difference_db'])}"
-    sentence += f" {'as' if sentence.endswith('as loud') else 'than'} {other} at the five microphones"
+    comparison = _than(_comparison(table["difference_db"]))
+    sentence = f"In this model, {one} is {comparison} {other} at the five microphones"
     if first.case.tyres == second.case.tyres:
         return f"{sentence}."
     shared = _comparison(table["same_force_db"])
     return f"{sentence} with the same force on each tyre, and {shared} if the dual's tyres share that force."
+
+
+def field_verdict(first: Result, second: Result, line: int, plan: bool) -> str:
+    levels = np.array([(one.field.plan_db if plan else one.field.side_db)[line] for one in (first, second)])
+    energy = (10 ** (levels[:, np.isfinite(levels).all(axis=0)] / 10)).mean(axis=1)
+    comparison = _comparison(pd.Series([10 * np.log10(energy[0] / energy[1])]))
+    one, other = names(first.case, second.case)
+    return (
+        f"At {first.field.frequency_hz[line]:.0f} Hz, with the same force on each tyre, {one} is "
+        f"{_than(comparison)} {other}, averaged over the air in this view."
+    )
 
 
 def paper_table(dual: Result, wide: Result) -> pd.DataFrame:
@@ -217,6 +232,8 @@ def paper_table(dual: Result, wide: Result) -> pd.DataFrame:
         raise InputError("The paper reports only on its own two tyres and road.")
     table, modes = difference_table(dual, wide), mode_table(dual)
     first_excited = modes["frequency_hz"][modes["excited"]].min()
+
+    lowest = f"{modes['frequency_hz'][0]:.1f}, {modes['kind'][0]}"
 
     def both(name: str, form: str) -> str:
         return " and ".join(f"{summary_table(result)[name][0]:{form}}" for result in (dual, wide))
@@ -228,7 +245,7 @@ def paper_table(dual: Result, wide: Result) -> pd.DataFrame:
         ("Peak stress over pressure, on the ribs", "1.4 to 1.6", both("peak_rib_stress_ratio", ".2f")),
         ("The same over ribs and grooves", "not given", both("peak_stress_ratio", ".2f")),
         ("Modes below 800 Hz", "20", both("modes", ",")),
-        ("Lowest mode of the 275, Hz", "a response shown at 37.24", f"{modes['frequency_hz'][0]:.1f}"),
+        ("Lowest mode of the 275, Hz", "a response shown at 37.24", lowest),
         ("Its lowest that the load excites, Hz", "not given", f"{first_excited:.1f}"),
     ]
     return pd.DataFrame(rows, columns=["finding", "paper", "this_model"])

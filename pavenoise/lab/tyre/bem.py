@@ -1,7 +1,8 @@
 """The exterior Helmholtz problem by direct collocation, with Schenck's CHIEF points.
 
-With normal velocity v, the pressure obeys c·p − D·p = iωρ·S·v, where c is 1 in the air, ½ on the surface and 0
-inside. The surface equations alone fail at the interior's resonances; those inside, met by least squares, mend it.
+With normal velocity v, the pressure obeys c·p − D·p = iωρ·S·v, where c is 1 in the air, ½ on the surface and
+0 inside. The surface equations alone fail at the interior's resonances; those inside, met by least squares,
+mend it.
 """
 
 from dataclasses import dataclass
@@ -55,7 +56,7 @@ class Solution:
         return np.asarray(np.linalg.solve(np.eye(len(rows)) + rows @ rows.conj().T, rows).conj().T)
 
     def surface(self, velocity: Complexes) -> Surface:
-        source = self.single @ velocity.astype(np.complex64)
+        source = (self.single @ velocity.astype(np.complex64)).astype(complex)
         source = source + self._correction() @ (self.inside_single @ velocity - self.inside_double @ source)
         pressure = _drive(self.wavenumber) * lu_solve(self.factors, source.astype(np.complex64), trans=1)
         return Surface(self.wavenumber, self.ground, velocity, pressure)

@@ -64,7 +64,7 @@ class Resolution:
 
 @dataclass(frozen=True)
 class Case:
-    """``load_kn`` is on each tyre. ``spacing_mm`` between centres makes a dual. No ``road`` is a rigid one."""
+    """``load_kn`` is on each tyre. ``spacing_mm`` between centres makes a dual. No ``road`` is rigid."""
 
     size: Size
     load_kn: float
@@ -79,7 +79,7 @@ class Case:
         require("The load on each tyre", self.load_kn, 0.5, 100, "kN", "1 tonne is 9.81 kN.")
         if self.spacing_mm is not None:
             width = self.size.width_mm
-            require("The spacing between a dual's centres", self.spacing_mm, width + 10, width + 300, "mm")
+            require("The spacing between a dual's centres", self.spacing_mm, width + 10, width + 350, "mm")
         self._require_fine_enough()
 
     def _require_fine_enough(self) -> None:
@@ -88,8 +88,8 @@ class Case:
         longest_mm = 1000 * speed / self.resolution.top_hz / ELEMENTS_PER_WAVE
         if self.resolution.shell_mm > longest_mm:
             raise InputError(
-                f"Shell elements of {self.resolution.shell_mm:g} mm are too coarse for waves in this rubber at "
-                f"{self.resolution.top_hz:g} Hz. Use {math.floor(10 * longest_mm) / 10:g} mm or less, "
+                f"Shell elements of {self.resolution.shell_mm:g} mm are too coarse for waves in this rubber "
+                f"at {self.resolution.top_hz:g} Hz. Use {math.floor(10 * longest_mm) / 10:g} mm or less, "
                 "or lower the top frequency."
             )
 
@@ -116,7 +116,7 @@ class Case:
     def flags(self) -> list[Flag]:
         if self.size.rim_inches >= 17.5 and self.pressure_kpa >= 500:
             return []
-        message = "The default materials are a lorry tyre's. This size or pressure suggests a lighter one: set its own."
+        message = "The default materials are a lorry tyre's, and this looks like a lighter one. Set its own."
         return [Flag("lorry_materials", message)] if self.materials == Materials() else []
 
     @property
@@ -134,7 +134,7 @@ def tyre_case(
     materials: Materials | None = None,
     resolution: Resolution | None = None,
 ) -> Case:
-    """A case that defaults to the paper's pressure, load and spacing. A dual's tyres share the wheel's load."""
+    """The pressure, load and spacing default to the paper's. A dual's tyres share the wheel's load."""
     parsed = parse_size(size)
     if spacing_mm is not None and not dual:
         raise InputError("A spacing is for a dual pair. Ask for a dual, or leave the spacing out.")

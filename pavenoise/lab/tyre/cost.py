@@ -38,6 +38,6 @@ def memory_gb(case: Case) -> float:
 def require_affordable(case: Case, limit_gb: float = MEMORY_LIMIT_GB) -> None:
     if not memory_gb(case) <= limit_gb:
         raise InputError(
-            f"This mesh would need about {memory_gb(case):,.1f} GB of memory, and the limit is {limit_gb:g} GB. "
-            "Use larger boundary or shell elements."
+            f"This mesh would need about {memory_gb(case):,.1f} GB of memory, and the limit is "
+            f"{limit_gb:g} GB. Use larger boundary or shell elements."
         )

@@ -46,7 +46,7 @@ class LoadedTyre:
         self.unit_load = self.springs.push(np.kron([0, 0, 1 / 4], share))
 
     def _flexibility(self, factors: Any) -> Floats:
-        return self.springs.compliance(factors) + np.diag(1 / self.spring_n_m)
+        return np.asarray(self.springs.compliance(factors) + np.diag(1 / self.spring_n_m))
 
     @cached_property
     def _spring_factors(self) -> Any:

@@ -1,11 +1,12 @@
 """What a porous road adds to the Green's function, as a Sommerfeld integral over plane waves.
 
-The road is a layer of the absorption model's equivalent fluid on a sealed base, and sound travels along it as well
-as into it. A locally reacting road would not do: it traps a false resonance in the horn between tread and road.
+The road is a layer of the absorption model's equivalent fluid on a sealed base, and sound travels along it as
+well as into it. A locally reacting road would not do: it traps a false resonance in the horn between tread
+and road.
 
-The reflected field is R∞·g + P. Here g is the field of the mirror image, R∞ the reflection factor of the shortest
-waves, and P = 1/4π ∫ (R − R∞)·exp(−νZ)·J₀(κρ)·κ/ν dκ, which is finite everywhere. ρ is the horizontal distance,
-Z the sum of the two heights, and ν² = κ² − k².
+The reflected field is R∞·g + P. Here g is the field of the mirror image, R∞ the reflection factor of the
+shortest waves, and P = 1/4π ∫ (R − R∞)·exp(−νZ)·J₀(κρ)·κ/ν dκ, which is finite everywhere. ρ is the
+horizontal distance, Z the sum of the two heights, and ν² = κ² − k².
 """
 
 from dataclasses import dataclass

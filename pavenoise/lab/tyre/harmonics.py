@@ -58,7 +58,7 @@ class Quarter:
         return scale * np.cos(phase), scale * np.sin(phase)
 
     def motion(self, unknowns: Floats, s: Floats, theta: Floats) -> Floats:
-        """Displacements as (row, angle, xyz, column of ``unknowns``). θ has a row for each s, or one for all."""
+        """Displacements as (s, θ, xyz, column of ``unknowns``). θ has a row for each s, or one for all."""
         sampled = self.each_harmonic(self.shell.sampler(s)) @ unknowns.reshape(len(self.free), -1)
         amplitudes = sampled.reshape(len(self.harmonics), 3, len(s), -1).transpose(1, 2, 0, 3).copy()
         even, odd = self.waves(theta)
@@ -68,7 +68,7 @@ class Quarter:
 
 
 class Probe:
-    """The displacement of chosen points, each in its own direction. Point i lies at s[row[i]] and theta[i]."""
+    """The displacement of chosen points, each in its own direction. Point i is at s[row[i]] and theta[i]."""
 
     def __init__(self, quarter: Quarter, s: Floats, row: Any, theta: Floats, direction: Floats) -> None:
         self._count, self._width = len(quarter.harmonics), 3 * len(s)

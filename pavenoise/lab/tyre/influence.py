@@ -1,7 +1,7 @@
 """The single- and double-layer integrals from a set of panels, and their mirror images, to a set of points.
 
-Near a panel the static, singular part is integrated exactly, once. What varies with frequency is smooth and is
-taken at the panel's centre, in single precision, whose sines are ten times faster.
+Near a panel the static, singular part is integrated exactly, once. What varies with frequency is smooth and
+is taken at the panel's centre, in single precision, whose sines are ten times faster.
 """
 
 from dataclasses import dataclass
@@ -100,15 +100,15 @@ class Influence:
         ]
 
     def free_term(self, image_strength: complex = 1) -> Complexes:
-        """What multiplies a point's own pressure, from the rule that a uniform static pressure is a solution."""
+        """What multiplies a point's own pressure, found from a uniform static pressure being a solution."""
         term = 1 + np.concatenate([block.static_sum for block in self._direct]).astype(complex)
         if self._images:
             term += image_strength * np.concatenate([block.static_sum for block in self._images])
-        return term
+        return np.asarray(term)
 
     @property
     def openness(self) -> Floats:
-        """The share of the directions round each point that are air: 1 outside, ½ on the surface, 0 inside."""
+        """The share of directions round each point that are air: 1 outside, ½ on the surface, 0 inside."""
         return self.free_term().real
 
     def at(self, wavenumber: float, ground: Ground | None = None) -> tuple[Singles, Singles]:

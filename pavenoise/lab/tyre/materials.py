@@ -1,4 +1,4 @@
-"""What the tyre is assumed to be made of. The paper publishes nothing; these suit a steel radial lorry tyre."""
+"""What the tyre is assumed to be made of. The paper gives nothing; these suit a steel radial lorry tyre."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -45,8 +45,9 @@ class Materials:
 
 
 ASSUMPTIONS = tuple(
-    Assumption(item.name, item.default, *item.metadata["about"]) for item in fields(Materials)
-)  # type: ignore[arg-type]
+    Assumption(item.name, getattr(Materials, item.name), *item.metadata["about"])
+    for item in fields(Materials)
+)
 
 
 def materials_from(values: Mapping[str, float]) -> Materials:

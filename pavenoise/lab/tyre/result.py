@@ -29,9 +29,9 @@ class Footprint:
 class Modes:
     """The lowest modes of the loaded tyre, and how many there are in all below the top frequency.
 
-    ``points`` is the tyre as (row, angle, xyz), and ``motion`` each mode on it with a largest displacement of 1.
-    ``even`` says whether each is its own mirror image from front to back, and from side to side.
-    ``waves`` is the circumferential harmonic that holds most of its energy.
+    ``points`` is the tyre as (row, angle, xyz), and ``motion`` each mode on it with a largest displacement of
+    1. ``even`` says whether each is its own mirror image from front to back, and from side to side. ``waves``
+    is the circumferential harmonic that holds most of its energy.
     """
 
     points: Floats
@@ -66,7 +66,8 @@ class Spectra:
 class Field:
     """Levels as (frequency, row, x), NaN inside a tyre.
 
-    ``plan_db`` has rows ``y_m``, at the side microphones' height; ``side_db`` has rows ``z_m``, through the tyre.
+    ``plan_db`` has rows ``y_m``, at the side microphones' height; ``side_db`` has rows ``z_m``, through the
+    tyre.
     """
 
     frequency_hz: Floats

@@ -1,7 +1,8 @@
 """Half the inflated tyre's cross-section, from the crown to the rim, found from its size and equilibrium.
 
-The belt's hoop tension holds most of the pressure under the tread, and the radial cords hold the rest by curving.
-Both equations of membrane equilibrium are integrated, and the cord force and the belt's reach are solved to fit.
+The belt's hoop tension holds most of the pressure under the tread, and the radial cords hold the rest by
+curving. Both equations of membrane equilibrium are integrated, and the cord force and the belt's reach are
+solved to fit.
 """
 
 from dataclasses import dataclass
@@ -137,7 +138,7 @@ class Section:
 
     def _outline(self, path: Floats) -> Floats:
         """The tread, a straight shoulder that is tangent to the sidewall, and the sidewall."""
-        r, y, turn, _ = path
+        y, turn = path[1:3]
         side = path[:2] + self.materials.sidewall_thickness_mm / 2000 * np.array([np.cos(turn), np.sin(turn)])
         edge = (self.size.radius_m - self._drop_m, self.tread_half_width_m)
         beyond = self._s > self.tread_end_m
@@ -149,7 +150,8 @@ class Section:
         return np.where(beyond, flank, [self.tread_radius_m(y), y])
 
     def wall(self, s: Floats) -> Wall:
-        state = r, _, turn, force = self._carcass(s)
+        state = self._carcass(s)
+        r, _, turn, force = state
         thickness = np.interp(s, self._s, self._thickness_m)
         mass = self.materials.density_kg_m3 * thickness
         membrane, bending, shear = self._laminate(s, thickness)

@@ -31,7 +31,8 @@ class LoadedShape:
         radius, y = self.section.skin(s)[:, :, None]
         hub_m = self.section.size.radius_m - self.contact.deflections_m[-1]
         unloaded = np.broadcast_arrays(radius * np.sin(theta), y, hub_m - radius * np.cos(theta))
-        return np.stack(unloaded, axis=2) + self.quarter.motion(self.contact.unknowns, s, theta)[..., 0]
+        motion = self.quarter.motion(self.contact.unknowns, s, theta)[..., 0]
+        return np.asarray(np.stack(unloaded, axis=2) + motion)
 
     def footprint_side(self) -> float:
         """The arc length at which the footprint ends, beneath the axle."""

@@ -40,7 +40,7 @@ class Sound:
             inside[::2, 1] *= -1
             inside += shift
             _require_apart(case, panels)
-        self.velocity = velocity
+        self.velocity: Complexes = np.asarray(velocity, dtype=complex)
         self.radiator = Radiator(panels, inside, Mirrors(True, True, True), porous=case.road is not None)
 
     def _solve(self, frequency_hz: float) -> Solution:
@@ -57,7 +57,9 @@ class Sound:
         return sweep(self._frequency_hz, self.velocity, transfer_at, progress)
 
     def field(self) -> Field:
-        x, y, z = (np.arange(FIELD_STEP_M / 2, end, FIELD_STEP_M) for end in (1.0, 1.0, 1.4))
+        # A row at y = 0 shows the air between a dual's tyres.
+        x = y = np.arange(0, 1.001, FIELD_STEP_M)
+        z = np.arange(FIELD_STEP_M / 2, 1.4, FIELD_STEP_M)
         plan = np.stack(np.broadcast_arrays(x, y[:, None], SIDE_HEIGHT_M), axis=2)
         side = np.stack(np.broadcast_arrays(x, self._case.centre_plane_m, z[:, None]), axis=2)
         wanted = [f for f in FIELD_FREQUENCIES_HZ if f <= self._frequency_hz[-1]]
@@ -65,10 +67,15 @@ class Sound:
         levels = self.levels_at(np.concatenate([plan, side]).reshape(-1, 3), lines).reshape(
             len(lines), -1, len(x)
         )
-        levels = np.concatenate([levels[..., ::-1], levels], axis=2)
-        plan_db = np.concatenate([levels[:, len(y) - 1 :: -1], levels[:, : len(y)]], axis=1)
+        levels = np.concatenate([levels[..., :0:-1], levels], axis=2)
+        plan_db = np.concatenate([levels[:, len(y) - 1 : 0 : -1], levels[:, : len(y)]], axis=1)
         return Field(
-            self._frequency_hz[lines], np.r_[-x[::-1], x], np.r_[-y[::-1], y], z, plan_db, levels[:, len(y) :]
+            self._frequency_hz[lines],
+            np.r_[-x[:0:-1], x],
+            np.r_[-y[:0:-1], y],
+            z,
+            plan_db,
+            levels[:, len(y) :],
         )
 
     def levels_at(self, points: Floats, lines: list[int]) -> Floats:
@@ -105,7 +112,9 @@ def _require_clear(skin: Skin) -> None:
 def _require_apart(case: Case, panels: Panels) -> None:
     short_m = MIN_DUAL_CLEARANCE_M - 2 * panels.corners[..., 1].min()
     if short_m > 0:
+        needed_mm = np.ceil(2000 * case.centre_plane_m + 1000 * short_m + 1)
         raise InputError(
-            "Under this load the dual's sidewalls would touch, or all but. Lower the load, raise the pressure, "
-            f"or set the centres at least {np.ceil(2000 * case.centre_plane_m + 1000 * short_m + 1):.0f} mm apart."
+            "Under this load the dual's sidewalls would touch, or all but. Lower the load, raise the "
+            f"pressure, or set the centres at least {needed_mm:.0f} mm apart, a gap of "
+            f"{needed_mm - case.size.width_mm:.0f} mm."
         )

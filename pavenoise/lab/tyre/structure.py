@@ -1,5 +1,7 @@
 """The structural half of the chain: inflate, load, find the modes, and shake."""
 
+from functools import cached_property
+
 import numpy as np
 
 from pavenoise.errors import InputError
@@ -35,9 +37,13 @@ class Structure:
             raise InputError("A tyre of these materials would buckle when inflated. Make the belt stiffer.")
         return quarter
 
+    @cached_property
+    def first_excited_hz(self) -> float:
+        return float(self._even.modes(1)[0][0])
+
     def respond(self) -> Response:
         resolution, loss_factor = self.case.resolution, self.case.materials.loss_factor
-        bandwidth_hz = loss_factor * self._even.modes(1)[0][0]
+        bandwidth_hz = loss_factor * self.first_excited_hz
         if resolution.step_hz > bandwidth_hz:
             raise InputError(
                 f"A step of {resolution.step_hz:g} Hz would jump over this tyre's first resonance, which is "
@@ -66,8 +72,15 @@ class Structure:
         points = _both_sides(self.shape.points(s, theta), True)
         points[..., 2] = np.maximum(points[..., 2], 0)
         lowest = np.argsort(frequency_hz)[:MODES_KEPT]
-        kept = (np.array(values)[lowest] for values in (frequency_hz, even, waves, motions))
-        return Modes(points, *kept, count=sum(counts), excited_count=counts[0])  # type: ignore[misc]
+        return Modes(
+            points,
+            frequency_hz=np.array(frequency_hz)[lowest],
+            even=np.array(even)[lowest],
+            waves=np.array(waves)[lowest],
+            motion=np.array(motions)[lowest],
+            count=sum(counts),
+            excited_count=counts[0],
+        )
 
     def footprint(self) -> Footprint:
         contact, radius_m = self.shape.contact, self.case.size.radius_m

@@ -1,8 +1,8 @@
-"""Pressure at many frequencies from solves at few, by greedy minimal rational interpolation (after Pradovera).
+"""Pressure at many frequencies from solves at few, by greedy minimal rational interpolation.
 
-The way the air carries each panel's motion to a microphone does not depend on the tyre's many resonances. It has a
-few of its own, such as that of the air between a dual's rims, which a rational function follows and a spline does
-not. Each new solve goes where the interpolant is least sure, and tests it.
+The way the air carries each panel's motion to a microphone does not depend on the tyre's many resonances. It
+has a few of its own, such as that of the air between a dual's rims, which a rational function follows and a
+spline does not. Each new solve goes where the interpolant is least sure, and tests it.
 """
 
 from collections.abc import Callable

@@ -1,0 +1,65 @@
+"""How the paper's comparison moves with each assumption, changed one at a time.
+
+Run with `python -m benchmarks.tyre_sensitivity`. It uses 70 mm boundary elements, and prints a Markdown
+table.
+"""
+
+from dataclasses import replace
+
+from benchmarks.tyre_convergence import spectra_of
+from pavenoise.errors import InputError
+from pavenoise.lab.tyre.case import Case, Resolution
+from pavenoise.lab.tyre.materials import Materials
+from pavenoise.lab.tyre.structure import Structure
+from pavenoise.workspace.tyre import PAPER_DUAL, PAPER_WIDE
+
+CHANGES = {
+    "rubber_modulus_mpa": (4, 12),
+    "density_kg_m3": (1000, 1400),
+    "loss_factor": (0.05, 0.2),
+    "carcass_mn_m": (20, 80),
+    "belt_hoop_mn_m": (30, 120),
+    "belt_cross_mn_m": (5, 20),
+    "belt_shear_mn_m": (6, 24),
+    "belt_thickness_mm": (3, 7),
+    "tread_thickness_mm": (16, 30),
+    "sidewall_thickness_mm": (8, 16),
+    "tread_modulus_mpa": (6, 24),
+    "crown_drop_pct": (2, 5),
+}
+
+
+def report(title: str, *cases: Case) -> None:
+    try:
+        structures = [Structure(replace(case, resolution=Resolution(panel_mm=70))) for case in cases]
+        dual, wide = (spectra_of(structure).total_db() for structure in structures)
+    except InputError as error:
+        print(f"| {title} | Refused: {error} |", flush=True)
+        return
+    peaks = (one.footprint().stress_pa.max() / one.case.pressure_kpa / 1000 for one in structures)
+    cells = [
+        title,
+        *(f"{difference:.1f}" for difference in (dual - wide)[[0, 1, 3]]),
+        ", ".join(f"{peak:.2f}" for peak in peaks),
+        ", ".join(f"{one.first_excited_hz:.0f}" for one in structures),
+    ]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def main() -> None:
+    print("| Change | Mic 1 | Mics 2, 3 | Mics 4, 5 | Peak stress ÷ pressure | First excited mode, Hz |")
+    print("|---|---|---|---|---|---|")
+    pair = (PAPER_DUAL, PAPER_WIDE)
+    report("None", *pair)
+    report("Rigid road", *(replace(case, road=None) for case in pair))
+    for spacing_mm in (340, 620):
+        report(f"{spacing_mm} mm between centres", replace(PAPER_DUAL, spacing_mm=spacing_mm), PAPER_WIDE)
+    for name, values in CHANGES.items():
+        for value in values:
+            report(
+                f"`{name}` {value}", *(replace(case, materials=Materials(**{name: value})) for case in pair)
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,4 +1,4 @@
-"""The Where to survey and Backtest tabs: how far the surveys and the forecast can be trusted."""
+"""The tabs on outliers, next surveys and the backtest: how far surveys and forecast can be trusted."""
 
 import streamlit as st
 
@@ -63,7 +63,7 @@ def surveys() -> None:
         headline(f"In {year} every real site was not yet laid or has probably been resurfaced.")
     else:
         headline(
-            f"A survey in {year} would do most to settle which side of {signed(level_db)} dB a site is on at "
+            f"Most worth surveying in {year}, to learn which side of {signed(level_db)} dB each is on: "
             f"{listed(list(ranked['name'].head(3)))}."
         )
         titled_table(

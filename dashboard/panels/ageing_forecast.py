@@ -63,7 +63,7 @@ def render() -> None:
         )
     _chart(ws, rows, year, level_db)
     table = rows.assign(
-        crossing=[crossing_range(row) for row in rows.itertuples()],
+        crossing=[_crossing(row) for row in rows.itertuples()],
         caution=[_caution(row) for row in rows.itertuples()],
     )
     titled_table(table, "forecast", _TITLES)
@@ -103,8 +103,14 @@ def _chart(ws: Workspace, rows: pd.DataFrame, year: int, level_db: float) -> Non
         f"The {len(nearest)} sites that pass it nearest to {year}. " if len(nearest) < len(crossing) else ""
     )
     st.caption(
-        f"{some}Surfaces that were louder from new, or are not there in {year}, are only in the table. "
-        f"Choose up to {MOST_CURVES} sites to see their curves."
+        f"{some}A range is cut off 30 years from laying. Surfaces that were louder from new, or are not "
+        f"there in {year}, are only in the table. Choose up to {MOST_CURVES} sites to see their curves."
+    )
+
+
+def _crossing(row: Any) -> str:
+    return crossing_range(row) + (
+        " †" if row.crossing_beyond_evidence and pd.notna(row.crossing_year) else ""
     )
 
 
@@ -113,7 +119,6 @@ def _caution(row: Any) -> str:
         row.status: row.status != forecasts.FORECAST,
         f"from {row.basis}": row.basis != "own surveys",
         "RSI beyond the evidence": row.beyond_evidence,
-        "passes beyond the evidence": row.crossing_beyond_evidence and pd.notna(row.crossing_year),
     }
     return "; ".join(words for words, applies in cautions.items() if applies)
 
@@ -126,6 +131,6 @@ def _method(ws: Workspace) -> None:
         f"{counted(len(model.sites), 'surface')}: sites of one type differ by about "
         f"{model.spreads.site[0, 0] ** 0.5:.1f} dB when new, and surveys scatter by "
         f"{model.spreads.survey**0.5:.1f} dB. The 95 % interval is for what a survey would measure. The "
-        "year of passing assumes no renewal. **Beyond the evidence** is an age greater than any surveyed "
+        "year of passing assumes no renewal. **Beyond the evidence** (†) is an age greater than any surveyed "
         "on that type. Backtest shows how well it does."
     )

@@ -6,14 +6,15 @@ from panels.ageing_shared import choose_sites, has_surveys, titled_table, yes_no
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
-from parts.text import explain, headline, simulated_notice
+from parts.text import explain, headline, literal, simulated_notice
 from pavenoise.acoustics.ageing import CERTIFICATION_DB
+from pavenoise.acoustics.dates import spoken
 from pavenoise.acoustics.surfaces import is_low_noise
 from pavenoise.figures.ageing import Band, ageing_chart
-from pavenoise.figures.wording import counted, crossing_sentence, signed, trend_sentence
+from pavenoise.figures.wording import counted, crossing_sentence, listed, signed, trend_sentence
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import trend as trends
-from pavenoise.workspace.forecast import site_outlook
+from pavenoise.workspace.forecast import site_outlook, survey_surprises
 
 _GROUPS: dict[trends.GroupBy, str] = {"surface": "Surface", "road": "Road and surface", "site": "Site"}
 _BANDS: dict[Band, str] = {"confidence": "Of the line", "prediction": "Of one more survey", "none": "None"}
@@ -61,8 +62,18 @@ def render() -> None:
             if name in whole and whole[name].n > rows["fitted"].sum()
         }
         show_chart(ageing_chart(trend, band, levels, context), "ageing-chart", alt="RSI against age")
+    _outliers(ws, trend)
     _tables(trend)
     explain("RSI")
+
+
+def _outliers(ws: Workspace, trend: trends.Trend) -> None:
+    rows = survey_surprises(ws).query("stands_out and not excluded")
+    odd = rows.merge(trend.points[["site_id", "date"]])
+    if len(odd):
+        names = [f"{row.name} in {spoken(row.date)}" for row in odd.head(3).itertuples()]
+        more = [f"{len(odd) - 3:,} more"] if len(odd) > 3 else []
+        st.caption(literal(f"Fitted, but out of line with the site's history: {listed(names + more)}."))
 
 
 def _tables(trend: trends.Trend) -> None:
@@ -149,7 +160,9 @@ def certification() -> None:
         "latest_rsi_db": "Latest RSI (dB)",
         "latest_age_years": "At age (years)",
     }
-    titled_table(table.assign(**words), "certification", titles)
+    titled_table(
+        table.assign(**words), "certification", titles, height="content" if len(table) <= 30 else 600
+    )
     st.caption(
         "The levels apply at 12 months: −2.5 dB was the HAPAS level, PPR485 recommends −3.5, and −4.1 "
         "keeps a benefit for ten years. **Measured** is a survey within three months of that age, and "

@@ -114,6 +114,10 @@ def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
     # An editor remembers its changes by row, so another scheme needs other keys.
     key = f"scheme-{zlib.crc32(scheme_text(scheme).encode())}"
     with st.form(key, enter_to_submit=False):
+        st.caption(
+            "Changes count once you press **Assess the changes**, below. Tables take a paste from a "
+            "spreadsheet."
+        )
         first, second, third = st.columns([2, 1, 1.5])
         methods = list(SHORT_NAMES)
         document: dict[str, Any] = {
@@ -159,4 +163,4 @@ def _column(column: Column) -> Any:
     if column.kind == "text":
         return st.column_config.TextColumn(max_chars=MAX_TEXT, **shared)
     # No limits here: the grid would clamp a value in silence, where the scheme's own check names it.
-    return st.column_config.NumberColumn(format="plain", **shared)
+    return st.column_config.NumberColumn(step=1 if column.kind == "whole" else None, **shared)

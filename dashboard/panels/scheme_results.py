@@ -1,6 +1,7 @@
 """The Scheme tab: what a scheme does at people's homes, and how firm that conclusion is."""
 
 import re
+from typing import Any
 
 import streamlit as st
 
@@ -227,14 +228,18 @@ def _workings(model: SchemeModel, method: str) -> None:
     rows = result.corrections[
         result.corrections["year"].isin(model.years if every_year else model.years[[0, -1]])
     ]
-    titles = {
+    titles: dict[str, Any] = {
         "link": "Link",
         "scenario": "Scenario",
         "year": "Year",
         "surface": "Surface",
         "age_years": "Age (years)",
     }
-    titles |= {"correction_db": "Correction (dB)", "beyond_evidence": "Beyond the evidence", "note": "Note"}
+    titles |= {
+        "correction_db": ("Correction (dB)", 2),
+        "beyond_evidence": "Beyond the evidence",
+        "note": "Note",
+    }
     titled_table(rows.assign(**marks), "scheme-corrections", titles)
     st.subheader("CRTN's terms for each view (dB)")
     titles = {

@@ -1,6 +1,7 @@
 """The Surface correction tab: a surface kept or replaced, under each method."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -178,16 +179,16 @@ def _tables(summary: pd.DataFrame, yearly: pd.DataFrame, opening: int) -> None:
         lines.insert(0, "**†** · Beyond the evidence: an age that the method's surveys do not reach.")
     st.caption("  \n".join(lines))
     with st.expander("As numbers, and year by year"):
-        columns = ["option", "method", "opening_db", "year15_db"]
-        show_table(summary, "corrections", columns=columns)
-        titles = {
+        ends = {"opening_db": ("Opening year (dB)", 2), "year15_db": ("15th year (dB)", 2)}
+        titled_table(summary, "corrections", {"option": "Option", "method": "Method", **ends})
+        titles: dict[str, Any] = {
             "option": "Option",
             "method": "Method",
             "year": "Year",
             "age_years": "Age",
             "renewed": "Renewed",
         }
-        titles |= {"correction_db": "Correction (dB)", "low_db": "95 % from", "high_db": "to"}
+        titles |= {"correction_db": ("Correction (dB)", 2), "low_db": "95 % from", "high_db": "to"}
         titled_table(
             yearly.dropna(subset="correction_db"),
             "corrections-by-year",

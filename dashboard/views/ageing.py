@@ -9,7 +9,7 @@ TABS = {
     "trend": ("Trend", ageing_trend.render),
     "forecast": ("Forecast", ageing_forecast.render),
     "certification": ("Certification", ageing_trend.certification),
-    "surveys": ("Where to survey", ageing_checks.surveys),
+    "surveys": ("Next surveys and outliers", ageing_checks.surveys),
     "backtest": ("Backtest", ageing_checks.backtest),
     "relations": ("Texture, traffic and CPX", ageing_relations.render),
     "queensland": ("Queensland and SPBI", ageing_queensland.render),

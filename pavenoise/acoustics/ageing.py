@@ -13,6 +13,9 @@ GENERIC_RSI_DB = -5.5
 AGEING_DB_PER_YEAR = 0.45
 EQUATION_6_1_YEARS = 10
 
+# Years are whole and surveys are not, so the evidence is taken to reach to the nearest year.
+EVIDENCE_REACH_YEARS = 0.5
+
 CERTIFICATION_AGE_YEARS = 1.0
 CERTIFICATION_DB = {"HAPAS": -2.5, "recommended": -3.5, "whole life": -4.1}
 

@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics import queensland
-from pavenoise.acoustics.ageing import EQUATION_6_1_YEARS, Line, equation_6_1, thin_evidence
+from pavenoise.acoustics.ageing import (
+    EQUATION_6_1_YEARS,
+    EVIDENCE_REACH_YEARS,
+    Line,
+    equation_6_1,
+    thin_evidence,
+)
 from pavenoise.acoustics.corrections_surfacing import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -244,7 +250,9 @@ def _fitted(case: Case) -> Course:
         f"{name}: {', '.join(found)}." for name in names if (found := thin_evidence(known[name], sites[name]))
     ]
     # A year's grace before the first survey: nobody measures a surface on the day it is laid.
-    beyond = [(case.ages > line.x_max) | (case.ages < line.x_min - 1) for line in lines]
+    beyond = [
+        (case.ages > line.x_max + EVIDENCE_REACH_YEARS) | (case.ages < line.x_min - 1) for line in lines
+    ]
     return Course(level, " ".join(doubts), np.any(beyond, axis=0))
 
 
@@ -273,7 +281,7 @@ def _forecast(case: Case) -> Course:
         survey = each * (surfacing.measured - surfacing.laid), each * surfacing.rsi_db
         lines.mean[rows], lines.cov[rows] = lines.take(rows).updated(*survey, model.spreads.survey)
     got = model.intervals(lines, case.ages)
-    beyond = case.ages > model.surfaces.loc[kin, "oldest_years"].max()
+    beyond = case.ages > model.surfaces.loc[kin, "oldest_years"].max() + EVIDENCE_REACH_YEARS
     note = "Rests on one site." if model.surfaces.loc[kin, "sites"].sum() == 1 else ""
     return Course(got["rsi_db"].to_numpy(), note, beyond, got["low_db"].to_numpy(), got["high_db"].to_numpy())
 

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
+from pavenoise.acoustics.ageing import EVIDENCE_REACH_YEARS
 from pavenoise.acoustics.forecast_tree import (
     Floats,
     Lines,
@@ -90,7 +91,8 @@ class ForecastModel:
         ages = np.broadcast_to(np.asarray(age_years, dtype=float), len(places))
         evidence = self.evidence(places)
         levels = self.intervals(self.lines(places), ages).set_axis(places.index)
-        return levels.join(evidence).assign(beyond_evidence=~(ages <= evidence["oldest_years"] + 1e-9))
+        within = ages <= evidence["oldest_years"] + EVIDENCE_REACH_YEARS
+        return levels.join(evidence).assign(beyond_evidence=~within)
 
     def intervals(self, lines: Lines, age_years: Floats) -> pd.DataFrame:
         """`low_db` to `high_db` is for what a survey would measure; `line_sd_db` is for the surface."""

@@ -43,7 +43,7 @@ def forecast_chart(
                 showlegend=False,
                 **group,
             )
-        own = surveys[(surveys[LINE_KEY] == key).all(axis=1)]
+        own = surveys[surveys[LINE_KEY].eq(list(key)).all(axis=1)]
         figure.add_trace(survey_trace(own, "when", colour, symbol, showlegend=False, **group))
         figure.add_trace(key_trace(name, marker={"symbol": symbol, "color": colour, "size": 8}, **group))
     if curves["beyond_evidence"].any():

@@ -73,6 +73,7 @@ def methods_chart(summaries: pd.DataFrame) -> go.Figure:
                 name=f"{way.capitalize()} {when}",
                 marker_color=colour,
                 text=["" if np.isnan(count) else f"{count:,.0f}" for count in counts],
+                textangle=0,
                 hovertemplate="%{text} dwellings",
             )
     styled(figure, x="← dwellings quieter · louder →", height=170 + 44 * len(names))

@@ -69,6 +69,7 @@ def correction_chart(yearly: pd.DataFrame) -> go.Figure:
             y=1,
             yref="paper",
             xanchor="left",
+            yanchor="top",
             textangle=-90,
             showarrow=False,
             font_color=GREY,

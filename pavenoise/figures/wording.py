@@ -15,8 +15,8 @@ from pavenoise.workspace.trend import Trend
 
 
 def signed(level_db: float) -> str:
-    """To 0.1 dB, with its sign."""
-    tenth = float(round_tenth(level_db))
+    """To 0.1 dB with its sign. Halves go away from zero, as a reader rounds −3.25."""
+    tenth = float(np.sign(level_db) * round_tenth(abs(level_db)))
     return "no value" if np.isnan(tenth) else f"{tenth:+.1f}".replace("-", "−") if tenth else "0.0"
 
 
@@ -110,10 +110,16 @@ def outlook_sentence(rows: pd.DataFrame) -> str:
     louder = int((there["rsi_db"] > first.level_db).sum())
     others = len(rows) - len(there)
     rest = f"; not yet laid or probably resurfaced: {others:,} more" if others else ""
+    coming = there[(there["rsi_db"] <= first.level_db) & (there["crossing_year"] >= first.year).fillna(False)]
+    soonest = [
+        f" The next to pass it is {row.name}, in {crossing_range(row)}"
+        + (", beyond the evidence." if row.crossing_beyond_evidence else ".")
+        for row in coming.nsmallest(1, "crossing_year").itertuples()
+    ]
     return (
-        f"In {first.year}, {louder:,} of {counted(len(there), 'site')} {'is' if louder == 1 else 'are'} "
-        f"expected to be louder than {signed(first.level_db)} dB{rest}."
-    )
+        f"In {first.year}, {f'{louder:,}' if louder else 'none'} of {counted(len(there), 'site')} "
+        f"{'are' if louder > 1 else 'is'} expected to be louder than {signed(first.level_db)} dB{rest}."
+    ) + "".join(soonest)
 
 
 def backtest_sentence(scores: pd.DataFrame, from_year: int) -> str:

@@ -49,7 +49,7 @@ def assess(model: SchemeModel, method: str | None = None, life_years: int | None
     terms = _terms(model, corrections)
     flagged = terms[terms["flags"] != ""]
     flags = (flagged["link"] + ": " + flagged["flags"]).groupby(flagged["receiver"]).unique().map("; ".join)
-    receivers["flags"] = receivers["receiver"].map(flags.to_dict()).fillna("").astype("str")
+    receivers["flags"] = receivers["receiver"].map(flags.to_dict()).astype("str").fillna("")
     bands = pd.DataFrame({"band": BANDS})
     for term in TERMS:
         counts = receivers.groupby(f"{term}_term_band")["dwellings"].sum()

@@ -97,7 +97,7 @@ def outlook(ws: Workspace, places: pd.DataFrame, year: int, level_db: float = QU
         crossing_earliest=years["earliest"],
         crossing_latest=years["latest"],
         crossing_age_years=crossing["expected"],
-        crossing_beyond_evidence=~(crossing["expected"] <= model.evidence(rows)["oldest_years"]),
+        crossing_beyond_evidence=model.predict(rows, crossing["expected"])["beyond_evidence"],
         survey_value_db=advice.survey_value_db(lines, ages, level_db, model.spreads.survey),
     )
 

@@ -55,15 +55,11 @@ def main() -> None:
     agrees = (theirs["section_id"] == ours["section_id"].reindex(theirs.index)).groupby(level=0).any()
     worst_m = (theirs["offset_m"].groupby(level=0).min() - ours["offset_m"]).abs()
     print(f"{POINTS:,} points from latitude and longitude on to {len(main_lines):,} sections")
-    print(
-        f"geopandas to_crs and sjoin_nearest  {theirs_s:6.2f} s  (the join alone {joining_s:.2f} s; no chainage)"
-    )
+    print(f"geopandas to_crs and sjoin_nearest  {theirs_s:6.2f} s  (the join alone {joining_s:.2f} s)")
     print(f"Routes.locate, index built afresh   {ours_s:6.2f} s  {theirs_s / ours_s:.1f}× faster (target 4×)")
     print(f"  with headings, index already built{heading_s:6.2f} s")
     print(f"build_routes, once for a network    {building_s:6.2f} s")
-    print(
-        f"Another section: {(~agrees).sum()} points, of which {(~agrees & (worst_m > 1e-6)).sum()} are not ties"
-    )
+    print(f"Another section: {(~agrees).sum()} points, {(~agrees & (worst_m > 1e-6)).sum()} of them not ties")
     print(f"Largest difference in offset: {worst_m.max():.1e} m")
 
 

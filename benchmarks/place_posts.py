@@ -41,9 +41,7 @@ def main() -> None:
     )
     posts = posts[~absent]
     whole_km = posts["chainage_m"] % 1000 == 0
-    print(
-        f"\n{'Calibrated on':<46}{'posts':>6}{'not located':>12}{'median m':>10}{'95 % m':>10}{'over 40 m':>11}"
-    )
+    print(f"\n{'Calibrated on':<46}{'posts':>6}{'not located':>12}{'median m':>10}{'95 % m':>10}  over 40 m")
     tested = errors_m(sections, posts, whole_km)
     report("x/0 of each carriageway", tested)
     report("  the same, without flagged posts", tested[~tested["flagged"]])

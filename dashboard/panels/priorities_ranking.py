@@ -61,7 +61,7 @@ def show(ws: Workspace, scope: Scope) -> None:
 
 def _chosen(ranking: Ranking) -> int | None:
     names = links.get(SECTION)
-    rows = np.flatnonzero(ranking.table["section_id"] == names[0]) if names else []
+    rows = np.flatnonzero(ranking.table["section_id"].isin(names[:1]))
     if names and not len(rows):
         links.reject(SECTION, names)
     return int(rows[0]) if len(rows) else None
@@ -99,8 +99,8 @@ def _card(ranking: Ranking, number: int) -> None:
         st.markdown(literal(row["why"]))
         if not np.isnan(row["lden_db"]):
             st.caption(
-                f"Its loudest dwelling has {row['lden_db']:.0f} dB Lden and {row['lnight_db']:.0f} dB Lnight. "
-                f"People highly sleep-disturbed: {amount(row['sleep_disturbed'])}. "
+                f"Its loudest dwelling has {row['lden_db']:.0f} dB Lden and {row['lnight_db']:.0f} dB "
+                f"Lnight. People highly sleep-disturbed: {amount(row['sleep_disturbed'])}. "
                 "A screening estimate, without barriers or terrain."
             )
         programme_planner.rule_buttons(row["section_id"])

@@ -1,4 +1,4 @@
-"""What the ranking and the programme share: the data, the roads, the treatments and how benefit is counted."""
+"""What the ranking and the programme share: data, roads, treatments and how benefit is counted."""
 
 import hashlib
 import json
@@ -10,11 +10,10 @@ import pandas as pd
 import streamlit as st
 
 from parts import links
-from parts.text import guarded, literal
+from parts.text import guarded, literal, simulated_notice
 from pavenoise.figures.layers import Layer
 from pavenoise.figures.network import roads_layer
 from pavenoise.network.names import road_order
-from pavenoise.planning import options
 from pavenoise.planning.options import MEASURES, MONEY, PLACEHOLDERS, Treatment, Valuation
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import programme_files as files
@@ -63,7 +62,11 @@ def choose(ws: Workspace) -> Scope:
                 links.choice("Data", "data", list(titles), default, format_func=titles.get) == SIMULATED
             )
         names = evidence(ws, simulated, latest_year(ws, simulated)).sections["road"].unique()
-        roads = links.multiselect("Roads", "road", sorted(names, key=road_order), placeholder="All roads")
+        roads = links.multiselect(
+            "Roads", "road", sorted(names, key=road_order), placeholder="All roads", width=280
+        )
+        if simulated:
+            simulated_notice("The surfaces, traffic and dwellings are made up.")
     treatments = _linked("treatment", _treatments) or PLACEHOLDERS
     title = "Treatments and benefit" + " (the costs are placeholders)" * bool(
         set(treatments) & set(PLACEHOLDERS)
@@ -128,7 +131,7 @@ def restore(valuation: Valuation, simulated: bool, roads: Sequence[str]) -> None
     links.put("area-weight", [valuation.area_weight])
     _link(
         "treatment",
-        [] if valuation.treatments == options.PLACEHOLDERS else list(map(astuple, valuation.treatments)),
+        [] if valuation.treatments == PLACEHOLDERS else list(map(astuple, valuation.treatments)),
     )
     _link("money", valuation.money)
 

@@ -11,6 +11,7 @@ from pavenoise.errors import InputError
 from pavenoise.planning.options import (
     FIRST_YEAR,
     LAST_YEAR,
+    MAX_LIFE_YEARS,
     MAX_POUNDS,
     MAX_YEARS,
     Plan,
@@ -31,13 +32,23 @@ def show(ws: Workspace, scope: Scope) -> None:
     top = st.container()
     with st.container(horizontal=True):
         usual = planning.trial_budget(ws, scope.simulated, scope.roads)
-        budget = links.number(
-            "Budget (£ a year)", "budget", usual, 0.0, MAX_POUNDS, step=usual / 10, format="%.0f"
+        millions = links.number(
+            "Budget (£ million a year)",
+            "millions",
+            usual / 1e6,
+            0.0,
+            MAX_POUNDS / 1e6,
+            step=usual / 1e7,
+            format="%g",
         )
+        budget = float(round(millions * 1e6))
         start = links.number(
             "First year", "start", planning.first_year(ws, scope.simulated), FIRST_YEAR, LAST_YEAR
         )
         years = links.number("Years", "years", planning.DEFAULT_YEARS, 1, MAX_YEARS)
+        min_age = links.number(
+            "Least age (years)", "min-age", 0, 0, MAX_LIFE_YEARS, help="A younger surface is left alone."
+        )
     own = _year_budgets()
     budgets = {year: own.get(year, budget) for year in range(start, start + years)}
     forced, excluded = tuple(map(forced_from, links.get(FORCE))), tuple(links.get(EXCLUDE))
@@ -56,7 +67,7 @@ def show(ws: Workspace, scope: Scope) -> None:
         st.caption("Years " + "; sections ".join(f"{what}: {count}" for what, count in counts.items()) + ".")
     programme = None
     with top, guarded():
-        plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads)
+        plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads, min_age)
         with st.spinner("Finding the best programme"):
             programme = planning.plan_programme(ws, plan, scope.valuation, scope.simulated)
         programme_result.answer(programme)
@@ -146,12 +157,13 @@ def reopen(programme: Programme) -> None:
     plan = programme.plan
     restore(programme.valuation, programme.simulated, plan.roads)
     usual = max(plan.budgets, key=plan.budgets.count)
-    for name, value in {
-        "budget": usual,
+    values = {
+        "millions": usual / 1e6,
         "start": plan.start,
         "years": len(plan.years),
-        "view": "programme",
-    }.items():
+        "min-age": plan.min_age_years,
+    }
+    for name, value in (values | {"view": "programme"}).items():
         links.put(name, [value])
     _link_budgets(dict(zip(plan.years, plan.budgets, strict=True)), usual)
     _link_rules(list(plan.forced), list(plan.excluded))

@@ -5,17 +5,13 @@ import streamlit as st
 from panels import priorities_ranking, priorities_settings, programme_planner, programme_saved
 from parts import links
 from parts.session import workspace
-from parts.text import explain, simulated_notice
+from parts.text import explain
 
 
 def render() -> None:
     st.title("Priorities")
     ws = workspace()
     scope = priorities_settings.choose(ws)
-    if scope.simulated:
-        simulated_notice(
-            "These surfaces, surveys, traffic and dwellings are made up, to show what the page does."
-        )
     links.tabs(
         "view",
         {

@@ -146,6 +146,7 @@ def plan(
         list[str] | None, typer.Option(help="SECTION or SECTION=YEAR that must be treated.")
     ] = None,
     exclude: Annotated[list[str] | None, typer.Option(help="A section to keep out.")] = None,
+    min_age: Annotated[int, typer.Option(help="Leave surfaces younger than this many years alone.")] = 0,
     treatments: Treatments = None,
     measure: MeasureOption = None,
     money: Money = None,
@@ -178,6 +179,7 @@ def plan(
         tuple(map(forced_from, force or ())),
         tuple(exclude or ()),
         tuple(road or ()),
+        min_age,
     )
     with _solver_kept_quiet():
         programme = named(planning.plan_programme(ws, asked, valuation, simulated), save or "")

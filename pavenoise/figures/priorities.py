@@ -68,7 +68,8 @@ def _drawn(ranking: Ranking, rows: np.ndarray, with_legend: bool) -> list[Layer]
 def _label(row: Any) -> str:
     if pd.isna(row.rank):
         return f"{row.section_id}, {row.road}\nNot ranked"
-    return f"{row.rank}. {row.section_id}, {row.road}\n{row.surface or 'Surface'} at {signed_db(row.correction_db)}"
+    level = f"{row.surface or 'Surface'} at {signed_db(row.correction_db)}"
+    return f"{row.rank}. {row.section_id}, {row.road}\n{level}"
 
 
 def ranking_scene(ranking: Ranking, under: Sequence[Layer] = (), chosen: int | None = None) -> Scene:

@@ -62,7 +62,11 @@ def _outcome(programmes: Sequence[Programme]) -> str:
 
 
 def _outcome_chart(figure: go.Figure, column: str, years: int, simulated: bool) -> go.Figure:
-    figure.update_yaxes(hoverformat=",.0f" if column == "highly_annoyed" else ".2f", autorange=True)
+    figure.update_yaxes(hoverformat=",.0f" if column == "highly_annoyed" else ".2f", separatethousands=True)
+    values = np.concatenate([trace.y for trace in figure.data])
+    if simulated and np.isfinite(values).all():
+        # The stamp needs room above the lines.
+        figure.update_yaxes(autorangeoptions_include=values.max() + 0.2 * np.ptp(values))
     return _by_year(figure, years, _OUTCOMES[column], simulated)
 
 
@@ -121,8 +125,8 @@ def programme_scene(
     works = programme.works if year is None else programme.works[programme.works["year"] == year]
     drawn = works.nlargest(MAX_DRAWN, "benefit").sort_values("year", kind="stable")
     labels = [
-        f"{work.year}: {work.section_id}, {work.road}\nScheme {work.scheme}, {work.treatment}, {pounds(work.cost)}"
-        + "\nSimulated" * programme.simulated
+        f"{work.year}: {work.section_id}, {work.road}\n"
+        f"Scheme {work.scheme}, {work.treatment}, {pounds(work.cost)}" + "\nSimulated" * programme.simulated
         for work in drawn.itertuples()
     ]
     marks = pd.DataFrame({"id": drawn["section_id"], "label": labels, "colour": drawn["year"].map(colours)})

@@ -40,4 +40,4 @@ def _astray(posts: pd.DataFrame) -> Flags:
         & (excess_m(ordered, after) > POST_REACH_M)
         & (excess_m(before, after) <= POST_REACH_M)
     )
-    return astray.reindex(posts.index).to_numpy(dtype=bool)
+    return np.asarray(astray.reindex(posts.index), dtype=bool)

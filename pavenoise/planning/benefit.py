@@ -72,7 +72,7 @@ def benefits(relief: Relief, curves: Sequence[Floats], years: int, discount_pct:
 def corrections_in(
     year: int, baseline_db: Floats, curves: Sequence[Floats], works: tuple[Ints, Ints, Ints], *, outlive: bool
 ) -> Floats:
-    """Every section's correction under a programme. With `outlive`, a worn-out treatment holds its last level."""
+    """Every correction under a programme. With `outlive`, a worn-out treatment holds its last level."""
     correction_db = baseline_db[:, min(year, baseline_db.shape[1] - 1)].copy()
     section, laid, treatment = works
     for number, curve in enumerate(curves):

@@ -63,7 +63,8 @@ def heard_energy(
     A receptor beyond reach has an empty row, and a section without a line or an emission an empty column.
     """
     shape = (len(receptors_xy), len(lines))
-    straight = shapely.simplify(np.where(np.isnan(emitted_db), None, lines), STRAIGHT_WITHIN_M, False)
+    straight = shapely.simplify(lines, STRAIGHT_WITHIN_M, preserve_topology=False)
+    straight[np.isnan(emitted_db) | (shapely.length(straight) == 0)] = None
     pieces = Segments.of_shapes(shapely.segmentize(straight, _LONGEST_PIECE_M))
     if not len(pieces) or not len(receptors_xy):
         return sparse.csr_array(shape)

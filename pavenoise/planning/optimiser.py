@@ -75,14 +75,17 @@ def forced_only(problem: Problem) -> Ints:
     section, option = section[order], (year * part.treatments + treatment[section, year])[order]
     packed = filled(part, part.nothing(), section, option)
     if not part.allows(packed) and least.min(axis=1).sum() <= part.budgets.sum() and len(section) <= 5000:
-        packed = _whole_numbers(part, part.nothing(), section, option, 0.0 * section, _EXACT_LIMITS)[0]
+        packed = _whole_numbers(part, part.nothing(), section, option, np.zeros(len(section)), _EXACT_LIMITS)[
+            0
+        ]
     if not part.allows(packed):
         last = part.first_year + len(part.budgets) - 1
         years = f"{part.first_year} to {last}" if last > part.first_year else str(last)
         cheapest = least.min(axis=1)
         raise InputError(
-            f"The forced sections cost at least £{cheapest.sum():,.0f}, the dearest £{cheapest.max():,.0f}, and "
-            f"could not be fitted into the £{part.budgets.sum():,.0f} of {years}. Raise the budget, or force fewer."
+            f"The forced sections cost at least £{cheapest.sum():,.0f}, the dearest £{cheapest.max():,.0f}, "
+            f"and could not be fitted into the £{part.budgets.sum():,.0f} of {years}. "
+            "Raise the budget, or force fewer."
         )
     choice[rows] = packed
     return choice
@@ -95,7 +98,7 @@ def _affordable(problem: Problem) -> Problem:
 
 
 def _rows(problem: Problem, section: Ints, option: Ints) -> tuple[sparse.csr_array, sparse.csr_array, Ints]:
-    """For these options: each year's spending as a share of `_unit`, each section's count, and those sections."""
+    """For these options: each year's spending in `_unit`s, each section's count, and those sections."""
     year, treatment = np.divmod(option, problem.treatments)
     columns = np.arange(len(section))
     cost = problem.cost[section, treatment] / _unit(problem)
@@ -157,7 +160,7 @@ def _linear(problem: Problem, section: Ints, option: Ints, scale: float) -> tupl
 
 
 def _rounded(problem: Problem, shares: Floats, start: Ints) -> Ints:
-    """Forced sections first, then what the relaxation took whole, then its fractions, then whatever fits."""
+    """Forced sections first, then what the relaxation took whole, then its fractions, then what fits."""
     section, option = np.nonzero(shares > 1e-6)
     value = problem.benefit.reshape(shares.shape)[section, option]
     value = value / problem.cost[section, option % problem.treatments]
@@ -171,7 +174,7 @@ def _rounded(problem: Problem, shares: Floats, start: Ints) -> Ints:
 def _searched(
     problem: Problem, prices: Floats, best: Ints, bound: float, most: int | None
 ) -> tuple[Ints, float]:
-    """Search near `best`. An option's `loss` is how far below the bound any programme that has it must lie."""
+    """Search near `best`. An option's `loss` is how far below the bound any programme with it must lie."""
     surpluses = pricing.surplus(problem, prices)
     top = pricing.best_surplus(problem, surpluses)
     loss = top[:, None] - surpluses

@@ -1,4 +1,4 @@
-"""What the user decides: the treatments, how benefit is counted, and the budgets. All of it is checked here."""
+"""What the user decides: the treatments, how benefit is counted, and the budgets."""
 
 import math
 from dataclasses import dataclass
@@ -107,9 +107,12 @@ class Plan:
     forced: tuple[tuple[str, int | None], ...] = ()
     excluded: tuple[str, ...] = ()
     roads: tuple[str, ...] = ()
+    # A younger surface is left alone unless it is forced.
+    min_age_years: int = 0
 
     def __post_init__(self) -> None:
         check_year(self.start)
+        check_within("The least age", self.min_age_years, 0, MAX_LIFE_YEARS)
         check_within("The number of years", len(self.budgets), 1, MAX_YEARS)
         for year, budget in zip(self.years, self.budgets, strict=True):
             check_within(f"The budget for {year}", budget, 0, MAX_POUNDS)

@@ -18,7 +18,7 @@ _NEGLIGIBLE = -30.0
 def surplus(problem: Problem, prices: Floats) -> Floats:
     """Each option's benefit less its priced cost, as (sections, options)."""
     left = problem.worth - prices[:, None] * problem.cost[:, None, :]
-    return left.reshape(problem.sections, -1)
+    return np.asarray(left.reshape(problem.sections, -1))
 
 
 def best_surplus(problem: Problem, surpluses: Floats) -> Floats:
@@ -33,7 +33,7 @@ def bound(problem: Problem, prices: Floats) -> float:
 def stakes(problem: Problem) -> Floats:
     """How much hangs on each section's choice; never 0."""
     size = np.abs(np.where(np.isfinite(problem.worth), problem.worth, 0.0)).max(axis=(1, 2))
-    return np.maximum(size, 1e-6 * size.max() or 1.0)
+    return np.asarray(np.maximum(size, 1e-6 * size.max() or 1.0))
 
 
 def near_prices(problem: Problem) -> Floats:

@@ -9,6 +9,7 @@ TOPICS = {
     "surveys": "Pass-by indices and conformity",
     "ageing": "Ageing and forecasts",
     "schemes": "Corrections and traffic noise",
+    "planning": "Exposure and the resurfacing programme",
     "lab": "Porous absorption and the ultrasonic pulse",
     "tyre": "The tyre's finite and boundary elements",
 }

@@ -102,7 +102,7 @@ def hearing(ws: Workspace, found: Evidence) -> Hearing:
             ["lat", "lon", "dwellings", "important_area"],
             provenance=provenances(found.simulated),
         )
-        lines: Shapes = np.where(found.sections["kind"] == SECTION, found.sections["geometry"], None)
+        lines: Shapes = found.sections["geometry"].where(found.sections["kind"] == SECTION, None).to_numpy()
         plane = Plane.around_shapes(lines)
         xy = plane.xy(receptors["lat"], receptors["lon"])
         on_plane = np.isfinite(xy).all(axis=1)

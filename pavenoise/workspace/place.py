@@ -129,7 +129,7 @@ def _why_not(found: Routes, road: str, direction: str, place: str, *, by_post: b
         return f"The {road} is not in the network. Import its sections, or its marker posts."
     if by_post and len(posts_m):
         first, last = format_marker_post(posts_m.min()), format_marker_post(posts_m.max())
-        return f"{missing} Its posts run from {first} to {last}; `pavenoise routes` lists breaks and misplaced posts."
+        return f"{missing} Its posts run from {first} to {last}. See `pavenoise routes --breaks`."
     if by_post and not own["calibrated"].any():
         return (
             f"The {road} has no marker posts. Import them, or give a chainage from the route's start instead."

@@ -140,7 +140,7 @@ def _ranked(ws: Workspace, appraisal: Appraisal, order: str, roads: Sequence[str
         ["score", "correction_db", "section_id"], ascending=[False, False, True], ignore_index=True
     )
     rows["rank"] = pd.Series(rows.index + 1, dtype="Int64").where(rows["score"].notna())
-    rows["why"] = pd.array(words.reasons(rows, found.year, unit), dtype="str")
+    rows["why"] = pd.array(words.reasons(rows, unit), dtype="str")
     return Ranking(
         rows[COLUMNS],
         rows["geometry"].to_numpy(),

@@ -86,7 +86,8 @@ def appraise(ws: Workspace, found: Evidence, valuation: Valuation, start: int) -
     if measure not in possible:
         lacking = "traffic counts" if DWELLING_DB in possible else "a network with receptors near it"
         raise InputError(
-            f"Benefit cannot be measured as {measure} without {lacking}. Import them, or measure it as {possible[0]}."
+            f"Benefit cannot be measured as {measure} without {lacking}. "
+            f"Import them, or measure it as {possible[0]}."
         )
     harm, baseline_db = harm_of(ws, found, measure, valuation), found.baseline_db(start)
     curves = [treatment_curve(forecast_model(ws), treatment) for treatment in valuation.treatments]

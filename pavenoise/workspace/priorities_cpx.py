@@ -49,7 +49,7 @@ def _conversions(ws: Workspace) -> list[_Conversion]:
 
 def _caution(setup: str, conversion: _Conversion | None) -> str:
     if conversion is None:
-        return f"{setup} is not used: turning it into RSI takes pass-by surveys beside it at three or more sites."
+        return f"{setup} is not used: turning it into RSI takes pass-by surveys at three of its sites."
     relation = conversion.relation
     whose = "the published sites, whose trailer may not be yours" if conversion.published else "your sites"
     weak = "" if relation.slope_low > 0 else " That is too few to be sure of its slope: add paired surveys."
@@ -63,16 +63,23 @@ def _is_dense(surface: str) -> bool:
 def cpx_evidence(
     ws: Workspace, pieces: pd.DataFrame, parts: pd.DataFrame, simulated: bool, year: int
 ) -> tuple[pd.DataFrame, list[str]]:
-    """For each part, its latest usable survey's `date`, `cpx_db`, `rsi_db`, `margin_db` and `beyond_evidence`.
+    """Each part's latest usable survey: `date`, `cpx_db`, `rsi_db`, `margin_db` and `beyond_evidence`.
 
-    A relation serves only its own tyre and speed. One fitted on thin surfacings alone is not used for hot rolled
-    asphalt or concrete, nor the other way about. The notes say how each kind of survey was treated.
+    A relation serves only its own tyre and speed. One fitted on thin surfacings alone is not used for hot
+    rolled asphalt or concrete, nor the other way about. The notes say how each kind of survey was treated.
     """
     columns = {"part": int, "date": "str", "cpx_db": float, "rsi_db": float, "margin_db": float}
     usable = [pd.DataFrame(columns=list(columns)).astype(columns).assign(beyond_evidence=False)]
     notes = []
     if ws.holds("cpx", provenance=provenances(simulated)):
         conversions = _conversions(ws)
+        driven = set(
+            ws.distinct("cpx", ["road"], provenance=provenances(False))["road"] if not simulated else ()
+        )
+        if apart := sorted(driven - set(pieces.loc[pieces["start_m"].notna(), "road"])):
+            notes.append(
+                f"CPX on the {', '.join(apart[:5])} is not ranked: import a network or surfaces for it."
+            )
         for (tyre, speed_kmh), rows in _means(ws, pieces, parts, simulated, year).groupby(
             ["tyre", "ref_speed_kmh"]
         ):

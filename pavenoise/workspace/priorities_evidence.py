@@ -74,7 +74,7 @@ def evidence(ws: Workspace, simulated: bool, year: int) -> Evidence:
 
 
 def is_modelled(model: ForecastModel, surface: str) -> bool:
-    """Whether surveys, the workspace's or those behind the model's starting values, speak for this type."""
+    """Whether the workspace's surveys, or those behind the model's starting values, cover this type."""
     return surface in model.surfaces.index or is_low_noise(surface) or surface == "HRA"
 
 
@@ -128,12 +128,14 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[
     life = parts["surface"].map({name: life_years(name) for name in names}).to_numpy(dtype=float)
     modelled = parts["surface"].isin([name for name in names if is_modelled(model, name)]).to_numpy()
     lines, known = model.lines(parts), model.evidence(parts)
-    by_site = (known["surveys"] > 0).to_numpy()
+    long_past_life = age > PROBABLY_RESURFACED_LIVES * life
+    lately = year - year_of(parts["surveyed"]) <= _YEARS_AFTER_SURVEY
+    by_site = (known["surveys"] > 0).to_numpy() & (lately | ~long_past_life)
     cpx, notes = cpx_evidence(ws, layout.pieces, parts, simulated, year)
     by_cpx = ~by_site & cpx["rsi_db"].notna().to_numpy()
     surveyed = parts["surveyed"].where(by_site, cpx["date"].where(by_cpx, ""))
     survey_year = year_of(surveyed)
-    gone = (age > PROBABLY_RESURFACED_LIVES * life) & ~(year - survey_year <= _YEARS_AFTER_SURVEY)
+    gone = long_past_life & ~(year - survey_year <= _YEARS_AFTER_SURVEY)
     # Without a date laid there is no telling how far a surface has still to age, so it is held as surveyed.
     until_year = np.fmax(laid_year + ageing_years(model, parts["surface"]), survey_year)
     held_age = np.nan_to_num(np.minimum(year, until_year) - laid_year)

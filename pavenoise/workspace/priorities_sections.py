@@ -42,7 +42,7 @@ def provenances(simulated: bool) -> tuple[str, ...]:
 
 
 def lay_out(ws: Workspace, simulated: bool, year: int) -> Layout:
-    """As things stood at the end of `year`. Simulated and real records never meet, but may share a network."""
+    """As things stood at the end of `year`. Simulated and real records share only a network."""
     sections, ranges = _network(ws, simulated)
     surfaces = ws.read("surfaces", provenance=provenances(simulated), lane=LANES_HEARD)
     if simulated:
@@ -62,9 +62,10 @@ def lay_out(ws: Workspace, simulated: bool, year: int) -> Layout:
     apart = surveyed[(surveyed["part"] < 0) & ((surveyed["provenance"] != "published") | sections.empty)]
     apart = apart[~apart["site_id"].isin(sections["section_id"])]
     numbers = np.arange(len(apart))
-    surveyed.loc[apart.index, "part"] = pieces["part"].nunique() + numbers
+    parts = pieces["part"].nunique() + numbers
+    surveyed.loc[apart.index, "part"] = parts
     own = apart[KEY].assign(
-        section=len(sections) + numbers, part=surveyed["part"], length_m=SITE_LENGTH_M, surface="", laid=""
+        section=len(sections) + numbers, part=parts, length_m=SITE_LENGTH_M, surface="", laid=""
     )
     sections = pd.concat([sections, _sites_as_sections(apart)], ignore_index=True)
     sections = sections.reindex(columns=[*_COLUMNS, "provenance"])
@@ -153,7 +154,7 @@ def _pieces(
 def _sites_on_pieces(
     ws: Workspace, simulated: bool, year: int, sections: pd.DataFrame, pieces: pd.DataFrame
 ) -> pd.DataFrame:
-    """The sites laid by then, with their `part` or -1: by position on a network, else by their own chainage."""
+    """The sites laid by then, with their `part` or -1: by position on a network, else by chainage."""
     found = sites(ws, year)
     found = found[found["provenance"].isin(provenances(simulated)) & found["age_years"].notna()]
     found = found.sort_values("site_id", ignore_index=True)

@@ -46,26 +46,29 @@ def benefit_unit(measure: str, valuation: Valuation) -> str:
     return "weighted " * weighted + MEASURES[measure][1]
 
 
-def reasons(rows: pd.DataFrame, year: int, unit: str) -> list[str]:
+def reasons(rows: pd.DataFrame, unit: str) -> list[str]:
     """A few sentences for each section, from its evidence, exposure and best treatment."""
     names = list(rows.columns)
     records = (
         dict(zip(names, values, strict=True))
         for values in zip(*(rows[n].tolist() for n in names), strict=True)
     )
-    return [" ".join(filter(None, (_surface(row, year), _people(row), _gain(row, unit)))) for row in records]
+    return [" ".join(filter(None, (_surface(row), _people(row), _gain(row, unit)))) for row in records]
 
 
-def _surface(row: dict[str, Any], year: int) -> str:
+def _surface(row: dict[str, Any]) -> str:
     what = f"{row['surface']} laid in {row['laid'][:4]}" if row["laid"] else "The surface"
     if row["evidence"] == RESURFACED:
         return f"{what} has probably been resurfaced: record what lies there now."
     if row["evidence"] == UNKNOWN:
         if row["surface"]:
             return f"{what} has no level, since no {row['surface']} has had a pass-by survey."
-        return "No surface or usable survey is on record" + " for most of it" * (row["known_share"] > 0) + "."
+        return "No surface or usable survey is on record" + (
+            " for most of it." if row["known_share"] else "."
+        )
     if row["evidence"] == PASS_BY:
-        source = f"the pass-by surveys at {row['site_id']}, last {signed_db(row['measured_db'])} in {row['surveyed'][:4]}"
+        last = f"{signed_db(row['measured_db'])} in {row['surveyed'][:4]}"
+        source = f"the pass-by surveys at {row['site_id']}, the last of them {last}"
     elif row["evidence"] == CPX:
         source = f"CPX of {row['measured_db']:.1f} dB in {row['surveyed'][:4]}"
         source += ", outside the range of the fitted relation" * row["beyond_evidence"]
@@ -77,8 +80,9 @@ def _surface(row: dict[str, Any], year: int) -> str:
     else:
         text = f"{what} is at {level}, from {source}."
     text += f" That is for the {row['known_share']:.0%} of it on record." * (row["known_share"] < 0.95)
-    text += f" It is held at its level of {row['until_year']:.0f}." * (row["until_year"] < year)
-    return text + " It is past its structural life." * row["past_life"]
+    if row["until_year"] < row["future_year"]:
+        text += f" No ageing is counted after {row['until_year']:.0f}, where the evidence ends."
+    return text + " It is past its structural life." * bool(row["past_life"])
 
 
 def _people(row: dict[str, Any]) -> str:
@@ -97,7 +101,7 @@ def _people(row: dict[str, Any]) -> str:
 
 def _gain(row: dict[str, Any], unit: str) -> str:
     if np.isnan(row["benefit"]):
-        return "Its benefit is unknown without traffic and a line on the map." * row["known"]
+        return "Its benefit is unknown without traffic and a line on the map." * bool(row["known"])
     if not row["treatment"]:
         return "No treatment would bring a benefit yet."
     slow = " At under 75 km/h the gain may be much less." * row["slow"]
@@ -126,11 +130,13 @@ def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
         f"with no known surface or survey {unused}": sections["evidence"] == UNKNOWN,
         f"long past the life of their recorded surface {unused}": sections["evidence"] == RESURFACED,
         "without a traffic count are taken to be silent": flows["aadt"].isna() & counts & heard,
-        f"that are only a survey site stand for {SITE_LENGTH_M:,.0f} m of road each": sections["kind"]
+        f"that are only a survey site stand for {SITE_LENGTH_M:,.0f} m of {ASSUMED_LANES} lanes": sections[
+            "kind"
+        ]
         == SITE,
         "that are only a surface record, off the network, are not on the map": sections["kind"] == SURFACE,
         f"with no number of lanes are costed with {ASSUMED_LANES}, or 1 off the main carriageway": (
-            sections["lanes_assumed"]
+            sections["lanes_assumed"] & (sections["kind"] != SITE)
         ),
         "with traffic under 75 km/h may gain much less than is shown": flows["slow"],
     }
@@ -148,9 +154,7 @@ def _treatment_notes(ws: Workspace, valuation: Valuation) -> list[str]:
         if treatment.ageing_db_per_year is not None and treatment.rsi_db is not None:
             continue
         if treatment.surface not in oldest:
-            said.append(
-                f"No {treatment.surface} has been surveyed here, so {treatment.name} takes a typical line."
-            )
+            said.append(f"No {treatment.surface} is surveyed here, so {treatment.name} takes a typical line.")
         elif treatment.life_years - 1 > round(oldest[treatment.surface]):
             said.append(
                 f"No {treatment.surface} has been surveyed past {oldest[treatment.surface]:.0f} years, so the "

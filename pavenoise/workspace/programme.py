@@ -52,7 +52,7 @@ _SECTION_FACTS = [
 ]
 WORKS_COLUMNS = [
     *("section_id", "year", "treatment", "cost", "benefit", "scheme", *_SECTION_FACTS[1:-1]),
-    *("before_db", "after_db", "past_life", "forced", "provenance"),
+    *("age_years", "before_db", "after_db", "past_life", "forced", "provenance"),
 ]
 
 
@@ -60,8 +60,8 @@ WORKS_COLUMNS = [
 class Programme:
     """A finished programme, complete in itself: a saved one reads the same whatever is imported later.
 
-    `works` has a row for each section treated and `by_year` one for each year. `outlook` has one for each year
-    and strategy, with the `mean_correction_db` of the roads planned and the people `highly_annoyed`.
+    `works` has a row for each section treated and `by_year` one for each year. `outlook` has one for each
+    year and strategy, with the `mean_correction_db` of the roads planned and the people `highly_annoyed`.
     All text is plain.
     """
 
@@ -106,8 +106,8 @@ class Programme:
         )
         if abs(summary["joint_benefit"] - summary["benefit"]) > 0.005 * abs(summary["benefit"]):
             text += (
-                " That score counts each section as if it alone were resurfaced. Worked out together, the works "
-                f"save {words.amount(summary['joint_benefit'])}, and those of worst first "
+                " That score counts each section as if it alone were resurfaced. Worked out together, "
+                f"the works save {words.amount(summary['joint_benefit'])}, and those of worst first "
                 f"{words.amount(summary['worst_first_joint_benefit'])}."
             )
         return text
@@ -181,16 +181,18 @@ def programme_problem(
             )
     if not forced and not found.sections["known"][within].any():
         raise InputError(
-            f"No section has a known surface in {found.year}, so there is nothing to plan. Import the surfaces "
-            "that lie there now, or start the programme nearer the surveys."
+            f"No section has a known surface in {found.year}, so there is nothing to plan. Import the "
+            "surfaces that lie there now, or start the programme nearer the surveys."
         )
     if len(ids) * len(plan.budgets) * len(valuation.treatments) > MAX_OPTIONS:
         raise InputError(
-            f"Sections times years times treatments may be {MAX_OPTIONS:,} at most. Plan fewer years or treatments."
+            f"Sections times years times treatments may be {MAX_OPTIONS:,} at most. Plan fewer years."
         )
     appraisal = appraise(ws, found, valuation, plan.start)
     benefits = appraisal.benefits(len(plan.budgets))
     benefits[~within | ids.isin(plan.excluded)] = -np.inf
+    ages = found.sections["age_years"].to_numpy(dtype=float)[:, None] + np.array(plan.years) - found.year
+    benefits[(ages < plan.min_age_years) & ~ids.isin(forced)[:, None]] = -np.inf
     for name, year in forced.items():
         if year is not None:
             benefits[ids.get_loc(name), np.array(plan.years) != year] = -np.inf
@@ -237,7 +239,8 @@ def _described(
         [problem.works(choice), problem.works(rival)],
         valuation.discount_pct,
     )
-    worn_out = _past_life(found.sections, found.year, plan.years[-1]) & found.sections["known"]
+    final_age = found.sections["age_years"] + plan.years[-1] - found.year
+    worn_out = (final_age >= _lives(found.sections)) & found.sections["known"]
     summary = {
         **_scores(problem, choice, rival, bound),
         "joint_benefit": together[0],
@@ -259,6 +262,10 @@ def _described(
             f"Sections past their structural life by {plan.years[-1]} and not in the programme: "
             f"{summary['left_past_life']:,}. It buys quiet only, so force in any that must be renewed."
         )
+    if early := int((2 * works["age_years"] < _lives(works)).sum()):
+        notes.append(
+            f"Works that replace a surface before half its life is up: {early:,}. A least age stops that."
+        )
     if unvalued := int((problem.forced & ~appraisal.valued).sum()):
         notes.append(f"Forced sections whose benefit is unknown, and counted as 0: {unvalued:,}.")
     choices = dict(zip(STRATEGIES, (problem.nothing(), rival, choice), strict=True))
@@ -267,15 +274,19 @@ def _described(
     return Programme(plan, valuation, found.simulated, summary, works, next(marked), next(marked), notes)
 
 
-def _past_life(sections: pd.DataFrame, as_of: int, year: "int | Ints") -> pd.Series:
-    lives = sections["surface"].map({name: life_years(name) for name in sections["surface"].unique()})
-    return sections["age_years"] + (year - as_of) >= lives.astype(float)
+def _lives(sections: pd.DataFrame) -> pd.Series:
+    return (
+        sections["surface"]
+        .map({name: life_years(name) for name in sections["surface"].unique()})
+        .astype(float)
+    )
 
 
 def _works(appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints) -> pd.DataFrame:
     section, year, treatment = problem.works(choice)
     sections, baseline_db = appraisal.found.sections.iloc[section], appraisal.baseline_db
     names = np.array([each.name for each in appraisal.valuation.treatments], dtype=object)
+    age_years = sections["age_years"] + plan.start + year - appraisal.found.year
     works = sections[_SECTION_FACTS].assign(
         year=plan.start + year,
         treatment=pd.array(names[treatment], dtype="str"),
@@ -285,7 +296,8 @@ def _works(appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints) -> 
             sections["known"], baseline_db[section, year.clip(max=baseline_db.shape[1] - 1)], np.nan
         ),
         after_db=np.array([curve[0] for curve in appraisal.curves])[treatment],
-        past_life=_past_life(sections, appraisal.found.year, plan.start + year) & sections["known"],
+        age_years=age_years,
+        past_life=(age_years >= _lives(sections)) & sections["known"],
         forced=problem.forced[section],
     )
     works["scheme"] = grouping.scheme_numbers(works)

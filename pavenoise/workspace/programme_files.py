@@ -73,10 +73,9 @@ def treatments_from(table: pd.DataFrame) -> tuple[Treatment, ...]:
             field.name for field in _TREATMENTS.fields if field.required and field.name not in given
         ]:
             raise InputError(f"Treatment {number} has no {missing[0]}. Fill it in, or delete the row.")
-        surface = surface_name(given["surface"])
-        treatments.append(
-            Treatment(**given | {"surface": surface, "name": given.get("name", surface).strip()})
-        )
+        given["surface"] = surface_name(given["surface"])
+        given["name"] = given.get("name", given["surface"]).strip()
+        treatments.append(Treatment(**given))
     return tuple(treatments)
 
 
@@ -215,6 +214,7 @@ def programme_tables(programme: Programme) -> dict[str, pd.DataFrame]:
     rules += [(name, "kept out", None) for name in plan.excluded]
     facts = programme.summary | {
         "area_weight": programme.valuation.area_weight,
+        "min_age_years": plan.min_age_years,
         "roads": ", ".join(plan.roads) or "all",
     }
     tables = {

@@ -5,6 +5,8 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from pavenoise.ingest.checking import NO_CHOICES, Choices, likeliest_first, match_sheet, unmet_needs
 from pavenoise.ingest.headers import header_score
 from pavenoise.ingest.kinds import KINDS
@@ -38,11 +40,20 @@ def likeliest_kind(ws: Workspace, sheets: Sequence[Sheet]) -> str:
     def fit(name: str) -> tuple[bool, int, int]:
         kind = KINDS[name]
         sheet = likeliest_first(kind, sheets, NO_CHOICES)[0]
-        matched, lacking = (
-            len(match_sheet(kind, sheet, NO_CHOICES).columns),
-            len(unmet_needs(kind, sheet, NO_CHOICES)),
+        columns = match_sheet(kind, sheet, NO_CHOICES).columns
+        lacking = unmet_needs(kind, sheet, NO_CHOICES)
+        # CPX and texture files have the same columns but one, so its figures tell them apart.
+        spare = sheet.cells.drop(columns=list(columns.values())).apply(pd.to_numeric, errors="coerce")
+        could_fill = any(
+            field.unit in ("dB", "mm")
+            and need.startswith(field.name)
+            and column.between(field.low, field.high).all()
+            for need in lacking
+            for field in kind.fields
+            for _, column in spare.items()
         )
-        return remembered_choices(ws, name, sheet) is not None, matched - lacking, -lacking
+        score = len(columns) - len(lacking) + 2 * could_fill
+        return remembered_choices(ws, name, sheet) is not None, score, -len(lacking)
 
     return max(KINDS, key=fit)
 

@@ -1,13 +1,15 @@
 import pytest
 
 from pavenoise.errors import InputError, ReadOnlyError
+from pavenoise.ingest.reading import Upload
 from pavenoise.ingest.table import BadRowsError
 from pavenoise.store.history import history, undo
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.editing import exclude_survey, remove_shipped
 from pavenoise.workspace.importing.batch import ConflictError
+from pavenoise.workspace.layouts import likeliest_kind, preview
 from pavenoise.workspace.surveys import sites, surveys
-from tests.samples import SITES, SPB, SURFACES, cpx, load
+from tests.samples import EVERY_KIND, SITES, SPB, SURFACES, cpx, load
 
 
 @pytest.fixture
@@ -142,3 +144,8 @@ def test_the_real_agency_files_import_with_no_flags(empty, outside, cli):
         for kind, name in files.items()
     ]
     assert added == [4764, 5057, 21491]
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
+def test_a_files_kind_is_recognised(empty, kind):
+    assert likeliest_kind(empty, preview(Upload("file", EVERY_KIND[kind].encode()))) == kind

@@ -24,7 +24,7 @@ from pavenoise.acoustics.corrections_surfacing import (
 )
 from pavenoise.acoustics.crtn import DEFAULT_CRTN, CrtnSettings, texture_surface_db
 from pavenoise.acoustics.forecast import ForecastModel
-from pavenoise.acoustics.levels import Floats
+from pavenoise.acoustics.levels import Floats, floats
 from pavenoise.acoustics.surfaces import LOW_NOISE, pavement_class, surface_name, surface_order
 from pavenoise.errors import InputError
 
@@ -258,32 +258,26 @@ def _fitted(case: Case) -> Course:
 
 def _forecast(case: Case) -> Course:
     surfacing, model = case.surfacing, case.evidence.model
-    surface = surfacing.surface
-    if surface not in model.surfaces.index and surfacing.is_low_noise:
+    surface, notes = surfacing.surface, []
+    if surface != "generic" and surface not in model.surfaces.index and surfacing.is_low_noise:
+        notes.append(f"No surveys of {surface}, so this is for low-noise surfaces in general.")
         surface = "generic"
-    kin = [
-        name for name in (LOW_NOISE if surface == "generic" else (surface,)) if name in model.surfaces.index
-    ]
-    if not kin:
+    kin = model.surfaces.index.isin((surface, *LOW_NOISE) if surface == "generic" else (surface,))
+    if not kin.any():
         return Course(np.nan, f"No forecast: the workspace has no surveys of {surfacing.surface} surfaces.")
-    places = pd.DataFrame({"surface": surface, "site_id": "", "laid": ""}, index=case.years)
-    original = surfacing.is_original(case.years)
-    own = [
-        key
-        for key in (model.sites.index if surfacing.site_id else ())
-        if key[:2] == (surfacing.site_id, surface) and int(key[2][:4]) == surfacing.laid
-    ]
-    if own:
-        places.loc[original, ["site_id", "laid"]] = own[-1][0], own[-1][2]
-    lines = model.lines(places)
-    if not own and surfacing.measured is not None:
-        rows, each = np.flatnonzero(original), np.ones(original.sum())
-        survey = each * (surfacing.measured - surfacing.laid), each * surfacing.rsi_db
-        lines.mean[rows], lines.cov[rows] = lines.take(rows).updated(*survey, model.spreads.survey)
-    got = model.intervals(lines, case.ages)
-    beyond = case.ages > model.surfaces.loc[kin, "oldest_years"].max() + EVIDENCE_REACH_YEARS
-    note = "Rests on one site." if model.surfaces.loc[kin, "sites"].sum() == 1 else ""
-    return Course(got["rsi_db"].to_numpy(), note, beyond, got["low_db"].to_numpy(), got["high_db"].to_numpy())
+    if model.surfaces["sites"].to_numpy()[kin].sum() == 1:
+        notes.append(f"{surface}: one site only.")
+    renewal = first = model.surface_line(surface)
+    if surfacing.site_id and (own := model.site_line(surfacing.site_id, surface, surfacing.laid)):
+        first = own
+    elif surfacing.rsi_db is not None and surfacing.measured is not None:
+        survey = floats([surfacing.measured - surfacing.laid]), floats([surfacing.rsi_db])
+        first = renewal.updated(*survey, model.spreads.survey)
+    ages, original = case.ages, surfacing.is_original(case.years)
+    level = np.where(original, first.level_db(ages), renewal.level_db(ages))
+    margin = np.where(original, model.margin_db(first, ages), model.margin_db(renewal, ages))
+    beyond = ages > model.surfaces["oldest_years"].to_numpy()[kin].max() + EVIDENCE_REACH_YEARS
+    return Course(level, " ".join(notes), beyond, level - margin, level + margin)
 
 
 def _queensland(case: Case) -> Course:

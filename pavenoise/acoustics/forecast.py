@@ -72,6 +72,24 @@ class ForecastModel:
         rows = np.select([site >= 0, surface >= 0], [site, len(self.sites) + surface], family)
         return Lines(mean, cov).take(rows)
 
+    def surface_line(self, surface: str) -> Lines:
+        """The line of a new site of this type."""
+        if surface in self.surfaces.index:
+            return self.posterior.surfaces.take(np.array([self.surfaces.index.get_loc(surface)]))
+        return self.posterior.families.take(np.array([_family(surface)]))
+
+    def site_line(self, site_id: str, surface: str, laid_year: int) -> Lines | None:
+        """The line of the surface laid at a site in that year, if it has been surveyed."""
+        if self.sites.empty:
+            return None
+        year = f"{laid_year:04d}"
+        first, last = self.sites.index.slice_locs((site_id, surface, year), (site_id, surface, f"{year}-13"))
+        return self.posterior.sites.take(np.array([last - 1])) if last > first else None
+
+    def margin_db(self, lines: Lines, age_years: Floats) -> Floats:
+        """Half the width of the 95 % interval for what a survey would measure."""
+        return np.asarray(Z95 * np.sqrt(lines.variance(age_years) + self.spreads.survey))
+
     def evidence(self, places: pd.DataFrame) -> pd.DataFrame:
         """Per row: `surveys` of its own, their `last_age_years`, its type's `oldest_years`, and `basis`."""
         own = self.sites.reset_index(drop=True).reindex(self._site_rows(places)).set_axis(places.index)
@@ -97,7 +115,7 @@ class ForecastModel:
     def intervals(self, lines: Lines, age_years: Floats) -> pd.DataFrame:
         """`low_db` to `high_db` is for what a survey would measure; `line_sd_db` is for the surface."""
         level, variance = lines.level_db(age_years), lines.variance(age_years)
-        margin = Z95 * np.sqrt(variance + self.spreads.survey)
+        margin = self.margin_db(lines, age_years)
         return pd.DataFrame(
             {
                 "rsi_db": level,

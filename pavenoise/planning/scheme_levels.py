@@ -109,13 +109,12 @@ class SchemeModel:
 
 def _surfacings(scheme: Scheme, evidence: Evidence) -> dict[int, Surfacing]:
     found, problems = {}, []
-    surveyed = {(site, surface, int(laid[:4])) for site, surface, laid in evidence.model.sites.index}
     for index, row in scheme.surfaces.drop(columns=["link", "scenario"]).to_dict("index").items():
         given: dict[str, Any] = {key: value for key, value in row.items() if not pd.isna(value)}
         try:
             name = evidence.resolve(given.pop("surface"), low_noise=given["low_noise"])
             found[index] = surfacing = Surfacing(name, **given)
-            if surfacing.site_id and (surfacing.site_id, name, surfacing.laid) not in surveyed:
+            if surfacing.site_id and not evidence.model.site_line(surfacing.site_id, name, surfacing.laid):
                 raise InputError(
                     f"The workspace has no real surveys of {name} laid in {surfacing.laid} at the site "
                     f"{surfacing.site_id}. Import them, or leave site_id out."

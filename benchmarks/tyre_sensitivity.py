@@ -14,7 +14,7 @@ from pavenoise.lab.tyre.structure import Structure
 from pavenoise.workspace.tyre import PAPER_DUAL, PAPER_WIDE
 
 CHANGES = {
-    "rubber_modulus_mpa": (4, 12),
+    "rubber_modulus_mpa": (4.5, 12),
     "density_kg_m3": (1000, 1400),
     "loss_factor": (0.05, 0.2),
     "carcass_mn_m": (20, 80),

@@ -100,6 +100,6 @@ def _road() -> PorousRoad | None:
         return None
     usual = PorousRoad()
     with st.expander("Porous layer"):
-        voids_pct = _number("Voids (%)", "tyre_voids_pct", 100 * usual.porosity, 10, 31, 1)
+        voids_pct = _number("Voids (%)", "tyre_voids_pct", 100 * usual.porosity, 15, 31, 1)
         thickness_mm = _number("Thickness (mm)", "tyre_road_mm", usual.thickness_mm, 20, 150, 5)
     return PorousRoad(voids_pct / 100, thickness_mm)

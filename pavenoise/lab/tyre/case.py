@@ -18,6 +18,8 @@ DUAL_GAP_MM = 35.0
 LOWEST_HZ = 10.0
 MICROPHONE_PLACES = ("beside the axle", "beside, ahead", "beside, behind", "ahead", "behind")
 SIDE_HEIGHT_M = 0.1
+# Below this so little air enters the road that the equations on the footprint become ill-conditioned.
+LEAST_POROSITY = 0.15
 PANELS_PER_WAVE = 6
 ELEMENTS_PER_WAVE = 3.5
 
@@ -29,9 +31,8 @@ class PorousRoad:
 
     def __post_init__(self) -> None:
         require("The porous layer's thickness", self.thickness_mm, 20, 150, "mm")
-        require(
-            "The road's porosity", self.porosity, *POROSITY_RANGE, advice="It is a fraction: 25 % is 0.25."
-        )
+        advice = "It is a fraction: 25 % is 0.25. Take a denser road as rigid."
+        require("The road's porosity", self.porosity, LEAST_POROSITY, POROSITY_RANGE[1], advice=advice)
 
     @property
     def layer(self) -> Layer:
@@ -116,8 +117,11 @@ class Case:
     def flags(self) -> list[Flag]:
         if self.size.rim_inches >= 17.5 and self.pressure_kpa >= 500:
             return []
-        message = "The default materials are a lorry tyre's, and this looks like a lighter one. Set its own."
-        return [Flag("lorry_materials", message)] if self.materials == Materials() else []
+        message = (
+            "The model is made for lorry tyres, and this looks like a lighter one. It will come out too "
+            "stiff, with too small a footprint, unless you give it softer materials."
+        )
+        return [Flag("light_tyre", message)]
 
     @property
     def name(self) -> str:

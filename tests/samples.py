@@ -28,7 +28,10 @@ TRAFFIC = (
     "road,year,aadt,heavy_pct,lat,lon\nA99,2022,45000,18.5,52.3631,-0.42\nA99,2023,46200,17,52.3631,-0.42\n"
 )
 RECEPTORS = "lat,lon,dwellings,important_area\n52.364,-0.42,2,\n52.364,-0.42,2,\n52.3625,-0.418,1,Mill Lane\n"
-TEXTURE = "road,direction,date,start_m,end_m,mtd_mm\nA99,EB,2021-06-14,1190,1200,1.25\nA99,EB,2021-06-14,1200,1210,1.3\n"
+TEXTURE = """road,direction,date,start_m,end_m,mtd_mm
+A99,EB,2021-06-14,1190,1200,1.25
+A99,EB,2021-06-14,1200,1210,1.3
+"""
 
 
 def cpx(levels_db, start_m=1000, date="2021-06-14", road="A99"):

@@ -56,7 +56,8 @@ def choose(ws: Workspace) -> View:
         )
     if settings != DEFAULTS:
         st.caption(
-            f"Judged at {settings.tolerance_db:g} dB with {settings.end_zone_m:g} m end zones, not the usual 1.5 dB and 50 m."
+            f"Judged at {settings.tolerance_db:g} dB with {settings.end_zone_m:g} m end zones, "
+            "not the usual 1.5 dB and 50 m."
         )
     sections = conformity.route_verdicts(ws, route, setup, settings)
     segments, sections = (rows[rows["date"].isin(dates)] for rows in (segments, sections))
@@ -77,9 +78,9 @@ def _route(ws: Workspace) -> Route:
     ]
     if len(chosen) and not at_sites and not links.get("route"):
         st.toast(f"There is no CPX survey of the carriageway at {literal(chosen['name'].iloc[-1])}.")
-    default = next(iter(at_sites), routes[0])
+    default: Route | None = next(iter(at_sites), routes[0])
     if len(routes) > MOST_ROUTES_LISTED:
-        named = {route.road for route in links.chosen("route", routes)} or {default.road}
+        named = {route.road for route in links.chosen("route", routes)} or {(default or routes[0]).road}
         roads = list(dict.fromkeys(route.road for route in routes))
         st.session_state["conformity-road"] = road = named.pop()
 

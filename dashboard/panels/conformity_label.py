@@ -26,7 +26,8 @@ def label(ws: Workspace, view: View) -> None:
         first_m, last_m = float(segments["start_m"].min()), float(segments["end_m"].max())
         laid = within(surfaces_lying(ws, segments), view.span)
         names = {
-            f"{row.start_m:.0f}": f"{row.surface}, {view.route.place(row.start_m)} to {view.route.place(row.end_m)}"
+            f"{row.start_m:.0f}": f"{row.surface}, "
+            f"{view.route.place(row.start_m)} to {view.route.place(row.end_m)}"
             for row in laid.itertuples()
         }
         trial = links.select(
@@ -74,7 +75,8 @@ def label(ws: Workspace, view: View) -> None:
     ]
     show_table(found, "label", columns=columns)
     st.caption(
-        "A window of five segments qualifies if its range, and each segment's distance from the trial length's mean, "
+        "A window of five segments qualifies if its range, "
+        "and each segment's distance from the trial length's mean, "
         "are within the unevenness allowed. A trial length is at most 1,000 m. "
         "No trial in report PPR485 met 0.5 dB, and it suggests 1 to 1.5."
     )
@@ -83,12 +85,16 @@ def label(ws: Workspace, view: View) -> None:
 def _label_sentence(route: Route, row: pd.Series, tolerance_db: float) -> str:
     if np.isnan(row["label_db"]):
         return f"There is no label here: {row['note']}."
-    window = f"{round_tenth(row['label_db']):.1f} dB, from {route.place(row['start_m'])} to {route.place(row['end_m'])}"
+    window = (
+        f"{round_tenth(row['label_db']):.1f} dB, "
+        f"from {route.place(row['start_m'])} to {route.place(row['end_m'])}"
+    )
     if not row["qualifies"]:
         return f"No window is even to within {tolerance_db:g} dB. The best gives {window}, and {row['note']}."
     levels = [row[f"label_{name}_db"] for name in ("light", "heavy2", "heavy3")]
     passby = (
-        f"The pass-by survey at {row['spb_site_id']} gives the pass-by label: {', '.join(f'{level:.1f}' for level in levels)} dB."
+        f"The pass-by survey at {row['spb_site_id']} gives the pass-by label: "
+        f"{', '.join(f'{level:.1f}' for level in levels)} dB."
         if row["spb_site_id"] and not np.isnan(levels).any()
         else f"For a pass-by label, survey at {route.place((row['start_m'] + row['end_m']) / 2)}."
     )
@@ -101,13 +107,15 @@ def passby_check(ws: Workspace, view: View) -> None:
     checks = checks[(checks["direction"] == route.direction) & (checks["link"] == route.link)]
     if checks.empty:
         st.info(
-            "This check holds each vehicle class's roadside level to its pass-by label. It needs a surface with "
+            "This check holds each vehicle class's roadside level to its pass-by label. "
+            "It needs a surface with "
             "`label_light_db`, `label_heavy2_db` or `label_heavy3_db`, and a pass-by survey at a site on it."
         )
         return
     failed = int((checks["verdict"] == FAIL).sum())
     headline(
-        f"{len(checks) - failed} of {len(checks)} roadside levels are within {view.settings.tolerance_db:g} dB of their pass-by label."
+        f"{len(checks) - failed} of {len(checks)} roadside levels are within "
+        f"{view.settings.tolerance_db:g} dB of their pass-by label."
     )
     columns = [
         "name",

@@ -57,7 +57,8 @@ def profile(ws: Workspace, view: View) -> None:
     for row in chosen.itertuples():
         st.info(
             literal(
-                f"{route.place(row.start_m)} to {route.place(row.end_m)}, {spoken(row.date)}: {charts.section_text(row)}."
+                f"{route.place(row.start_m)} to {route.place(row.end_m)}, {spoken(row.date)}: "
+                f"{charts.section_text(row)}."
             )
         )
     left, right = st.columns([3, 2])
@@ -104,7 +105,8 @@ def _map(ws: Workspace, sections: pd.DataFrame, ids: pd.Series, beside: pd.DataF
     lengths = with_shapes(ws, sections)
     if lengths["geometry"].isna().all():
         st.info(
-            "To see this survey on a map, import the road's network or marker posts, or give the survey GPS positions."
+            "To see this survey on a map, import the road's network or marker posts, "
+            "or give the survey GPS positions."
         )
         return
     details = [charts.section_text(row) for row in sections.itertuples()]
@@ -131,7 +133,8 @@ def change(view: View) -> None:
         return
     most = changes.loc[changes["change_db"].idxmax()]
     headline(
-        f"From {spoken(earlier)} to {spoken(later)} the {len(changes):,} sections measured both times changed by "
+        f"From {spoken(earlier)} to {spoken(later)} the {len(changes):,} sections measured both times "
+        "changed by "
         f"{decibels_text(changes['change_db'].mean())} on average, and by {decibels_text(most['change_db'])} "
         f"at worst, from {view.route.place(most['start_m'])}."
     )

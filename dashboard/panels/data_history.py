@@ -32,7 +32,8 @@ def show(ws: Workspace) -> None:
         st.rerun()
     st.subheader("Shipped data", anchor=False)
     st.caption(
-        "Your own records stay, and undo brings these back. The published surveys inform forecasts until you have many of your own."
+        "Your own records stay, and undo brings these back. "
+        "The published surveys inform forecasts until you have many of your own."
     )
     held = set(ws.counts()["provenance"])
     with st.container(horizontal=True):

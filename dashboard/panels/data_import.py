@@ -157,7 +157,8 @@ def _problems(trial: ImportResult) -> bool:
     if trial.rejected.empty:
         return False
     st.error(
-        f"{len(trial.rejected):,} of the {trial.rows:,} rows cannot be used. Mend the file and drop it here again, or skip them."
+        f"{len(trial.rejected):,} of the {trial.rows:,} rows cannot be used. "
+        "Mend the file and drop it here again, or skip them."
     )
     problems = trial.problems.assign(remedy=trial.problems["remedy"].map(data_match.in_the_pages_words))
     show_table(problems, "problems", columns=["row", "column", "value", "problem", "remedy", "file"])
@@ -204,6 +205,7 @@ def _templates() -> None:
                 icon=":material/download:",
             )
     st.caption(
-        "Your headers need not match these names: usual spellings and units are recognised, and you can correct the match."
+        "Your headers need not match these names: usual spellings and units are recognised, "
+        "and you can correct the match."
     )
     show_table(field_guide(kind), f"{kind}-columns")

@@ -20,7 +20,8 @@ def passby_logs(ws: Workspace) -> None:
     logs = {f"{log.site_id}, {log.date}": log for log in passby.logged_surveys(ws).itertuples()}
     if not logs:
         st.info(
-            "Import a **pass-by log**, one row a vehicle, to see its regression, levels, RSI and validity here."
+            "Import a **pass-by log**, one row a vehicle, to see its regression, levels, "
+            "RSI and validity here."
         )
         return
     chosen = logs[links.select("Survey", "log", list(logs), width=340)]
@@ -36,14 +37,16 @@ def passby_logs(ws: Workspace) -> None:
         else "give no RSI, which needs all three classes"
     )
     headline(
-        f"The {len(log):,} vehicles of {spoken(chosen.date)} {result}. The road is taken as {survey.speed_class} speed."
+        f"The {len(log):,} vehicles of {spoken(chosen.date)} {result}. "
+        f"The road is taken as {survey.speed_class} speed."
     )
     if survey.flags:
         st.warning(literal(f"Flagged: {'; '.join(survey.flags)}."))
     show_chart(regression_chart(log, survey), "regression", alt="Each vehicle's level against its speed")
     show_table(survey.classes.assign(provenance=chosen.provenance), "vehicle-classes")
     st.caption(
-        "An RSI at a speed far from the traffic's own is an extrapolation. The light level is corrected to 20 °C in the RSI only."
+        "An RSI at a speed far from the traffic's own is an extrapolation. "
+        "The light level is corrected to 20 °C in the RSI only."
     )
     explain("RSI")
 

@@ -75,7 +75,8 @@ def show(ws: Workspace) -> None:
 def _exclude(ws: Workspace) -> None:
     st.subheader("Exclude a survey", anchor=False)
     st.caption(
-        "An excluded survey is kept and shown hollow, but left out of every fit. Clear its reason to take it back in."
+        "An excluded survey is kept and shown hollow, but left out of every fit. "
+        "Clear its reason to take it back in."
     )
     found = surveys(ws).set_index(["site_id", "date"])
     with st.container(horizontal=True, vertical_alignment="bottom"):

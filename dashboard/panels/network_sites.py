@@ -79,7 +79,8 @@ def _loudest(view: View) -> None:
             type="tertiary",
         )
     st.caption(
-        "Click sites on the map, or tick them in the table, to see their history. Click a surveyed length for its verdicts."
+        "Click sites on the map, or tick them in the table, to see their history. "
+        "Click a surveyed length for its verdicts."
     )
 
 
@@ -89,7 +90,8 @@ def _card(ws: Workspace, site: pd.Series, view: View) -> None:
         "" if math.isnan(site["chainage_m"]) or site["link"] else format_marker_post(site["chainage_m"])
     )
     facts = [
-        f"{route_title(site['road'], site['direction'])}, {f'marker post {post}' if post else 'no marker post'}",
+        f"{route_title(site['road'], site['direction'])}, "
+        f"{f'marker post {post}' if post else 'no marker post'}",
         f"GPS {site['lat']:.5f}, {site['lon']:.5f}",
         f"{site['surface']}, laid {spoken(site['laid'])}",
     ]
@@ -115,7 +117,10 @@ def _standing(site: pd.Series, view: View) -> str:
     if not view.modelled:
         return f"RSI {level_text(site['rsi_db'])} in {spoken(site['surveyed'])}."
     reach = ", beyond the ages surveyed" * bool(site["beyond_evidence"])
-    return f"Forecast for {view.year}: {level_text(site['rsi_db'])} (95 %: {level_text(site['low_db'])} to {level_text(site['high_db'])}){reach}."
+    return (
+        f"Forecast for {view.year}: {level_text(site['rsi_db'])} (95 %: "
+        f"{level_text(site['low_db'])} to {level_text(site['high_db'])}){reach}."
+    )
 
 
 def table(ws: Workspace, view: View) -> None:

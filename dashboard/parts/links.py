@@ -5,7 +5,7 @@ left out of the URL. One that a stale or mangled link brings gives a note and th
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -177,7 +177,7 @@ def text(label: str, name: str, default: str = "", **extra: Any) -> str:
     return st.text_input(label, **_wire(name, next(iter(get(name)), default), default), **extra) or ""
 
 
-def tabs(name: str, panels: dict[str, tuple[str, Callable[[], None]]]) -> None:
+def tabs(name: str, panels: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
     """Lazy tabs. ``panels`` maps each tab's word in the URL to its title and what draws it."""
     slugs = {title: slug for slug, (title, _) in panels.items()}
     current = next(iter(chosen(name, list(panels))), next(iter(panels)))

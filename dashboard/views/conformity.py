@@ -16,7 +16,8 @@ def render() -> None:
     ws = workspace()
     if not surveyed_routes(ws):
         st.info(
-            "There are no CPX surveys yet. On the Data page, import **CPX segments**, and the **laid surfaces** "
+            "There are no CPX surveys yet. On the Data page, import **CPX segments**, "
+            "and the **laid surfaces** "
             "with their labels to judge them against."
         )
         explain("CPX", "CoP")

@@ -27,6 +27,10 @@ window.pavenoiseMap = (() => {
     L.control.scale({ imperial: false }).addTo(map);
     map.getContainer().setAttribute("aria-label", "Map. The table on this page lists the same things.");
     map.on("zoomend", arrange);
+    // The wheel scrolls the page until the map has been clicked or dragged.
+    map.scrollWheelZoom.disable();
+    map.getContainer().addEventListener("pointerdown", () => map.scrollWheelZoom.enable(), true);
+    map.getContainer().addEventListener("mouseleave", () => map.scrollWheelZoom.disable());
     // A map that starts hidden has no size to fit anything into.
     new ResizeObserver(() => { map.invalidateSize(); fit(); }).observe(map.getContainer());
   }

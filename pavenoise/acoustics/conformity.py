@@ -107,11 +107,11 @@ def assess(
     label_db = np.where(rows.is_section, found.label_db[stretch], np.nan)
     margin = margin_db(rows.mean_db, label_db, settings.tolerance_db)
     unlabelled, unmeasured = np.isnan(label_db), np.isnan(rows.mean_db)
-    verdict = np.select([~rows.is_section, unlabelled, unmeasured, margin < 0], np.int8([4, 3, 2, 1]))
+    verdict = np.select([~rows.is_section, unlabelled, unmeasured, margin < 0], _codes(4, 3, 2, 1))
     laid = _taken(surfaces["laid"], found.surface)
     months = whole_months(pd.Series(laid), pd.Series(_taken(segments.surveys["date"], found.survey)))
     reasons = [~rows.is_section, surface == NO_SURFACE, unlabelled, unmeasured]
-    note = np.select([*reasons, (months < EARLIEST_MONTHS)[stretch]], np.int8([1, 2, 3, 4, 5]))
+    note = np.select([*reasons, (months < EARLIEST_MONTHS)[stretch]], _codes(1, 2, 3, 4, 5))
     *key, provenance = lying.SURVEY_KEY
     return pd.DataFrame(
         {
@@ -213,6 +213,10 @@ def _measure(layout: _Layout, segments: Segments) -> _Rows:
     mean_db[whole] = np.where(in_zone, np.round(total_db / SECTION_SEGMENTS, 9), np.nan)
     kept = np.flatnonzero((stop > first) | (is_section & layout.on_surface[owner]))
     return _Rows(layout.stretch[owner[kept]], start_mm[kept], end_mm[kept], is_section[kept], mean_db[kept])
+
+
+def _codes(*positions: int) -> list[np.int8]:
+    return [np.int8(position) for position in positions]
 
 
 def _taken(column: pd.Series, rows: Ints) -> pd.Categorical | Floats:

@@ -123,7 +123,7 @@ def segments_from_samples(
 ) -> pd.DataFrame:
     """20 m segments: by energy along each run, then the mean of the valid runs.
 
-    ``samples`` has the survey's key, ``run``, ``start_m``, ``end_m``, ``level_db``, ``valid`` and ``off_speed``.
+    ``samples`` has the survey's key, and run, start_m, end_m, level_db, valid and off_speed.
     """
     key = [*survey_key, "segment_m"]
     pieces = _cut_at_segments(samples, survey_key)

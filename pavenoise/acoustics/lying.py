@@ -39,7 +39,7 @@ def ordinals(counts: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Stretches:
-    """The whole line, cut wherever the surface changes. ``surface`` is a row of the surfaces, or NO_SURFACE."""
+    """The line, cut wherever the surface changes. ``surface`` is a row of the surfaces, or NO_SURFACE."""
 
     start_mm: Ints
     end_mm: Ints

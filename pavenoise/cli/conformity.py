@@ -83,7 +83,8 @@ def label(
     )
     emit(rows.dropna(axis="columns", how="all") if format is Format.table else rows, format)
     say(
-        f"{rows['qualifies'].sum()} of {len(rows)} qualify at {tolerance:g} dB. Any others show their best window."
+        f"{rows['qualifies'].sum()} of {len(rows)} qualify at {tolerance:g} dB. "
+        "Any others show their best window."
     )
 
 

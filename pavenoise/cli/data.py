@@ -144,7 +144,7 @@ def export(
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Write a kind's records to a file, or print them. The kind cpx-runs gives raw runs with their corrections."""
+    """Write a kind's records to a file, or print them. cpx-runs gives raw runs and their corrections."""
     _known(kind, "cpx-runs")
     from pavenoise.workspace.exporting import export_bytes, format_of, records, save_file
 

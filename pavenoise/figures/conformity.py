@@ -67,7 +67,7 @@ def profile_chart(
     end_zone_m: float,
     chosen: Sequence[Span] = (),
 ) -> go.Figure:
-    """The 20 m profile of each date over its sections' verdicts. ``surfaces`` are those of the latest date."""
+    """The 20 m profile of each date over its sections' verdicts. ``surfaces`` are the latest date's."""
     dates = sorted(set(segments["date"]), reverse=True)
     segments, sections, surfaces = (within(rows, span) for rows in (segments, sections, surfaces))
     strip_px = 24 * len(dates)
@@ -98,7 +98,7 @@ def profile_chart(
 def _broken(rows: pd.DataFrame, *columns: Sequence[object]) -> list[list[object]]:
     """Columns with a gap wherever the road skips, so that no line is drawn over what was not measured."""
     gaps = np.flatnonzero(np.diff(rows["start_m"]) > SEGMENT_M + SEGMENT_SLACK_M) + 1
-    return [np.insert(np.asarray(column, dtype=object), gaps, None).tolist() for column in columns]
+    return [np.insert(np.asarray(column, dtype=object), gaps, np.array(None)).tolist() for column in columns]
 
 
 def _add_profile(figure: go.Figure, route: Route, rows: pd.DataFrame, date: str, number: int) -> None:

@@ -16,7 +16,7 @@ MAX_VERTICES = 12_000
 
 
 class Mark(NamedTuple):
-    """A point, [lat, lon], or lines of them. Only one with an ``id`` can be clicked. ``label`` is plain text."""
+    """A point, [lat, lon], or lines of them. It needs an ``id`` to be clicked. ``label`` is plain text."""
 
     id: str
     label: str

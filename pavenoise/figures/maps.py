@@ -25,7 +25,7 @@ _encoded_layers: WeakKeyDictionary[Layer, tuple[str, str]] = WeakKeyDictionary()
 
 
 def base_map(assets_url: str) -> folium.Map:
-    """The same on every run, so that the browser keeps it and its zoom. data/map is served at ``assets_url``."""
+    """The same on every run, so the browser keeps it and its zoom. ``assets_url`` serves data/map."""
     base = folium.Map([53, -2], tiles=None, zoom_start=6, maxZoom=19, zoomSnap=0.25, prefer_canvas=True)
     base.default_js = [(name, f"{assets_url}/{name}.js") for name in ("leaflet", "pavenoise")]
     base.default_css = [(name, f"{assets_url}/{name}.css") for name in ("leaflet", "pavenoise")]
@@ -42,12 +42,13 @@ class _Drawing(MacroElement):
     )
 
     def __init__(self, scene: Scene) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.layers = ", ".join('"L{}": "{}"'.format(*_encoded(layer)) for layer in scene.layers)
         self.view = _base64({"focus": scene.view, "selected": list(scene.selected)})
 
-    def render(self, **kwargs: Any) -> None:
-        """Nothing: streamlit-folium takes the script itself, and folium would compile it all as a template."""
+    def render(self, **kwargs: Any) -> str:
+        # streamlit-folium takes the script itself, and folium would compile all of it as a template.
+        return ""
 
 
 def scene_group(scene: Scene) -> folium.FeatureGroup:
@@ -79,11 +80,14 @@ def legend_html(scene: Scene) -> str:
 
 def _key_html(key: Key) -> str:
     if key.shape == "line":
-        look = f"width:22px;border-top:{key.size_px}px {'dotted' if key.style == 'dashed' else 'solid'} {key.colour}"
+        look = (
+            f"width:22px;border-top:{key.size_px}px {'dotted' if key.style == 'dashed' else 'solid'} "
+            f"{key.colour}"
+        )
     else:
         edge = (
             f"2px solid {key.colour}" if key.style == "hollow" else f"1px solid {INK};background:{key.colour}"
         )
-        look = f"width:{2 * key.size_px + 3}px;aspect-ratio:1;box-sizing:border-box;border-radius:50%;border:{edge}"
+        look = f"width:{2 * key.size_px + 3}px;aspect-ratio:1;border-radius:50%;border:{edge}"
     swatch = f'<span style="display:inline-block;vertical-align:middle;margin-right:4px;{look}"></span>'
     return f"<span>{swatch}{html.escape(key.label)}</span>"

@@ -92,7 +92,8 @@ def _check(kind: Kind, sheet: Sheet, choices: Choices) -> Checked:
         table.reject(
             sheet.cells.index.isin(sheet.overlong_rows),
             "",
-            f"The row has more cells than the header. Put quotes round any cell that holds “{sheet.separator}”.",
+            "The row has more cells than the header. "
+            f"Put quotes round any cell that holds “{sheet.separator}”.",
         )
     habits = _habits(table, choices)
     for name, header in match.columns.items():
@@ -111,7 +112,8 @@ def _refuse_unclear_columns(kind: Kind, sheet: Sheet, choices: Choices, match: M
         if column and name not in match.columns and name not in values:
             faults.append(f"there is no column “{column}” to use as {name}.")
     faults += [
-        f"no column gives {need}. Name the column with --map FIELD=COLUMN, or give one value with --set FIELD=VALUE."
+        f"no column gives {need}. Name the column with --map FIELD=COLUMN, "
+        "or give one value with --set FIELD=VALUE."
         for need in unmet_needs(kind, sheet, choices)
     ]
     for name, rivals in match.rivals.items():

@@ -12,6 +12,7 @@ from pavenoise.network import coordinates
 from pavenoise.network.coordinates import WGS84, Floats
 
 LINE_DECIMALS = 7
+_NO_SHAPE = np.array(None, dtype=object)
 _SWAPPED = (
     "The latitude and longitude look swapped: this is in the Indian Ocean. "
     "Swap the columns, or match them the other way round."
@@ -92,7 +93,7 @@ def _from_shapes(table: Checked) -> tuple[Floats, Floats] | None:
         return None
     shapes = table.sheet.geometry
     points = shapely.centroid(
-        np.where((shapely.get_dimensions(shapes) == 1) | shapely.is_empty(shapes), None, shapes)
+        np.where((shapely.get_dimensions(shapes) == 1) | shapely.is_empty(shapes), _NO_SHAPE, shapes)
     )
     x, y = shapely.get_x(points), shapely.get_y(points)
     if np.isnan(x).all():
@@ -109,8 +110,9 @@ def lines(table: Checked) -> None:
     table.reject(
         ~is_line, "geometry", "The section has no line. Give it a LineString with two or more points."
     )
-    shapes = shapely.force_2d(np.where(is_line, shapes, None))
-    crs = _system(table, *shapely.get_coordinates(shapes).T, table.sheet.crs if from_file else None)
+    shapes = shapely.force_2d(np.where(is_line, shapes, _NO_SHAPE))
+    x, y = shapely.get_coordinates(shapes).T
+    crs = _system(table, x, y, table.sheet.crs if from_file else None)
 
     def in_degrees(xy: Floats) -> Floats:
         lat, lon = coordinates.to_lat_lon(xy[:, 0], xy[:, 1], crs)

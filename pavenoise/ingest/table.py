@@ -18,7 +18,7 @@ MAX_IN_MESSAGE = 100
 
 
 class BadRowsError(InputError):
-    """All of an import's problems. ``problems`` has the file, row, column, value, problem and remedy of each."""
+    """``problems`` has the file, row, column, value, problem and remedy of each of an import's faults."""
 
     def __init__(self, problems: pd.DataFrame, bad_rows: int) -> None:
         self.problems, self.bad_rows = problems, bad_rows
@@ -82,7 +82,9 @@ class Checked:
         self.bad[found] = True
         found = found[:MAX_LISTED]
         header = self.columns.get(name)
-        sentences = [(message if isinstance(message, str) else message(at)).rpartition(". ") for at in found]
+        sentences = [
+            (message if isinstance(message, str) else message(int(at))).rpartition(". ") for at in found
+        ]
         listed = {
             "file": self.sheet.title,
             "row": self.sheet.cells.index[found],

@@ -23,7 +23,8 @@ def read_workbook(data: bytes, file: str, score: HeaderScore) -> list[Sheet]:
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in shown}
     except CalamineError as error:
         raise InputError(
-            f"{file} cannot be read as a workbook ({error}). Remove any password, and save it again as xlsx or CSV."
+            f"{file} cannot be read as a workbook ({error}). Remove any password, "
+            "and save it again as xlsx or CSV."
         ) from None
     hidden = [name for name in book.sheet_names if name not in shown]
     notes = [f"Hidden sheets were not read: {', '.join(hidden)}."] if hidden else []
@@ -36,7 +37,7 @@ def read_workbook(data: bytes, file: str, score: HeaderScore) -> list[Sheet]:
 
 
 def _refuse_vast_sheets(archive: zipfile.ZipFile, file: str) -> None:
-    """The reader fills the whole rectangle out to the furthest cell, so one stray cell could exhaust memory."""
+    """The reader fills the rectangle out to the furthest cell, so one stray cell could exhaust memory."""
     unpacked = sum(member.file_size for member in archive.infolist())
     sheets.refuse_past(sheets.MAX_DOCUMENT_BYTES, unpacked, file, "bytes when unpacked")
     for member in archive.namelist():
@@ -49,6 +50,7 @@ def _refuse_vast_sheets(archive: zipfile.ZipFile, file: str) -> None:
             width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
             if width * last_row > MAX_CELLS:
                 raise InputError(
-                    f"{file} has cells as far out as {last.decode()}{last_row}, and the limit is {MAX_CELLS:,} "
+                    f"{file} has cells as far out as {last.decode()}{last_row}, "
+                    f"and the limit is {MAX_CELLS:,} "
                     "cells a sheet. Delete the stray cells, or save it as CSV."
                 )

@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from pyproj import CRS, Transformer, network
+from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError
+from pyproj.network import set_network_enabled  # type: ignore[attr-defined]
 
 from pavenoise.errors import InputError
 
@@ -25,7 +26,7 @@ _ANGLE = re.compile(
 )
 
 # The same file must give the same positions on every machine, online or not.
-network.set_network_enabled(False)
+set_network_enabled(False)
 
 
 def parse_angle(text: str, axis: Literal["lat", "lon"]) -> float:

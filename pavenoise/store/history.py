@@ -9,7 +9,7 @@ from pavenoise.store.workspace import Workspace
 
 
 def history(ws: Workspace) -> pd.DataFrame:
-    """Every change, oldest first: when (UTC), who, what, the records added and removed, and if it was undone."""
+    """Every change, oldest first: when (UTC), who, what, records added and removed, and if undone."""
     return ws.cached("history", list(TABLES), lambda: ws.query("SELECT * FROM history ORDER BY change_id"))
 
 

@@ -46,7 +46,7 @@ def verdicts(
 
 
 def survey_filter(ws: Workspace, road: str | None, direction: str | None, date: str | None) -> dict[str, Any]:
-    """The user's words as stored values. Asking for what was never surveyed is an error, not a clean sheet."""
+    """The user's words as stored values. What was never surveyed is an error, not a clean sheet."""
     chosen: dict[str, Any] = {
         "road": road_name(road) if road else None,
         "direction": None if direction is None else direction_name(direction),
@@ -149,7 +149,7 @@ def with_posts(route: Route, rows: pd.DataFrame) -> pd.DataFrame:
 def surfaces_lying(ws: Workspace, survey: pd.DataFrame) -> pd.DataFrame:
     """What lay along the survey in the first row, on its date.
 
-    ``start_m`` and ``end_m`` bound what showed of each surface, ``laid_start_m`` and ``laid_end_m`` what was laid.
+    start_m and end_m bound what showed of each surface; laid_start_m and laid_end_m, what was laid.
     """
     surfaces = ws.read("surfaces", road=survey["road"].iloc[0])
     found = lying.stretches(survey.iloc[:1], surfaces)
@@ -192,7 +192,8 @@ def finding(route: Route, setup: Setup, sections: pd.DataFrame) -> str:
     if counts[FAIL]:
         worst = sections.loc[sections["margin_db"].idxmin()]
         result = (
-            f"{counts[FAIL]:,} of the {judged:,} sections judged {'fails' if counts[FAIL] == 1 else 'fail'}; the worst, "
+            f"{counts[FAIL]:,} of the {judged:,} sections judged "
+            f"{'fails' if counts[FAIL] == 1 else 'fail'}; the worst, "
             f"from {route.place(worst['start_m'])}, is {-worst['margin_db']:.1f} dB over its limit."
         )
     elif judged:

@@ -11,7 +11,7 @@ import shapely
 from scipy.ndimage import gaussian_filter1d
 
 from pavenoise.acoustics.cpx import SEGMENT_M
-from pavenoise.acoustics.levels import Floats
+from pavenoise.acoustics.levels import Floats, floats
 from pavenoise.network.projection import METRES_PER_DEGREE
 from pavenoise.resources import published_table
 
@@ -121,7 +121,7 @@ def _line_through(sites: pd.DataFrame, cpx: pd.DataFrame) -> pd.DataFrame:
 
 def _step_degrees(bearing_deg: float, lat: float) -> Floats:
     angle = np.radians(bearing_deg)
-    return np.array([np.sin(angle) / np.cos(np.radians(lat)), np.cos(angle)]) / METRES_PER_DEGREE
+    return floats([np.sin(angle) / np.cos(np.radians(lat)), np.cos(angle)]) / float(METRES_PER_DEGREE)
 
 
 def _section(cpx: pd.DataFrame, name: str, points: Floats, ends_m: Floats) -> pd.DataFrame:

@@ -94,7 +94,8 @@ def _with_geometry(ws: Workspace, kind: str, table: pd.DataFrame) -> gpd.GeoData
         else table
     )
     places = places.reindex(columns=["lat", "lon"])
-    shapes = np.where(places["lat"].notna(), shapely.points(places["lon"], places["lat"]), None)
+    shapes = shapely.points(places["lon"], places["lat"])
+    shapes[places["lat"].isna()] = None
     if kind in ("surfaces", "cpx", "texture") and len(table):
         lengths = with_shapes(ws, table.assign(end_m=table["end_m"].fillna(table["start_m"] + 10)))
         shapes = np.where(lengths["geometry"].notna() & ~lengths["approximate"], lengths["geometry"], shapes)

@@ -102,7 +102,8 @@ def _note(window: Window | None, length_m: float, surface: str) -> str:
     if window is None:
         return "no five adjacent valid segments lie outside the end zones"
     notes = {
-        f"needs a tolerance of {np.ceil(100 * max(window.range_db, window.deviation_db) - 1e-6) / 100:g} dB": not window.qualifies,
+        "needs a tolerance of "
+        f"{np.ceil(100 * max(window.range_db, window.deviation_db) - 1e-6) / 100:g} dB": not window.qualifies,
         "over 1,000 m: choose a shorter trial length": length_m > TRIAL_LENGTH_M[1],
         "no surface is recorded here": not surface,
     }

@@ -34,9 +34,9 @@ def with_shapes(ws: Workspace, lengths: pd.DataFrame) -> pd.DataFrame:
     start_m, end_m = lengths["start_m"].to_numpy(), lengths["end_m"].to_numpy()
     groups = lengths.groupby(_ROUTE, observed=True).indices
     networks = {simulated: routes(ws, bool(simulated)) for simulated in lengths["simulated"].unique()}
-    for (*route, simulated), rows in groups.items():
-        shapes[rows] = networks[simulated].lines(*route, start_m[rows], end_m[rows])
-        approximate[rows] = ~networks[simulated].posted(*route, start_m[rows]) & (not route[2])
+    for (road, direction, link, simulated), rows in groups.items():
+        shapes[rows] = networks[simulated].lines(road, direction, link, start_m[rows], end_m[rows])
+        approximate[rows] = ~networks[simulated].posted(road, direction, link, start_m[rows]) & (not link)
     doubtful = approximate | shapely.is_missing(shapes)
     roads = sorted(set(lengths.loc[doubtful, "road"]))
     fixes = ws.cached(("fixes", *roads), ["cpx"], lambda: dict(iter(cpx_fixes(ws, roads).groupby(_ROUTE))))

@@ -35,7 +35,7 @@ def default_year(ws: Workspace, roads: tuple[str, ...] = ()) -> int:
 
 
 def sites_on_map(ws: Workspace, year: int, *, modelled: bool) -> pd.DataFrame:
-    """``sites`` as of a year. ``modelled`` puts the forecast, with ``low_db`` and ``high_db``, in place of the survey."""
+    """``sites`` as of a year. ``modelled`` gives the forecast, with low_db and high_db, for the survey."""
 
     def with_forecast() -> pd.DataFrame:
         expected = forecast.sites_in_year(ws, year).set_index("site_id")
@@ -60,9 +60,13 @@ def sites_finding(shown: pd.DataFrame, year: int, *, modelled: bool) -> str:
     verb = "forecast to be " if modelled else ""
     start = f"In {year}" if modelled else f"At their latest survey up to {year}"
     if len(known) == 1:
-        return f"{start}, {loudest['name']} is {verb}{'louder than' if loud else 'within'} the low-noise limit of −2.5 dB."
+        return (
+            f"{start}, {loudest['name']} is {verb}{'louder than' if loud else 'within'} the low-noise "
+            "limit of −2.5 dB."
+        )
     return (
-        f"{start}, {loud or 'none'} of {len(known):,} sites {'is' if loud < 2 else 'are'} {verb}louder than the "
+        f"{start}, "
+        f"{loud or 'none'} of {len(known):,} sites {'is' if loud < 2 else 'are'} {verb}louder than the "
         f"low-noise limit of −2.5 dB; the loudest is {loudest['name']}, on the {loudest['road']}."
     )
 
@@ -92,7 +96,7 @@ def conformity_totals(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> 
 
 @dataclass(frozen=True)
 class Found:
-    """What a search found: sites, and perhaps places (``lat``, ``lon``, ``label``), with a sentence on them."""
+    """What a search found: sites, and perhaps places (lat, lon, label), with a sentence on them."""
 
     site_ids: list[str]
     places: pd.DataFrame

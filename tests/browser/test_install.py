@@ -1,4 +1,4 @@
-"""The dashboard runs from a built wheel and from a git URL, outside the checkout, and by ``streamlit run``."""
+"""The dashboard runs from a wheel and from a git URL, outside the checkout, and by ``streamlit run``."""
 
 import os
 import shutil

@@ -85,5 +85,8 @@ def test_an_import_reaches_an_open_page_and_the_table_selects(app):
     app.choose("Road", "A99")
     table = page.get_by_test_id("stDataFrame").last
     table.scroll_into_view_if_needed()
+    # The grid is a canvas, which learns of a row when the pointer passes over it.
+    table.hover(position={"x": 18, "y": 52})
+    page.wait_for_timeout(500)
     table.click(position={"x": 18, "y": 52})
     expect(page.get_by_role("heading", name="Café corner")).to_be_visible()

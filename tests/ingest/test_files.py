@@ -18,8 +18,9 @@ from pavenoise.ingest.checking import Choices, check_file, checked_table
 from pavenoise.ingest.kinds import KINDS
 from pavenoise.ingest.reading import Upload
 from pavenoise.ingest.table import BadRowsError
+from tests.samples import cpx
 
-CLEAN = "road,direction,date,start_m,cpx_db,ref_speed_kmh\nA99,EB,2021-06-14,1000,98.4,80\nA99,EB,2021-06-14,1020,99.1,80\n"
+CLEAN = cpx([98.4, 99.1])
 SITE = "site_id,road,surface,laid,{}\n007,A99,10mm,2020-06,{}\n"
 
 
@@ -53,7 +54,10 @@ def ods(rows):
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
         for name in ("office", "table", "text")
     )
-    content = f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="S">{body}</table:table></office:spreadsheet></office:body></office:document-content>'
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet><table:table "
+        f'table:name="S">{body}</table:table></office:spreadsheet></office:body></office:document-content>'
+    )
     return zipped(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",

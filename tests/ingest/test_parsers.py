@@ -103,7 +103,7 @@ def test_an_impossible_latitude_is_refused(text):
 
 def test_positions():
     assert parse_position("N 52° 26.000′ W 01° 14.201′") == pytest.approx((52 + 26 / 60, -1 - 14.201 / 60))
-    # Ordnance Survey's worked example, Caister water tower, in ETRS89. The simple transformation is good to 5 m.
+    # Ordnance Survey's worked example, Caister water tower, in ETRS89. Our transformation is good to 5 m.
     assert parse_position("TG 51409 13177") == pytest.approx((52.658008, 1.716074), abs=8e-5)
 
 

@@ -22,7 +22,8 @@ def surveyed(empty):
 def test_the_finding_and_the_change(surveyed):
     sections = conformity.route_verdicts(surveyed, ROUTE, SETUP)
     assert conformity.finding(ROUTE, SETUP, sections[sections["date"] == "2022-06-14"]) == (
-        "A99 EB, 14 June 2022, at 80 km/h: 1 of the 3 sections judged fails; the worst, from 1/160, is 0.3 dB over its limit."
+        "A99 EB, 14 June 2022, at 80 km/h: 1 of the 3 sections judged fails; the worst, from 1/160, "
+        "is 0.3 dB over its limit."
     )
     assert conformity.change_between(sections, "2021-06-14", "2022-06-14")[
         "change_db"

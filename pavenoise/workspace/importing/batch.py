@@ -53,7 +53,8 @@ class ConflictError(InputError):
         self.conflicts, self.rows = conflicts, rows
         lines = [f"Nothing was stored: {rows:,} of the rows conflict with what the workspace holds."]
         lines += [
-            f"{row.file}, row {row.row}, column {row.column} ({row.record}): stored {row.stored}, new {row.new}."
+            f"{row.file}, row {row.row}, column {row.column} ({row.record}): stored {row.stored}, "
+            f"new {row.new}."
             for row in conflicts.head(MAX_IN_MESSAGE).itertuples()
         ]
         super().__init__("\n".join([*lines, "Correct the file, or use --replace to take its values."]))
@@ -61,7 +62,7 @@ class ConflictError(InputError):
 
 @dataclass
 class Batch:
-    """One import under way. It replaces as it goes: without ``replace``, the whole change is dropped later."""
+    """One import under way. It replaces as it goes: without ``replace``, the change is dropped later."""
 
     change: Change
     replace: bool

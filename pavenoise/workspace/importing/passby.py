@@ -62,7 +62,8 @@ def _is_usable(survey: PassbySurvey, log: pd.DataFrame, tables: Sequence[Checked
     wild = [VEHICLE_NAMES[vehicle] for vehicle, level_db in levels.items() if level_db < 50 or level_db > 110]
     faults = {
         "speed_kmh": wild
-        and f"At the reference speed this survey's {wild[0]} vehicles give no plausible level. Check their speeds.",
+        and f"At the reference speed this survey's {wild[0]} vehicles give no plausible level. "
+        "Check their speeds.",
         "speed_class": len(set(log["speed_class"]) - {""}) > 1
         and "The survey has more than one speed class. Give it one.",
     }

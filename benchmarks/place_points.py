@@ -1,4 +1,4 @@
-"""A million GPS points on to England's network, beside geopandas.
+"""A million GPS points on to England's network, or a generated one of its size, beside geopandas.
 
 Run with `python -m benchmarks.place_points`.
 """
@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from benchmarks.place_data import NETWORK_FILE, england, skip_without
+from benchmarks.place_data import NETWORK_FILE, england
+from benchmarks.planning_data import NATIONAL_ROADS, generated_sections
 from pavenoise.network.routes import build_routes
 
 POINTS = 1_000_000
@@ -37,8 +38,9 @@ def timed(job):
 
 
 def main() -> None:
-    skip_without(NETWORK_FILE)
-    sections = england()
+    sections = (
+        england() if NETWORK_FILE.exists() else gpd.GeoDataFrame(generated_sections(NATIONAL_ROADS), crs=4326)
+    )
     main_lines = sections[sections["function"] == "main carriageway"].to_crs(27700)[
         ["section_id", "geometry"]
     ]

@@ -60,7 +60,7 @@ def traffic(ws: Workspace, found: Evidence) -> pd.DataFrame:
             speed_kmh=speed_kmh,
             slow=speed_kmh < crtn.DEFAULT_CRTN.high_speed_kmh,
             motorway=motorway,
-            road_flow_18h=flow_18h * ways,
+            road_flow_18h=np.where(flow_18h > 0, flow_18h * ways, np.nan),
             emission_db=emission_db(flow_18h, flows["heavy_pct"].to_numpy(), speed_kmh.to_numpy()),
         )
 

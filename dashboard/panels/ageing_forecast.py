@@ -103,8 +103,8 @@ def _chart(ws: Workspace, rows: pd.DataFrame, year: int, level_db: float) -> Non
         f"The {len(nearest)} sites that pass it nearest to {year}. " if len(nearest) < len(crossing) else ""
     )
     st.caption(
-        f"{some}A range is cut off 30 years from laying. Surfaces that were louder from new, or are not "
-        f"there in {year}, are only in the table. Choose up to {MOST_CURVES} sites to see their curves."
+        f"{some}The 95 % range is cut off 30 years from laying. Surfaces that were louder from new, or are "
+        f"not there in {year}, are only in the table. Choose up to {MOST_CURVES} sites to see their curves."
     )
 
 

@@ -127,11 +127,11 @@ def certification() -> None:
     columns = trends.CERTIFICATION_COLUMNS
     if len(table) == 1:
         row = table.iloc[0]
+        basis = row["basis"] if len(real) else "simulated"
         met = [signed(CERTIFICATION_DB[name]) for name, column in columns.items() if row[column]]
         verdict = f"meets every level down to {met[-1]} dB" if met else "meets none of the three levels"
         headline(
-            f"{row['name']} at 12 months: {signed(row['rsi_12_months_db'])} dB, {row['basis']}, which "
-            f"{verdict}."
+            f"{row['name']} at 12 months: {signed(row['rsi_12_months_db'])} dB, {basis}, which {verdict}."
         )
     elif len(judged):
         counts = [f"{judged[column].sum():,}" for column in columns.values()]

@@ -149,8 +149,9 @@ def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
             settings = st.data_editor(values, key=f"{key}-settings", hide_index=True, disabled=["setting"])
             document["settings"] = settings.dropna().set_index("setting")["value"].to_dict()
         st.caption(literal(f"Surfaces known here: {', '.join(evidence(ws).surfaces())}."))
+        problems = st.container()
         if st.form_submit_button("Assess the changes", type="primary"):
-            with guarded():
+            with problems, guarded():
                 adopt(ws, build_scheme(document), origin)
 
 

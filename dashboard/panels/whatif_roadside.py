@@ -11,7 +11,7 @@ from parts import links
 from parts.charts import show_chart
 from parts.text import guarded, headline
 from pavenoise.acoustics.crtn_levels import LIMITS, TERMS, Roadside, crtn_levels, with_texture
-from pavenoise.acoustics.levels import floats
+from pavenoise.acoustics.levels import floats, round_tenth
 from pavenoise.figures.whatif import roadside_chart, terms_chart
 from pavenoise.figures.wording import signed
 from pavenoise.workspace.whatif import published_roadside
@@ -42,18 +42,21 @@ def _field(label: str, name: str, default: float, step: float, **extra: Any) -> 
 
 
 def render() -> None:
+    answer = st.container()
     controls, results = st.columns([2, 3], gap="large")
     with controls:
         roadside, hours = _inputs()
     with results, guarded():
         level = crtn_levels(roadside, hours).iloc[0]
         place = "at the facade" if roadside.facade else "in the open"
-        headline(
-            f"LA10,{hours}h is {level['la10_db']:.1f} dB {place}, {floats(roadside.distance_m):g} m from "
-            f"the road; the surface accounts for {signed(level['surface_db'])} dB."
-        )
-        if level["flags"]:
-            st.warning(f"Treat with care: {level['flags']}.")
+        with answer:
+            headline(
+                f"LA10,{hours}h is {round_tenth(level['la10_db']):.1f} dB {place}, "
+                f"{floats(roadside.distance_m):g} m from the road; the surface accounts for "
+                f"{signed(level['surface_db'])} dB."
+            )
+            if level["flags"]:
+                st.warning(f"Treat with care: {level['flags']}.")
         show_chart(terms_chart(level, hours), "crtn-chart", alt="The level, term by term")
         names = TERMS | {"la10_db": f"LA10,{hours}h"}
         with st.expander("Every term"):

@@ -45,14 +45,14 @@ def key_trace(name: str, **look: Any) -> go.Scatter:
     return go.Scatter(x=[None], y=[None], name=name, mode="markers" if "marker" in look else "lines", **look)
 
 
-def level_line(figure: go.Figure, level_db: float, label: str = "") -> None:
+def level_line(figure: go.Figure, level_db: float, label: str = "", side: str = "right") -> None:
     figure.add_hline(y=level_db, line={"color": GREY, "width": 1, "dash": "dot"}, layer="below")
     figure.add_annotation(
         text=f"{signed(level_db)} {label}".strip(),
-        x=1,
+        x=1 if side == "right" else 0,
         xref="paper",
         y=level_db,
-        xanchor="right",
+        xanchor=side,
         yanchor="bottom",
         yshift=-2,
         showarrow=False,

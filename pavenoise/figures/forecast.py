@@ -48,7 +48,7 @@ def forecast_chart(
         figure.add_trace(key_trace(name, marker={"symbol": symbol, "color": colour, "size": 8}, **group))
     if curves["beyond_evidence"].any():
         figure.add_trace(key_trace("Beyond the evidence", line={"color": GREY, "dash": "dot", "width": 2.5}))
-    level_line(figure, level_db, "dB")
+    level_line(figure, level_db, "dB", side="left")
     if year is not None and curves["when"].min() - 1 <= year <= curves["when"].max():
         figure.add_vrect(x0=year, x1=year + 1, fillcolor=translucent(GREY, 0.1), line_width=0, layer="below")
     simulated = "provenance" in curves and bool((curves["provenance"] == "simulated").any())
@@ -97,7 +97,7 @@ def crossing_chart(outlook: pd.DataFrame) -> go.Figure:
     figure.add_vline(x=first["year"], line={"color": GREY, "width": 1, "dash": "dash"})
     styled(
         figure,
-        x=f"Year of passing {signed(first['level_db'])} dB, with its 95 % range",
+        x=f"Year of passing {signed(first['level_db'])} dB",
         height=120 + 17 * max(len(rows), 6),
         simulated=bool((rows["provenance"] == "simulated").any()),
     )

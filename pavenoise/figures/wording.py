@@ -111,6 +111,7 @@ def outlook_sentence(rows: pd.DataFrame) -> str:
     others = len(rows) - len(there)
     rest = f"; not yet laid or probably resurfaced: {others:,} more" if others else ""
     coming = there[(there["rsi_db"] <= first.level_db) & (there["crossing_year"] >= first.year).fillna(False)]
+    coming = coming[coming["crossing_age_years"] > 0]
     soonest = [
         f" The next to pass it is {row.name}, in {crossing_range(row)}"
         + (", beyond the evidence." if row.crossing_beyond_evidence else ".")
@@ -152,7 +153,7 @@ def correction_sentence(summary: pd.DataFrame, surfacing: Surfacing, subject: st
     if rows["opening_db"].isna().all():
         return f"No method has a correction for {subject}: it needs surveys, or its texture depth."
     if len(rows[["opening_db", "year15_db"]].drop_duplicates()) == 1:
-        return f"For {subject}, every method gives {pair('ha213')}."
+        return f"For {subject}, every method gives {pair('ha213')}. {rows.loc['ha213', 'note']}"
     fixed = " and ".join(signed(rows.loc["ha213", name]) for name in ("opening_db", "year15_db"))
     if surfacing.is_low_noise:
         return f"For {subject}, equation 6.1 gives {pair('ppr485')}, where HA 213/08 assumes {fixed}."

@@ -1,10 +1,10 @@
-"""The dashboard's entry point: ``pavenoise serve``, or ``streamlit run dashboard/app.py``."""
+"""The dashboard's entry point: ``streamlit run dashboard/app.py``. ``server.py`` adds a gate."""
 
 from pathlib import Path
 
 import streamlit as st
 
-from parts import links
+from parts import account, links, sharing, updates
 from parts.pages import PAGES, page_at
 from parts.text import guarded
 
@@ -26,10 +26,18 @@ def _pages() -> list[st.Page]:
 st.set_page_config(page_title="pavenoise", page_icon=str(HERE / "icon.svg"), layout="wide")
 st.logo(str(HERE / "logo.svg"), size="large")
 st.html(HERE / "style.css")
-page = st.navigation(_pages(), position="top")
+sharing.keep_downloads()
+rights = account.admitted()
+# Even behind a shut door the pages are declared, so that a link's address lasts until the sign-in.
+page = st.navigation(_pages(), position="top" if rights else "hidden")
+updates.watch()
+if rights is None:
+    account.door()
+    st.stop()
+account.badge(rights)
 links.begin(page.url_path)
 notices = st.container()
-with guarded():
+with guarded(), sharing.turn(page.url_path):
     page.run()
 for note in links.publish():
     notices.info(note)

@@ -1,8 +1,86 @@
-"""The workspace, as this visitor may use it."""
+"""This visitor: what they may do, and the workspace as they may use it."""
 
+import functools
+import logging
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from streamlit.errors import StreamlitSecretNotFoundError
+
+from parts.passes import Passes
+from pavenoise.errors import InputError, WorkspaceError
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace.opening import open_workspace
+from pavenoise.workspace.access import Policy, Rights, is_local, policy_from, rights_of
+from pavenoise.workspace.opening import open_workspace, workspace_path
+
+STARTED_LOCALLY = "--local" in sys.argv
+PASSES = Passes()
+_was_private = False
+
+
+def base_path() -> str:
+    """Such as "/noise", or "" at the root."""
+    return f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+
+
+def policy() -> Policy:
+    """The settings as they stand now. Raises InputError, which callers must treat as a locked door."""
+    global _was_private
+    try:
+        secrets = st.secrets.to_dict()
+    except StreamlitSecretNotFoundError as error:
+        if getattr(error, "error_id", None) != "no-secrets-found":
+            raise InputError(str(error)) from error
+        secrets = {}
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"The secrets file cannot be read: {error}") from error
+    found = policy_from(secrets, base_path())
+    if found.private and not PASSES.are_checked:
+        raise InputError(
+            "Streamlit alone gives downloads to anyone, so private = true needs `pavenoise serve` or "
+            "`streamlit run dashboard/server.py`."
+        )
+    # A secrets file that is deleted or half written must not throw the doors open.
+    if _was_private and not found.private:
+        raise InputError("This server started private. Put private = true back, or restart it to open it.")
+    _was_private = found.private
+    return found
+
+
+def rights_for(claims: Mapping[str, Any], headers: Mapping[str, str]) -> Rights:
+    address, port = st.get_option("server.address"), st.get_option("server.port")
+    return rights_of(policy(), claims, local=STARTED_LOCALLY and is_local(address, port, headers))
+
+
+def rights() -> Rights:
+    claims = st.user.to_dict()
+    found = rights_for(claims, st.context.headers.to_dict())
+    if found.signed_in:
+        PASSES.issue(st.context.cookies.to_dict(), claims)
+    return found
+
+
+@functools.cache
+def _opened(path: Path) -> Workspace:
+    # Once only: a file that goes missing later is a fault to report, not one to fill with example data.
+    return open_workspace(path)
 
 
 def workspace() -> Workspace:
-    return open_workspace()
+    """Every page gets its data through this, so the store itself refuses a viewer's writes."""
+    allowed = rights()
+    if not allowed.may_view:
+        raise WorkspaceError("This workspace is private. Sign in to see it.")
+    try:
+        owner = _opened(workspace_path())
+        owner.version()
+    except WorkspaceError as error:
+        if allowed.may_edit:
+            raise
+        logging.getLogger("pavenoise").error("%s", error)
+        raise WorkspaceError("The workspace cannot be read just now. The server's log says why.") from error
+    user = (allowed.email or owner.user) if allowed.may_edit else "viewer"
+    return Workspace(owner.path, user, allowed.may_edit)

@@ -1,13 +1,21 @@
 """``serve``: the dashboard."""
 
+import errno
 import os
+import re
+import socket
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pavenoise.cli.options import DbOption
+from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.output import say
+from pavenoise.errors import InputError
 from pavenoise.resources import dashboard_script
+
+EDITOR_UPLOAD_MB = 2000
 
 
 def register(app: typer.Typer) -> None:
@@ -16,17 +24,67 @@ def register(app: typer.Typer) -> None:
 
 def serve(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8501,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    browser: Annotated[bool, typer.Option(help="Open a browser.")] = True,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Any but loopback implies --hosted.")
+    ] = "127.0.0.1",
+    browser: Annotated[bool, typer.Option(help="Open a browser, unless hosted.")] = True,
+    hosted: Annotated[
+        bool, typer.Option("--hosted", help="Every visitor is a viewer, until an editor signs in.")
+    ] = False,
+    base_path: Annotated[
+        str, typer.Option(help="The sub-path behind a proxy, such as /noise. Implies --hosted.")
+    ] = "",
+    secrets: Annotated[
+        Path | None, typer.Option(help="A TOML file that says who signs in, and how. Implies --hosted.")
+    ] = None,
     db: DbOption = None,
 ) -> None:
     """Run the dashboard."""
-    if db:
-        os.environ["PAVENOISE_DB"] = str(db.resolve())
-    command = [sys.executable, "-m", "streamlit", "run", str(dashboard_script())]
-    command += [f"--server.port={port}", f"--server.address={host}", f"--server.headless={not browser}"]
-    command += ["--server.showEmailPrompt=false"]
+    from pavenoise.workspace.access import is_loopback
+    from pavenoise.workspace.opening import workspace_path
+
+    base_path = base_path.strip("/")
+    if not re.fullmatch(r"([\w~-][\w.~-]*(/|$))*", base_path, re.ASCII):
+        raise InputError("--base-path takes a path alone, such as /noise or /roads/noise.")
+    if secrets and not (secrets.is_file() and secrets.suffix == ".toml"):
+        raise InputError(f"--secrets needs a .toml file that exists, and {secrets} is not one.")
+    _require_free(host, port)
+    if not workspace_path(db).exists():
+        say("Creating a workspace with the published and example data.")
+    os.environ["PAVENOISE_DB"] = str(workspace_at(db).path)
+
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.baseUrlPath": base_path,
+        "server.maxUploadSize": EDITOR_UPLOAD_MB,
+        # Without these two, Streamlit asks for an e-mail address and looks things up on the internet.
+        "server.headless": "true",
+        "logger.hideWelcomeMessage": "true",
+    }
+    if secrets:
+        options["secrets.files"] = secrets.resolve()
+    command = [sys.executable, "-P", "-m", "streamlit", "run", str(dashboard_script().with_name("server.py"))]
+    command += [f"--{name}={value}" for name, value in options.items()]
+    if is_loopback(host) and not (hosted or base_path or secrets):
+        command += ["--", "--local", *["--browser"] * browser]
     if os.name == "nt":
         # Windows has no exec: there it would hand the prompt back while the server still runs.
         raise typer.Exit(os.spawnv(os.P_WAIT, sys.executable, [f'"{part}"' for part in command]))
     os.execv(sys.executable, command)
+
+
+def _require_free(host: str, port: int) -> None:
+    try:
+        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+            if os.name != "nt":  # There, this option would share a busy port.
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind((host, port))
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use, perhaps by another pavenoise. Stop that, or choose another with --port."
+            ) from error
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."
+        ) from error

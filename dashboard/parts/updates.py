@@ -1,0 +1,38 @@
+"""Brings a change to the workspace on to pages that are already open."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from parts import session
+from pavenoise.errors import PavenoiseError
+
+POLL_S = 5
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+
+
+def _state() -> tuple[bool, str | None]:
+    """Whether this visitor may edit, and the version that they may see. Usually the cost of one stat."""
+    try:
+        ws = session.workspace()
+        return ws.may_edit, ws.version()
+    except PavenoiseError:
+        return False, None
+
+
+def watch() -> None:
+    """Call this before the page reads anything, so that a change during the run is not missed."""
+    with st.container(key="updates"):
+        st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
+        _poll(_state())
+
+
+@st.fragment(run_every=POLL_S)
+def _poll(shown: tuple[bool, str | None]) -> None:
+    now = _state()
+    if now == shown:
+        return
+    # Only the browser knows if someone is typing, so updates.js presses this when nobody is.
+    label = "The data have changed. Show the latest"
+    if None in (now[1], shown[1]) or st.button(label, key="show-latest", icon=":material/refresh:"):
+        st.rerun()

@@ -1,0 +1,57 @@
+"""The dashboard behind its gate. ``pavenoise serve`` runs this, and so can ``streamlit run``."""
+
+import os
+import sys
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import streamlit as st
+import typer
+from starlette.middleware import Middleware
+
+from parts import session
+from parts.gate import Gate, ReturnAfterSignIn
+from pavenoise.errors import PavenoiseError
+from pavenoise.workspace.access import ANYONE, Policy
+from pavenoise.workspace.opening import workspace_path
+
+
+def _who_may(policy: Policy) -> str:
+    if policy.private:
+        viewers = "anyone" if ANYONE in policy.viewers else "only those listed"
+        viewing = f"Private: {viewers} may view, after signing in."
+    elif session.STARTED_LOCALLY:
+        return "Only this machine can reach it, and you can edit."
+    else:
+        viewing = "Anyone who can reach it may view."
+    return f"{viewing} Editors who may sign in: {len(policy.editors) or 'none'}."
+
+
+@asynccontextmanager
+async def _announce(_app: st.App) -> AsyncIterator[None]:
+    host = st.get_option("server.address") or "localhost"
+    url = (
+        f"http://{f'[{host}]' if ':' in host else host}:{st.get_option('server.port')}{session.base_path()}/"
+    )
+    lines = [f"pavenoise is at {url}", f"Workspace: {workspace_path()}", _who_may(session.policy())]
+    print(*lines, "Ctrl+C stops it.", sep="\n", file=sys.stderr)
+    if "--browser" in sys.argv and (
+        sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & {*os.environ}
+    ):
+        threading.Thread(target=typer.launch, args=[url], daemon=True).start()
+    yield
+
+
+session.PASSES.are_checked = True
+try:
+    session.policy()
+except PavenoiseError as error:
+    sys.exit(f"The sign-in settings cannot be used. {error}")
+
+app = st.App(
+    Path(__file__).with_name("app.py"),
+    middleware=[Middleware(Gate), Middleware(ReturnAfterSignIn)],
+    lifespan=_announce,
+)

@@ -71,7 +71,7 @@ class Evidence:
 
     def surfaces(self) -> list[str]:
         """Every surface that a correction can be asked for."""
-        own = {*LOW_NOISE, "HRA", "EAC", "concrete", *self.model.surfaces.index} - {"generic"}
+        own = {*LOW_NOISE, "HRA", "EAC", "concrete", "porous", *self.model.surfaces.index} - {"generic"}
         return [
             "generic",
             *sorted(own, key=surface_order),

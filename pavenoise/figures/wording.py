@@ -115,7 +115,9 @@ def outlook_sentence(rows: pd.DataFrame) -> str:
     soonest = [
         f" The next to pass it is {row.name}, in {crossing_range(row)}"
         + (", beyond the evidence." if row.crossing_beyond_evidence else ".")
-        for row in coming.nsmallest(1, "crossing_year").itertuples()
+        for row in coming.sort_values(["crossing_year", "rsi_db"], ascending=[True, False])
+        .head(1)
+        .itertuples()
     ]
     return (
         f"In {first.year}, {f'{louder:,}' if louder else 'none'} of {counted(len(there), 'site')} "

@@ -86,6 +86,7 @@ def _lines() -> list[Check]:
 
 
 def _backtests() -> list[Check]:
+    """The separate fit took RSI as printed. From the levels, an RMSE moves by up to 0.015 dB."""
     found = []
     for year, (n, target_db, simpler) in _BACKTESTS.items():
         scores = backtest_scores(backtest_predictions(published_surveys(), year)).set_index("method")

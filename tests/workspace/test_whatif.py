@@ -14,6 +14,12 @@ from pavenoise.workspace import forecast, whatif
 CRTN = "crtn --heavy-pct 18.5 --speed 104 --distance 5.675 --height 1.2"
 
 
+@pytest.fixture
+def shipped(example_file, monkeypatch):
+    """Read in place, so that the forecast is fitted once."""
+    monkeypatch.setenv("PAVENOISE_DB", str(example_file))
+
+
 def methods(cli, arguments):
     rows = cli("whatif", "--opening", 2030, *arguments.split(), "--format", "json").rows
     return {row["method"]: row for row in rows}
@@ -34,17 +40,18 @@ def methods(cli, arguments):
         ("--surface HRA --laid 2020 --life 30", "fitted", (1.31, 4.32)),
         ("--surface EAC --laid 2020", "ha213", (None, None)),
         ("--surface EAC --laid 2020 --texture-mm 3", "ha213", (4.77, 4.77)),
+        ("--surface porous --laid 2020 --speed 50", "ha213", (-3.5, -3.5)),
         ("--surface Quietex --low-noise --laid 2030", "ppr485", (-5.5, -3.25)),
         ("--surface OGA --laid 2025 --life 12", "queensland", (-1.35, 1.5)),
         ("--surface SMA --laid 2030 --no-renew", "queensland", (None, None)),
     ],
 )
-def test_corrections(example, cli, arguments, method, expected):
+def test_corrections(shipped, cli, arguments, method, expected):
     row = methods(cli, arguments)[method]
     assert (row["opening_db"], row["year15_db"]) == pytest.approx(expected, abs=0.01)
 
 
-def test_years_beyond_the_evidence_and_thin_lines_are_marked(example, cli):
+def test_years_beyond_the_evidence_and_thin_lines_are_marked(shipped, cli):
     rows = methods(cli, "--surface 6mm --laid 2028 --life 9")
     assert {name for name, row in rows.items() if row["year15_beyond_evidence"]} == {"fitted", "forecast"}
     assert not any(row["opening_beyond_evidence"] for row in rows.values())
@@ -111,7 +118,7 @@ def test_crtn_gives_the_report_s_first_prediction(cli):
         (CRTN + " --flow-1h 900 --soft-ground 50", 1, "soft_ground_share is 50"),
     ],
 )
-def test_refusals(example, cli, arguments, code, message):
+def test_refusals(shipped, cli, arguments, code, message):
     outcome = cli(*arguments.split())
     assert (outcome.code, outcome.out) == (code, "")
     assert message in outcome.err

@@ -64,7 +64,7 @@ class Segments:
         surveys, survey = lying.surveys_of(runs)
         # Numbered as they come, since they are then usually in order already.
         survey, by_arrival = pd.factorize(survey)
-        start_mm = lying.on_line_mm(np.repeat(survey, counts), start_m)
+        start_mm = lying.on_line_mm(survey, start_m, counts)
         if (start_mm[1:] < start_mm[:-1]).any():
             order = np.argsort(start_mm, kind="stable")
             start_mm, level_db = start_mm[order], level_db[order]

@@ -22,9 +22,11 @@ SPAN_MM, ORIGIN_MM = 2**36, 2**34
 SAME_SPEED_KMH = 0.5
 
 
-def on_line_mm(survey: ArrayLike, chainage_m: ArrayLike) -> Ints:
-    line_mm = np.rint(floats(chainage_m) * 1000).astype(np.int64)
-    line_mm += np.asarray(survey, dtype=np.int64) * SPAN_MM + ORIGIN_MM
+def on_line_mm(survey: ArrayLike, chainage_m: ArrayLike, repeats: Ints | int = 1) -> Ints:
+    """``repeats`` says how many chainages in turn belong to each survey."""
+    millimetres = floats(chainage_m) * 1000
+    line_mm = np.repeat(np.asarray(survey, dtype=np.int64) * SPAN_MM + ORIGIN_MM, repeats)
+    np.add(line_mm, np.rint(millimetres, out=millimetres), out=line_mm, dtype=np.int64, casting="unsafe")
     return line_mm
 
 

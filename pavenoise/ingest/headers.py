@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from pavenoise.errors import InputError
 from pavenoise.ingest.fields import Field, Kind
@@ -20,6 +21,7 @@ class Match:
     rivals: dict[str, list[str]] = field(default_factory=dict)
 
 
+@lru_cache(maxsize=1000)
 def _names(field: Field) -> list[str]:
     """The field's own name without its unit, then its synonyms."""
     stem, _, last = field.name.rpartition("_")
@@ -27,6 +29,7 @@ def _names(field: Field) -> list[str]:
     return [squeezed(name) for name in (own, *field.synonyms.split(",")) if name]
 
 
+@lru_cache(maxsize=20_000)
 def _rank(field: Field, header: str) -> int | None:
     """How well the header names the field: 0 is its own name, and None not at all."""
     header = re.sub(r" #\d+$", "", header)

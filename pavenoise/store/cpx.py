@@ -29,16 +29,16 @@ def cpx_segments(ws: Workspace, **equals: Any) -> Segments:
     key = ", ".join(_KEY)
     with ws.connection() as connection:
         # Surveys are stored in runs of rows, and a change of hash marks where the next begins.
-        rows = connection.execute(
+        rows = connection.sql(
             f"SELECT rowid, hash({key}) AS hash, start_m, CASE WHEN valid AND cpx_db IS NOT NULL AND "
             f"end_m - start_m >= {SEGMENT_M - SEGMENT_SLACK_M} THEN cpx_db ELSE 'NaN'::DOUBLE END AS "
             "level_db "
             f"FROM cpx WHERE {condition}",
-            parameters,
-        ).fetchnumpy()
-        hashes, row_ids = np.asarray(rows["hash"]), np.asarray(rows["rowid"])
+            params=parameters,
+        ).to_arrow_table()
+        hashes = rows["hash"].to_numpy()
         firsts = np.flatnonzero(np.append(True, hashes[1:] != hashes[:-1])[: len(hashes)])
-        connection.register("firsts", pd.DataFrame({"id": row_ids[firsts]}))
+        connection.register("firsts", pd.DataFrame({"id": rows["rowid"].take(firsts).to_numpy()}))
         runs = connection.sql(
             f"SELECT {key} FROM cpx WHERE rowid IN (SELECT id FROM firsts) AND {condition} ORDER BY rowid",
             params=parameters,
@@ -47,8 +47,8 @@ def cpx_segments(ws: Workspace, **equals: Any) -> Segments:
     return Segments.from_runs(
         runs.to_pandas(),
         np.diff(firsts, append=len(hashes)),
-        np.asarray(rows["start_m"], dtype=float),
-        np.asarray(rows["level_db"], dtype=float),
+        rows["start_m"].to_numpy(),
+        rows["level_db"].to_numpy(),
     )
 
 

@@ -13,6 +13,7 @@ from pavenoise.acoustics.surfaces import surface_order
 from pavenoise.figures import layers
 from pavenoise.figures.layers import Key, Layer, Style
 from pavenoise.figures.style import GREY, PURPLE, VERDICT_COLOURS, surface_colour
+from pavenoise.figures.wording import signed
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.conformity import Route
 from pavenoise.workspace.lengths import MAP_TABLES, latest_verdicts
@@ -36,8 +37,7 @@ MAX_POSTS, MAX_ROADS = 800, 1200
 
 
 def decibels_text(level_db: float) -> str:
-    rounded = float(round_tenth(level_db)) + 0.0
-    return f"{rounded:+.1f} dB".replace("-", "−").replace("+0.0", "0.0")
+    return f"{signed(level_db)} dB"
 
 
 def sites_layer(sites: pd.DataFrame, colouring: str = "rsi") -> Layer:

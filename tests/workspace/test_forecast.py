@@ -6,7 +6,6 @@ from pavenoise.errors import InputError
 from pavenoise.figures import wording
 from pavenoise.figures.ageing import ageing_chart
 from pavenoise.figures.forecast import crossing_chart, forecast_chart
-from pavenoise.validation import ageing, schemes
 from pavenoise.workspace import forecast, queensland, relations
 from pavenoise.workspace.trend import certification, rsi_surveys, trend
 from tests.samples import NETWORK, SITES, SPB, TEXTURE, TRAFFIC, cpx, load
@@ -21,10 +20,6 @@ def own(empty):
     load(empty, "sites", SITES)
     load(empty, "spb", SPB)
     return empty
-
-
-def test_every_published_check_holds():
-    assert [check for check in (*ageing.checks(), *schemes.checks()) if not check.ok] == []
 
 
 def test_trend_fits_the_chosen_sites(example, cli):

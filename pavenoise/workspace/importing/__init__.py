@@ -22,7 +22,7 @@ _MOVES_RUNS = ("network", "posts", "surfaces")
 def import_files(
     ws: Workspace,
     kind: str,
-    sources: Sequence[Source],
+    sources: Source | Sequence[Source],
     choices: Choices = NO_CHOICES,
     *,
     dry_run: bool = False,
@@ -40,7 +40,7 @@ def import_files(
     require_editor(ws)
     declared = kind_named(kind)
     tables: list[Checked] = []
-    for source in sources:
+    for source in [sources] if isinstance(sources, Source) else sources:
         progress(f"Reading {getattr(source, 'name', source)}")
         tables += check_file(declared, source, choices)
     rows = sum(len(table.frame) for table in tables)

@@ -14,7 +14,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_every_check_holds_and_the_validation_page_is_current(cli, tmp_path):
     rows = cli("validate", "--format", "json", "--markdown", tmp_path / "page.md").rows
     assert [row["check"] for row in rows if not row["ok"]] == []
-    # The figures may differ in their last digit between machines, so the checks and their targets are compared.
+    # A last digit may differ between machines, so only the checks and their targets are compared.
     fresh, kept = (
         [line.split(" | ")[:2] for line in path.read_text(encoding="utf-8").splitlines()]
         for path in (tmp_path / "page.md", ROOT / "docs" / "validation.md")

@@ -9,7 +9,7 @@ from parts.tables import show_table
 from pavenoise.figures import layers, network
 from pavenoise.figures.style import YELLOW
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace import place
+from pavenoise.workspace import overview, place
 
 LENGTH = "length"
 
@@ -39,6 +39,8 @@ def show(ws: Workspace, view: View) -> None:
         focus = layers.around([drawn[-1].bounds, sites.bounds if view.found.site_ids else None])
     selected = [f"site:{site}" for site in links.get(links.SITE)] + links.get(LENGTH)
     show_map(layers.Scene(drawn, selected, focus), "network-map", _clicked, height=500)
+    if later := overview.later_cpx_year(ws, view.year, view.roads):
+        st.caption(f"There are later CPX surveys, up to {later}. Change the year to see them.")
 
 
 def route_faults(ws: Workspace, view: View) -> None:

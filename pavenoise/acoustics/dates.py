@@ -1,5 +1,7 @@
 """Dates are ISO text, a day (``2009-09-14``) or a month (``2009-09``), so a month never poses as a day."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -39,6 +41,7 @@ def year_of(dates: ArrayLike) -> Floats:
     return floats(np.floor(decimal_year(dates)))
 
 
+@lru_cache(maxsize=4096)
 def spoken(date: str) -> str:
     """``2009-09`` as "September 2009", and a day likewise."""
     moment = pd.Timestamp(date)

@@ -12,7 +12,7 @@ from pavenoise.acoustics.levels import round_tenth
 from pavenoise.acoustics.surfaces import surface_order
 from pavenoise.figures import layers
 from pavenoise.figures.layers import Key, Layer, Style
-from pavenoise.figures.style import GREY, PURPLE, VERDICT_COLOURS, surface_colour
+from pavenoise.figures.style import BLUE, GREY, PURPLE, VERDICT_COLOURS, VERMILION, surface_colour
 from pavenoise.figures.wording import signed
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.conformity import Route
@@ -32,6 +32,19 @@ _VERDICT_LOOKS: dict[str, tuple[float, Style]] = {
     NO_LABEL: (4, "dashed"),
     NOT_ASSESSED: (3, "solid"),
 }
+# Upper ends of the first four; the last is for a length with nothing judged.
+_SHARE_ENDS_PCT = (0, 10, 30, 100)
+_SHARE_LOOKS = {
+    "none": (BLUE, 2),
+    "to 10 %": ("#F2C14E", 2.5),
+    "to 30 %": (VERMILION, 3),
+    "over 30 %": ("#6B1F00", 4),
+    "none judged": ("#C9A3BE", 2),
+}
+_LINE_KEYS = {
+    name: Key(name, VERDICT_COLOURS[name], "line", style, size)
+    for name, (size, style) in _VERDICT_LOOKS.items()
+} | {name: Key(name, colour, "line", size_px=size) for name, (colour, size) in _SHARE_LOOKS.items()}
 _ROAD_COLOUR = "#8D99A3"
 MAX_POSTS, MAX_ROADS = 800, 1200
 
@@ -85,21 +98,17 @@ def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[s
         route = Route(row.road, row.direction, row.link, row.simulated)
         doubt = "\nPlaced approximately: no marker posts calibrate this length" * bool(row.approximate)
         labels.append(f"{route}, {route.place(row.start_m)} to {route.place(row.end_m)}\n{detail}{doubt}")
-    looks = [_VERDICT_LOOKS[verdict] for verdict in lengths["verdict"]]
+    keys = [_LINE_KEYS[verdict] for verdict in lengths["verdict"]]
     drawn = lengths[lengths["geometry"].notna()]
     mark = {0: "", len(drawn): " (simulated)"}.get(int(drawn["simulated"].sum()), " (some simulated)")
     return layers.lines(
         lengths["geometry"],
         id=ids,
         label=labels,
-        colour=[VERDICT_COLOURS[verdict] for verdict in lengths["verdict"]],
-        size_px=[size for size, _ in looks],
-        style=[style for _, style in looks],
-        legend=[
-            Key(verdict, VERDICT_COLOURS[verdict], "line", style, size)
-            for verdict, (size, style) in _VERDICT_LOOKS.items()
-            if verdict in set(drawn["verdict"])
-        ],
+        colour=[key.colour for key in keys],
+        size_px=[key.size_px for key in keys],
+        style=[key.style for key in keys],
+        legend=[key for name, key in _LINE_KEYS.items() if name in set(drawn["verdict"])],
         title=title + mark,
     )
 
@@ -107,11 +116,16 @@ def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[s
 def surveyed_layer(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> Layer:
     def build() -> Layer:
         lengths = latest_verdicts(ws, year, roads)
-        cell_m = max(lengths["cell_m"], default=0)
-        title = f"Worst CPX verdict in each {cell_m / 1000:g} km" if cell_m > 100 else "Latest CPX verdict"
         rows = list(lengths.itertuples())
         ids = [f"length:{r.start_m:.0f}:{Route(r.road, r.direction, r.link, r.simulated)}" for r in rows]
-        return verdict_layer(lengths, ids, [f"{row.verdict}, {spoken(row.date)}" for row in rows], title)
+        if "verdict" in lengths:
+            return verdict_layer(
+                lengths, ids, [f"{r.verdict}, {spoken(r.date)}" for r in rows], "Latest CPX verdict"
+            )
+        bands = np.array(list(_SHARE_LOOKS))[np.searchsorted(_SHARE_ENDS_PCT, lengths["failing_pct"])]
+        details = [f"{r.failing} of {r.judged} sections judged fail, {spoken(r.date)}" for r in rows]
+        title = f"CPX sections failing in each {rows[0].cell_m / 1000:g} km"
+        return verdict_layer(lengths.assign(verdict=bands), ids, details, title)
 
     return ws.cached(("surveyed layer", year, roads), MAP_TABLES, build)
 

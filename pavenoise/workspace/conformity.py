@@ -101,14 +101,13 @@ class Setup:
 
 
 def surveyed_routes(ws: Workspace) -> list[Route]:
-    """Those with CPX surveys: the real ones first, then by road."""
+    """Those with CPX surveys: the real ones first, then by road, the most surveyed first."""
 
     def listed() -> list[Route]:
         found = ws.distinct("cpx", ["road", "direction", "link", "provenance"])
-        found = {Route(r.road, r.direction, r.link, r.provenance == "simulated") for r in found.itertuples()}
-        return sorted(
-            found, key=lambda route: (route.simulated, road_order(route.road), route.link, str(route))
-        )
+        rows = found.sort_values("records", ascending=False, kind="stable").itertuples()
+        found = dict.fromkeys(Route(r.road, r.direction, r.link, r.provenance == "simulated") for r in rows)
+        return sorted(found, key=lambda route: (route.simulated, road_order(route.road), route.link))
 
     return ws.cached("surveyed routes", ["cpx"], listed)
 

@@ -5,8 +5,9 @@ import pandas as pd
 import shapely
 
 from pavenoise.acoustics.conformity import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.acoustics.cpx import SEGMENT_M
 from pavenoise.acoustics.levels import Floats
-from pavenoise.acoustics.lying import ordinals
+from pavenoise.acoustics.lying import Ints, ordinals
 from pavenoise.ingest.repeats import key_codes
 from pavenoise.network.misplaced import MAIN_LETTERS
 from pavenoise.network.projection import Shapes
@@ -18,6 +19,7 @@ from pavenoise.workspace.place import routes
 MAP_TABLES = ("cpx", "surfaces", "network", "posts")
 BEST_TO_WORST = [NOT_ASSESSED, PASS, NO_LABEL, INCOMPLETE, FAIL]
 MAX_LENGTHS = 1500
+_LENGTH = ["road", "direction", "link", "provenance", "date"]
 _ROUTE = ["road", "direction", "link", "simulated"]
 # How far past the last known position a line may be carried.
 _REACH_M = 100.0
@@ -72,54 +74,72 @@ def _along(track: pd.DataFrame, start_m: Floats, end_m: Floats) -> Shapes:
 
 
 def latest_verdicts(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> pd.DataFrame:
-    """Lengths by their worst verdict in the latest survey up to a year, with ``geometry``, the worst last.
+    """Lengths as their latest survey up to a year found them, with ``geometry``, the worst last.
 
-    On a large network, each stands for at least ``cell_m`` of road.
+    Each has one ``verdict`` or, where that would crowd a map, the ``failing`` and ``judged`` sections of
+    ``cell_m`` of road.
     """
 
     def merged() -> pd.DataFrame:
         rows = verdicts(ws)
         in_time = (rows["date"].cat.categories < str(year + 1))[rows["date"].cat.codes]
-        rows = rows[in_time & (rows["road"].isin(roads) if roads else True)]
-        return with_shapes(ws, merged_lengths(rows))
+        rows = rows.loc[
+            in_time & (rows["road"].isin(roads) if roads else True), [*_LENGTH, "start_m", "end_m", "verdict"]
+        ]
+        lengths = runs_of_one_verdict(rows) if len(rows) <= 100 * MAX_LENGTHS else None
+        return with_shapes(
+            ws, failing_shares(rows) if lengths is None or len(lengths) > MAX_LENGTHS else lengths
+        )
 
     return ws.cached(("latest verdicts", year, roads), MAP_TABLES, merged)
 
 
-def merged_lengths(sections: pd.DataFrame) -> pd.DataFrame:
-    """Join neighbours with one verdict, in ever longer cells until a map can hold them."""
-    route = pd.factorize(key_codes(sections, ["road", "direction", "link", "provenance"]))[0]
-    severity = sections["verdict"].astype("category").cat.set_categories(BEST_TO_WORST).cat.codes.to_numpy()
-    weight = sections["date"].astype("category").cat.codes.to_numpy().astype(np.int64) * 8 + severity
-    start_m, end_m = sections["start_m"].to_numpy(), sections["end_m"].to_numpy()
-    extents = pd.DataFrame({"low": start_m, "high": end_m}).groupby(route).agg({"low": "min", "high": "max"})
-    low_m, high_m = extents["low"].to_numpy(), extents["high"].to_numpy()
-    for cell_m in (20, 100, 500, 2000, 5000, 10_000, 50_000):
-        counts = np.ceil((high_m - low_m) / cell_m).astype(np.int64) + 1
-        if counts.sum() > 100 * MAX_LENGTHS and cell_m < 50_000:
-            continue
-        offset = (np.cumsum(counts) - counts)[route]
-        # Rounding gives a cell to the section that fills most of it; a longer cell goes to its worst section.
-        first = np.floor((start_m - low_m[route]) / cell_m + 0.5 * (cell_m == 20)).astype(np.int64)
-        covered = np.maximum(np.floor((end_m - low_m[route]) / cell_m + 0.5).astype(np.int64) - first, 1)
-        top = np.full(counts.sum(), -1)
-        ranked = weight * len(sections) + np.arange(len(sections))
-        np.maximum.at(top, np.repeat(offset + first, covered) + ordinals(covered), np.repeat(ranked, covered))
-        look = top // max(len(sections), 1)
-        begins = np.flatnonzero(np.diff(look, prepend=-2) != 0)
-        stops = np.append(begins[1:], len(top))[: len(begins)][look[begins] >= 0]
-        begins = begins[look[begins] >= 0]
-        if len(begins) <= MAX_LENGTHS:
-            break
-    source = top[begins] % max(len(sections), 1)
-    origin_m = low_m[route[source]] - offset[source] * cell_m
-    lengths = sections.iloc[source][["road", "direction", "link", "date", "verdict", "provenance"]].astype(
-        "str"
+def _route_numbers(sections: pd.DataFrame) -> Ints:
+    return np.asarray(pd.factorize(key_codes(sections, _LENGTH[:-1]))[0])
+
+
+def runs_of_one_verdict(sections: pd.DataFrame) -> pd.DataFrame:
+    """Give each 20 m the worst verdict of its latest date, and join like neighbours."""
+    route, count = _route_numbers(sections), max(len(sections), 1)
+    severity = sections["verdict"].cat.set_categories(BEST_TO_WORST).cat.codes.to_numpy()
+    weight = sections["date"].cat.codes.to_numpy().astype(np.int64) * len(BEST_TO_WORST) + severity
+    low_m = sections["start_m"].groupby(route).min().to_numpy()
+    high_m = sections["end_m"].groupby(route).max().to_numpy()
+    # The routes lie end to end in one array, with an empty cell after each.
+    cells = np.ceil((high_m - low_m) / SEGMENT_M).astype(np.int64) + 2
+    origin_m = (low_m - (np.cumsum(cells) - cells) * SEGMENT_M)[route]
+    first, stop = (
+        np.rint((sections[end].to_numpy() - origin_m) / SEGMENT_M).astype(np.int64)
+        for end in ("start_m", "end_m")
     )
+    top = np.full(cells.sum(), -1)
+    ranked = np.repeat(weight * count + np.arange(len(sections)), stop - first)
+    np.maximum.at(top, np.repeat(first, stop - first) + ordinals(stop - first), ranked)
+    edges = np.flatnonzero(np.diff(top // count, prepend=-1))
+    surveyed = top[edges[:-1]] >= 0
+    begins, stops = edges[:-1][surveyed], edges[1:][surveyed]
+    source = top[begins] % count
+    lengths = sections.iloc[source][[*_LENGTH, "verdict"]].astype("str")
     lengths = lengths.assign(
-        start_m=origin_m + begins * cell_m,
-        end_m=np.minimum(origin_m + stops * cell_m, high_m[route[source]]),
-        cell_m=cell_m,
-        severity=severity[source],
+        start_m=origin_m[source] + begins * SEGMENT_M, end_m=origin_m[source] + stops * SEGMENT_M
     )
-    return lengths.sort_values("severity", kind="stable").tail(MAX_LENGTHS).reset_index(drop=True)
+    return lengths.iloc[np.argsort(severity[source], kind="stable")].reset_index(drop=True)
+
+
+def failing_shares(sections: pd.DataFrame) -> pd.DataFrame:
+    """Count each cell's sections on its latest date. Past MAX_LENGTHS, the shortest are left out."""
+    route = _route_numbers(sections)
+    extents_m = sections["end_m"].groupby(route).max() - sections["start_m"].groupby(route).min()
+    sizes_m = (size * 10**power for power in range(3, 9) for size in (1, 2, 5))
+    cell_m = next(size for size in sizes_m if extents_m.sum() / size <= 0.8 * MAX_LENGTHS)
+    cell = pd.factorize(route * 2**20 + (sections["start_m"] // cell_m).to_numpy(dtype=np.int64))[0]
+    date = sections["date"].cat.codes
+    latest = (date == date.groupby(cell).transform("max")).to_numpy()
+    rows = sections[latest].assign(row=np.arange(latest.sum()))
+    rows = rows.assign(failing=rows["verdict"] == FAIL, judged=rows["verdict"].isin([PASS, FAIL]))
+    sums = {"row": "first", "start_m": "min", "end_m": "max", "failing": "sum", "judged": "sum"}
+    cells = rows.groupby(cell[latest]).agg(sums)
+    cells = cells.loc[(cells["end_m"] - cells["start_m"]).nlargest(MAX_LENGTHS).index].reset_index(drop=True)
+    lengths = rows[_LENGTH].iloc[cells.pop("row")].astype("str").reset_index(drop=True).join(cells)
+    lengths = lengths.assign(cell_m=cell_m, failing_pct=100 * cells["failing"] / cells["judged"])
+    return lengths.sort_values("failing_pct", na_position="first", ignore_index=True)

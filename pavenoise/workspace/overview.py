@@ -59,23 +59,32 @@ def sites_finding(shown: pd.DataFrame, year: int, *, modelled: bool) -> str:
     loudest, loud = known.loc[known["rsi_db"].idxmax()], int(gone_loud(known).sum())
     verb = "forecast to be " if modelled else ""
     start = f"In {year}" if modelled else f"At their latest survey up to {year}"
-    if len(known) == 1:
-        return (
-            f"{start}, {loudest['name']} is {verb}{'louder than' if loud else 'within'} the low-noise "
-            "limit of −2.5 dB."
-        )
-    return (
-        f"{start}, "
-        f"{loud or 'none'} of {len(known):,} sites {'is' if loud < 2 else 'are'} {verb}louder than the "
-        f"low-noise limit of −2.5 dB; the loudest is {loudest['name']}, on the {loudest['road']}."
+    others = shown.loc[shown["rsi_db"].isna(), "status"].value_counts()
+    rest = "".join(
+        f" {count:,} {'is' if count == 1 else 'are'} {status}." for status, count in others.items()
     )
+    if len(known) == 1:
+        side = "louder than" if loud else "within"
+        return f"{start}, {loudest['name']} is {verb}{side} the low-noise limit of −2.5 dB RSI.{rest}"
+    return (
+        f"{start}, {loud or 'none'} of {len(known):,} sites {'is' if loud < 2 else 'are'} {verb}louder than "
+        f"the low-noise limit of −2.5 dB RSI; the loudest is {loudest['name']}, "
+        f"on the {loudest['road']}.{rest}"
+    )
+
+
+def later_cpx_year(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> int | None:
+    """The year of the latest CPX survey, if that is after this one."""
+    dated = ws.distinct("cpx", ["road", "date", "provenance"])
+    dates = dated.loc[dated["road"].isin(roads), "date"] if roads else dated["date"]
+    return int(dates.max()[:4]) if len(dates) and dates.max() >= str(year + 1) else None
 
 
 def conformity_totals(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> tuple[int, int, bool]:
     """Sections failing and judged in each lane's latest year of surveys, and whether they are simulated."""
 
     def count() -> tuple[int, int, bool]:
-        rows = verdicts(ws)
+        rows = verdicts(ws)[["road", "direction", "link", "lane", "date", "start_m", "verdict", "provenance"]]
         years = np.array([int(date[:4] or 0) for date in rows["date"].cat.categories])[rows["date"].cat.codes]
         rows = rows.assign(year=years)[(years <= year) & rows["verdict"].isin([PASS, FAIL])]
         rows = rows[rows["road"].isin(roads)] if roads else rows

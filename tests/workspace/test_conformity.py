@@ -60,9 +60,10 @@ def test_lengths_are_drawn_by_their_latest_verdict(surveyed, kind, text):
     assert worst["geometry"].centroid.x == pytest.approx(-0.44 + 0.0440488 * 1210 / 3000, abs=2e-5)
 
 
-def test_a_crowded_map_never_hides_a_failure(surveyed, monkeypatch):
+def test_a_crowded_map_gives_the_share_failing(surveyed, monkeypatch):
     monkeypatch.setattr(lengths, "MAX_LENGTHS", 2)
-    assert lengths.merged_lengths(conformity.verdicts(surveyed))["verdict"].iloc[-1] == "fail"
+    [length] = lengths.latest_verdicts(surveyed, 2022).itertuples()
+    assert (length.start_m, length.end_m, length.failing, length.judged) == (1000, 1500, 1, 3)
 
 
 def test_a_label_keeps_out_of_the_end_zones_and_takes_its_pass_by_levels(empty):

@@ -141,6 +141,11 @@ def _note_unplaced(batch: Batch, table: Checked, by_gps: np.ndarray) -> None:
         heading_deg=table.numbers("heading_deg"),
         simulated=simulated,
     )
+    table.note(
+        places["located"] & (places["marker_post"] == ""),
+        "no marker posts calibrate the route here, so the chainage is only a length along it and may not "
+        "match your surfaces'. Import the posts, and the run will be placed again.",
+    )
     for why in places.loc[by_gps & ~places["located"], "note"].unique():
         table.note(by_gps & (places["note"] == why), f"{why}, so kept but not placed on a road.")
 

@@ -14,7 +14,7 @@ from parts.text import guarded, literal, simulated_notice
 from pavenoise.figures.layers import Layer
 from pavenoise.figures.network import roads_layer
 from pavenoise.network.names import road_order
-from pavenoise.planning.options import MEASURES, MONEY, PLACEHOLDERS, Treatment, Valuation
+from pavenoise.planning.options import MEASURES, MONEY, PLACEHOLDERS, Treatment, Valuation, has_placeholders
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import programme_files as files
 from pavenoise.workspace.priorities_appraisal import has_simulated_network, latest_year, simulated_by_default
@@ -68,10 +68,8 @@ def choose(ws: Workspace) -> Scope:
         if simulated:
             simulated_notice("The surfaces, traffic and dwellings are made up.")
     treatments = _linked("treatment", _treatments) or PLACEHOLDERS
-    title = "Treatments and benefit" + " (the costs are placeholders)" * bool(
-        set(treatments) & set(PLACEHOLDERS)
-    )
-    with st.expander(title):
+    title = "Treatments and benefit" + " (the costs are placeholders)" * has_placeholders(treatments)
+    with st.expander(title, key="priorities-settings"):
         with st.container(horizontal=True):
             titles = {BEST: "The best that the data allow"} | {
                 name: each[0] for name, each in MEASURES.items()

@@ -53,9 +53,9 @@ def show(ws: Workspace, scope: Scope) -> None:
     budgets = {year: own.get(year, budget) for year in range(start, start + years)}
     forced, excluded = tuple(map(forced_from, links.get(FORCE))), tuple(links.get(EXCLUDE))
     counts = {
-        "with its own budget": len(own.keys() & budgets),
-        "forced in": len(forced),
-        "kept out": len(excluded),
+        "Years with their own budget": len(own.keys() & budgets),
+        "Sections forced in": len(forced),
+        "Sections kept out": len(excluded),
     }
     with st.expander("Budgets by year, and sections forced in or kept out", key="programme-rules"):
         left, right = st.columns([2, 3], gap="medium")
@@ -64,7 +64,7 @@ def show(ws: Workspace, scope: Scope) -> None:
         with right:
             _edit_rules(forced, excluded)
     if any(counts.values()):
-        st.caption("Years " + "; sections ".join(f"{what}: {count}" for what, count in counts.items()) + ".")
+        st.caption(" · ".join(f"{what}: {count}" for what, count in counts.items() if count))
     programme = None
     with top, guarded():
         plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads, min_age)

@@ -17,7 +17,7 @@ def render() -> None:
         {
             "ranking": ("Ranking", lambda: priorities_ranking.show(ws, scope)),
             "programme": ("Programme", lambda: programme_planner.show(ws, scope)),
-            "saved": ("Saved programmes", lambda: programme_saved.show(ws)),
+            "saved": ("Saved", lambda: programme_saved.show(ws)),
         },
     )
     st.caption("A section's **correction** is its RSI, as measured or as estimated from the evidence named.")

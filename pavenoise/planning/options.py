@@ -59,6 +59,12 @@ PLACEHOLDERS = (
 )
 
 
+def has_placeholders(treatments: tuple[Treatment, ...]) -> bool:
+    """Whether any still has its surface's placeholder cost, whatever it is called now."""
+    costs = {(each.surface, each.cost_per_lane_km) for each in PLACEHOLDERS}
+    return any((each.surface, each.cost_per_lane_km) in costs for each in treatments)
+
+
 @dataclass(frozen=True)
 class Valuation:
     """How resurfacing is costed and its benefit counted.
@@ -87,7 +93,7 @@ class Valuation:
     def _check_money(self) -> None:
         if self.measure == MONEY and not self.money:
             raise InputError(
-                "Benefit in pounds needs your own table of from_lden_db and pounds_per_db. None is built in."
+                "Benefit in pounds needs your own table of what a decibel is worth. None is built in."
             )
         check_within("The number of money bands", len(self.money), 0, MAX_BANDS)
         for from_db, pounds in self.money:

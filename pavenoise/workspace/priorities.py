@@ -21,7 +21,7 @@ from pavenoise.workspace.priorities_appraisal import (
 from pavenoise.workspace.priorities_evidence import evidence
 
 VALUE, WORST, EXPOSURE = "value", "worst", "exposure"
-ORDERS = {VALUE: "Benefit per pound", WORST: "Worst surface first", EXPOSURE: "Most exposure first"}
+ORDERS = {VALUE: "Benefit per pound", WORST: "Worst first", EXPOSURE: "Most exposed"}
 YEARS_AHEAD = 5
 DEFAULT_VALUATION = Valuation()
 COLUMNS = [

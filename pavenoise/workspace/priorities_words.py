@@ -7,7 +7,7 @@ import pandas as pd
 
 from pavenoise.acoustics.levels import round_tenth
 from pavenoise.planning.exposure import DEFAULT_EXPOSURE
-from pavenoise.planning.options import KM_DB, MEASURES, PLACEHOLDERS, Valuation
+from pavenoise.planning.options import KM_DB, MEASURES, Valuation, has_placeholders
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.exposure import exposure, has_traffic, hearing
 from pavenoise.workspace.forecast import forecast_model
@@ -147,8 +147,8 @@ def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
 
 
 def _treatment_notes(ws: Workspace, valuation: Valuation) -> list[str]:
-    said = ["The treatments' costs and lives are placeholders: enter your own."]
-    said *= any(treatment in PLACEHOLDERS for treatment in valuation.treatments)
+    said = ["Treatments with placeholder costs and lives are in use: enter your own."]
+    said *= has_placeholders(valuation.treatments)
     oldest = forecast_model(ws).surfaces["oldest_years"]
     for treatment in valuation.treatments:
         if treatment.ageing_db_per_year is not None and treatment.rsi_db is not None:

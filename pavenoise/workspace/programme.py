@@ -100,7 +100,7 @@ class Programme:
         summary = self.summary
         text = f"No programme can score above {words.amount(summary['bound'])}: "
         text += (
-            f"this one is within {summary['gap_pct']:.2f} %."
+            f"this one is within {summary['gap_pct']:.2f}%."
             if summary["gap_pct"] >= 0.005
             else "this is the best."
         )

@@ -1,0 +1,135 @@
+"""``serve`` refuses before it starts, and the dashboard's own guards hold without a server."""
+
+import os
+import socket
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import streamlit as st
+
+from pavenoise.errors import InputError, PavenoiseError, ReadOnlyError
+from pavenoise.workspace.editing import remove_shipped
+from tests.browser.driver import free_port
+from tests.workspace.test_access import AUTH
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture
+def serve(cli, monkeypatch):
+    """Run ``serve`` up to the point where Streamlit would take over, and print that command."""
+    monkeypatch.setattr(os, "execv", lambda _, command: print(*command))
+    monkeypatch.setattr(os, "spawnv", lambda _, __, command: print(*command) or 0)
+    return lambda *flags: cli("serve", "--port", free_port(), *flags)
+
+
+def test_only_plain_serve_has_a_local_editor(serve, empty, write, monkeypatch):
+    assert "--server.address=127.0.0.1" in serve().out
+    assert "--local" in serve().out
+    monkeypatch.setattr("pavenoise.cli.serve._require_free", lambda host, port: None)
+    for flags in (
+        ["--hosted"],
+        ["--host", "0.0.0.0"],
+        ["--base-path", "a"],
+        ["--secrets", write("", "s.toml")],
+    ):
+        started = serve(*flags).out
+        assert "server.py" in started
+        assert "--local" not in started
+
+
+def test_a_busy_port_is_refused(serve):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        outcome = serve("--port", busy.getsockname()[1])
+    assert (outcome.code, outcome.out) == (1, "")
+    assert "is in use" in outcome.err
+
+
+def test_a_damaged_workspace_is_refused_and_left_alone(serve, write):
+    db = write("not a database", "damaged.duckdb")
+    outcome = serve("--db", db)
+    assert (outcome.code, outcome.out) == (1, "")
+    assert "Restore a backup" in outcome.err
+    assert db.read_text() == "not a database"
+
+
+@pytest.mark.parametrize("flags", [("--secrets", "missing.toml"), ("--base-path", "https://example.org/a")])
+def test_a_mistaken_option_is_refused(serve, flags):
+    outcome = serve(*flags)
+    assert (outcome.code, outcome.out) == (1, "")
+    assert flags[0] in outcome.err
+
+
+def test_secrets_that_do_not_parse_stop_the_server(empty, write):
+    command = [sys.executable, "-m", "pavenoise", "serve", "--port", str(free_port())]
+    command += ["--secrets", write("[pavenoise\nprivate = true", "secrets.toml")]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 1
+    assert "The sign-in settings cannot be used" in ended.stderr
+    assert "Traceback" not in ended.stderr
+
+
+def test_community_cloud_gets_the_same_settings():
+    root, beside = ((folder / ".streamlit" / "config.toml") for folder in (ROOT, ROOT / "dashboard"))
+    assert tomllib.loads(root.read_text()) == tomllib.loads(beside.read_text())
+
+
+@pytest.fixture
+def secrets(monkeypatch):
+    """What the dashboard reads as its secrets file."""
+    monkeypatch.syspath_prepend(ROOT / "dashboard")
+    held = {}
+    monkeypatch.setattr(type(st.secrets), "to_dict", lambda _: held)
+    monkeypatch.setattr("parts.session._was_private", False)
+    monkeypatch.setattr("parts.session.PASSES.are_checked", True)
+    return held
+
+
+def test_the_store_refuses_what_a_viewers_page_attempts(secrets, example):
+    from parts.session import workspace
+
+    with pytest.raises(ReadOnlyError):
+        remove_shipped(workspace(), "published")
+    assert example.holds("sites", provenance="published")
+
+
+def test_a_private_server_stays_shut_if_its_settings_vanish(secrets, example):
+    from parts.session import workspace
+
+    secrets.update(auth=AUTH, pavenoise={"private": True, "viewers": ["*"]})
+    with pytest.raises(PavenoiseError, match="Sign in"):
+        workspace()
+    secrets.clear()
+    with pytest.raises(InputError, match="started private"):
+        workspace()
+
+
+def test_heavy_pages_take_turns(secrets, monkeypatch):
+    from parts import sharing
+
+    monkeypatch.setattr(sharing, "MAX_WAIT_S", 0)
+    with sharing.turn("priorities"), sharing.turn("priorities"):
+        with sharing.turn("what-if"), sharing.turn("network"):
+            with pytest.raises(PavenoiseError, match="busy"), sharing.turn("priorities"):
+                pass
+        with sharing.turn("what-if"):
+            pass
+
+
+@pytest.mark.parametrize(
+    ("url", "page"),
+    [
+        ("https://roads.example.org/lab?tab=tyre&a=%20", "/lab?tab=tyre&a=%20"),
+        ("https://roads.example.org//elsewhere.example/lab", ""),
+        ("/\\elsewhere.example", ""),
+        ("/auth/logout", ""),
+        ("http://[", ""),
+    ],
+)
+def test_signing_in_returns_only_to_our_own_pages(secrets, url, page):
+    from parts.gate import _our_page
+
+    assert _our_page(url) == page

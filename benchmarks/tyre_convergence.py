@@ -37,7 +37,8 @@ def main(words: set[str]) -> None:
                 moved = fine.total_db() - usual.total_db()
                 print(
                     f"{case.name}, {road}: {usual.panels} to {fine.panels} panels; totals "
-                    f"{usual.total_db().round(2)} move by {moved.round(2)}, at most {np.abs(moved).max():.2f} dB",
+                    f"{usual.total_db().round(2)} move by {moved.round(2)}, "
+                    f"at most {np.abs(moved).max():.2f} dB",
                     flush=True,
                 )
     print("Target: under 0.5 dB.")

@@ -20,8 +20,9 @@ def measure(case: Case) -> str:
     seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - start_cpu
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     return (
-        f"{case.name}, {'porous' if case.road else 'rigid'}: {seconds:.1f} s ({cpu_seconds:.1f} s of processor), "
-        f"{peak_gb:.2f} GB (estimated {memory_gb(case):.2f}); {spectra.panels} panels, {spectra.solves} solves, "
+        f"{case.name}, {'porous' if case.road else 'rigid'}: {seconds:.1f} s "
+        f"({cpu_seconds:.1f} s of processor), {peak_gb:.2f} GB (estimated {memory_gb(case):.2f}); "
+        f"{spectra.panels} panels, {spectra.solves} solves, "
         f"{len(spectra.frequency_hz) / spectra.solves:.0f} times fewer than one at each frequency"
     )
 

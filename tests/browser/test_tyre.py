@@ -56,7 +56,7 @@ def test_a_solve_shows_progress_then_every_view_and_is_kept_for_the_next_viewer(
 
 def test_refusals_are_plain_messages(visit):
     app = visit(f"{COARSE}&tyre_a_load_kn=100&tyre_a_kpa=100")
-    alert = app.page.get_by_test_id("stAlert")
+    alert = app.page.get_by_test_id("stAlertContentError")
     app.page.get_by_role("button", name="Solve").click()
     expect(alert).to_contain_text("would flatten", timeout=300_000)
     app.fill("Tyre B", "**big**")

@@ -76,9 +76,8 @@ def main(limit_s: float = 120.0) -> None:
     print(f"\nAt £{COMPARED_BUDGET / 1e6:.0f} million a year (targets: gap 0.5 %, 5× the full LP, 15 s)")
     outcome = "stopped unsolved" if value is None else f"its value is {value / found.bound:.6f} of our bound"
     print(f"Full LP                              {full_s:6.1f} s  {outcome}")
-    print(
-        f"Optimiser                            {ours_s:6.1f} s  {'over ' * (value is None)}{full_s / ours_s:.0f}× faster"
-    )
+    faster = f"{'over ' * (value is None)}{full_s / ours_s:.0f}× faster"
+    print(f"Optimiser                            {ours_s:6.1f} s  {faster}")
     print(f"Another budget on the page           {again_s:6.1f} s")
     gap_pct = json.loads(printed)[0]["gap_pct"]
     print(

@@ -1,7 +1,7 @@
 """Time and memory for a tenth of a national network, and for all of it.
 
-Run with `python -m benchmarks.planning_scale`. Each job has a process of its own. Its time leaves out starting
-Python, and its memory is the peak above what the process held once the libraries were loaded.
+Run with `python -m benchmarks.planning_scale`. Each job has a process of its own. Its time leaves out
+starting Python, and its memory is the peak above what the process held once the libraries were loaded.
 """
 
 import multiprocessing

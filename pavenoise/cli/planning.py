@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Order(StrEnum):
-    value = "value"  # type: ignore[assignment]
+    value = "value"
     worst = "worst"
     exposure = "exposure"
 

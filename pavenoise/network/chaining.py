@@ -116,7 +116,7 @@ def _measure_beside(run: Segments, shape: shapely.LineString, xy: Floats) -> flo
     point = shapely.Point(xy)
     if shape.distance(point) > PARALLEL_M:
         return None
-    return shape.project(point, normalized=True) * float(run.head_m[-1] - run.tail_m[0])
+    return float(shape.project(point, normalized=True) * (run.head_m[-1] - run.tail_m[0]))
 
 
 def _sort_out(runs: list[Segments]) -> tuple[list[Segments], list[_Branch], list[Segments]]:

@@ -72,7 +72,7 @@ def nearest_segments(
         cosine = index.cosine(segment, east[point], north[point])
         cosine = np.where(wishes.two_way(route_of[segment]), np.abs(cosine), cosine)
         # An unknown heading gives NaN, which rules nothing out.
-        agrees = ~(cosine < least_cosine)
+        agrees: Flags = ~(cosine < least_cosine)
         return agrees & suits(point, segment) if wishes.restricted else agrees
 
     found = index.within_reach(xy, with_traffic)

@@ -121,7 +121,7 @@ class SegmentIndex:
     def cosine(self, which: Ints, east: Floats, north: Floats) -> Floats:
         """Cosine of the angle between each segment and a unit vector."""
         dot = self._dx[which] * east + self._dy[which] * north
-        return dot * np.sqrt(self._inverse_square[which])
+        return np.asarray(dot * np.sqrt(self._inverse_square[which]))
 
     def _project(self, x: Floats, y: Floats, which: Ints) -> tuple[Floats, Floats]:
         x, y = x - self._x[which], y - self._y[which]

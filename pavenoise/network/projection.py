@@ -64,7 +64,8 @@ class Plane:
 
     def project(self, shapes: Shapes) -> Shapes:
         """Geometries in EPSG:4326, moved on to this plane."""
-        return shapely.transform(shapes, lambda c: self.xy(c[:, 1], c[:, 0]))
+        moved: Shapes = shapely.transform(shapes, lambda c: self.xy(c[:, 1], c[:, 0]))
+        return moved
 
 
 def _transform(source: int, target: int, x: Floats, y: Floats) -> Floats:

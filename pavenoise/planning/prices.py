@@ -22,7 +22,7 @@ def surplus(problem: Problem, prices: Floats) -> Floats:
 
 
 def best_surplus(problem: Problem, surpluses: Floats) -> Floats:
-    best = surpluses.max(axis=1)
+    best: Floats = surpluses.max(axis=1)
     return np.where(problem.forced, best, np.maximum(best, 0.0))
 
 

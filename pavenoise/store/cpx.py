@@ -31,9 +31,8 @@ def cpx_segments(ws: Workspace, **equals: Any) -> Segments:
         # Surveys are stored in runs of rows, and a change of hash marks where the next begins.
         rows = connection.sql(
             f"SELECT rowid, hash({key}) AS hash, start_m, CASE WHEN valid AND cpx_db IS NOT NULL AND "
-            f"end_m - start_m >= {SEGMENT_M - SEGMENT_SLACK_M} THEN cpx_db ELSE 'NaN'::DOUBLE END AS "
-            "level_db "
-            f"FROM cpx WHERE {condition}",
+            f"end_m - start_m >= {SEGMENT_M - SEGMENT_SLACK_M} THEN cpx_db ELSE 'NaN'::DOUBLE END "
+            f"AS level_db FROM cpx WHERE {condition}",
             params=parameters,
         ).to_arrow_table()
         hashes = rows["hash"].to_numpy()
@@ -57,7 +56,7 @@ def cpx_fixes(ws: Workspace, roads: list[str]) -> pd.DataFrame:
     condition, parameters = where("cpx", {"road": roads})
     return ws.query(
         "SELECT road, direction, link, provenance = 'simulated' AS simulated, start_m AS chainage_m, "
-        "avg(lat) AS lat, "
-        f"avg(lon) AS lon FROM cpx WHERE lat IS NOT NULL AND {condition} GROUP BY ALL ORDER BY ALL",
+        "avg(lat) AS lat, avg(lon) AS lon "
+        f"FROM cpx WHERE lat IS NOT NULL AND {condition} GROUP BY ALL ORDER BY ALL",
         parameters,
     )

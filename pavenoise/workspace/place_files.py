@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from pavenoise.ingest import kinds, places
+from pavenoise.ingest import places
 from pavenoise.ingest.checking import Choices, checked_table
 from pavenoise.ingest.fields import Field, Kind
+from pavenoise.ingest.kinds import common
 from pavenoise.ingest.reading import Source
 from pavenoise.network.routes import MAX_OFFSET_M
 from pavenoise.store.workspace import Workspace
@@ -15,12 +16,12 @@ POINTS = Kind(
     "Points to locate",
     (
         Field("id", "text", "Any identifier", synonyms="site id, point id, ref, name"),
-        kinds.ROAD,
-        kinds.DIRECTION,
+        common.ROAD,
+        common.DIRECTION,
         Field("heading_deg", "number", "Clockwise from north", synonyms="heading, bearing", low=0, high=360),
-        *kinds.POSITION,
+        *common.POSITION,
     ),
-    (kinds.A_POSITION,),
+    (common.A_POSITION,),
     (places.required_position,),
 )
 

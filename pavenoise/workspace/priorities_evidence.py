@@ -90,8 +90,8 @@ def treatment_curve(model: ForecastModel, treatment: Treatment) -> Floats:
     new_db, slope = treatment.rsi_db, treatment.ageing_db_per_year
     if not is_modelled(model, treatment.surface) and (new_db is None or slope is None):
         raise InputError(
-            f"No pass-by survey says how loud {treatment.surface} is. Give {treatment.name} its own rsi_db and "
-            "ageing_db_per_year, or choose a surveyed surface such as 10mm."
+            f"No pass-by survey says how loud {treatment.surface} is. Give {treatment.name} its own rsi_db "
+            "and ageing_db_per_year, or choose a surveyed surface such as 10mm."
         )
     line = model.lines(surface).mean[0]
     ages = np.arange(treatment.life_years, dtype=float)

@@ -82,7 +82,7 @@ def _surface(row: dict[str, Any]) -> str:
     text += f" That is for the {row['known_share']:.0%} of it on record." * (row["known_share"] < 0.95)
     if row["until_year"] < row["future_year"]:
         text += f" No ageing is counted after {row['until_year']:.0f}, where the evidence ends."
-    return text + " It is past its structural life." * bool(row["past_life"])
+    return f"{text} It is past its structural life." if row["past_life"] else str(text)
 
 
 def _people(row: dict[str, Any]) -> str:
@@ -157,7 +157,7 @@ def _treatment_notes(ws: Workspace, valuation: Valuation) -> list[str]:
             said.append(f"No {treatment.surface} is surveyed here, so {treatment.name} takes a typical line.")
         elif treatment.life_years - 1 > round(oldest[treatment.surface]):
             said.append(
-                f"No {treatment.surface} has been surveyed past {oldest[treatment.surface]:.0f} years, so the "
-                f"later life of {treatment.name} is an assumption."
+                f"No {treatment.surface} has been surveyed past {oldest[treatment.surface]:.0f} years, "
+                f"so the later life of {treatment.name} is an assumption."
             )
     return said

@@ -11,7 +11,7 @@ from pavenoise.errors import InputError
 from pavenoise.lab.tyre.case import Case, Resolution
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.structure import Structure
-from pavenoise.workspace.tyre import PAPER_DUAL, PAPER_WIDE
+from pavenoise.workspace.tyre import PAPER_DUAL, PAPER_WIDE, SPLIT_HZ
 
 CHANGES = {
     "rubber_modulus_mpa": (4.5, 12),
@@ -25,6 +25,7 @@ CHANGES = {
     "tread_thickness_mm": (16, 30),
     "sidewall_thickness_mm": (8, 16),
     "tread_modulus_mpa": (6, 24),
+    "land_ratio": (0.7, 0.9),
     "crown_drop_pct": (2, 5),
 }
 
@@ -32,23 +33,28 @@ CHANGES = {
 def report(title: str, *cases: Case) -> None:
     try:
         structures = [Structure(replace(case, resolution=Resolution(panel_mm=70))) for case in cases]
-        dual, wide = (spectra_of(structure).total_db() for structure in structures)
+        dual, wide = (spectra_of(structure) for structure in structures)
     except InputError as error:
         print(f"| {title} | Refused: {error} |", flush=True)
         return
-    peaks = (one.footprint().stress_pa.max() / one.case.pressure_kpa / 1000 for one in structures)
+    peaks = (
+        one.footprint().stress_pa.max() / one.case.materials.land_ratio / (1000 * one.case.pressure_kpa)
+        for one in structures
+    )
+    low = dual.total_db(0, SPLIT_HZ) - wide.total_db(0, SPLIT_HZ)
     cells = [
         title,
-        *(f"{difference:.1f}" for difference in (dual - wide)[[0, 1, 3]]),
+        *(f"{difference:.1f}" for difference in (dual.total_db() - wide.total_db())[[0, 1, 3]]),
+        f"{low.min():.1f} to {low.max():.1f}",
         ", ".join(f"{peak:.2f}" for peak in peaks),
         ", ".join(f"{one.first_excited_hz:.0f}" for one in structures),
     ]
-    print(f"| {' | '.join(cells)} |", flush=True)
+    print(f"| {' | '.join(cells).replace('-', '−')} |", flush=True)
 
 
 def main() -> None:
-    print("| Change | Mic 1 | Mics 2, 3 | Mics 4, 5 | Peak stress ÷ pressure | First excited mode, Hz |")
-    print("|---|---|---|---|---|---|")
+    print("| Change | Mic 1 | 2, 3 | 4, 5 | Below 200 Hz | Rib stress ÷ pressure | First excited mode, Hz |")
+    print("|---|---|---|---|---|---|---|")
     pair = (PAPER_DUAL, PAPER_WIDE)
     report("None", *pair)
     report("Rigid road", *(replace(case, road=None) for case in pair))

@@ -62,11 +62,16 @@ def timed(name: str, method: Callable[[int], tuple[np.ndarray, int]], allowed: f
         sys.exit(f"{name} did not reach an error of {allowed:.1%}.")
     times = []
     for _ in range(3):
-        start = time.perf_counter()
+        start, start_cpu = time.perf_counter(), time.process_time()
         method(divisions)
-        times.append(time.perf_counter() - start)
-    print(f"  {name:<28}{unknowns:>6} unknowns, error {error:.2%}, {min(times):.3f} s", flush=True)
-    return min(times)
+        times.append((time.perf_counter() - start, time.process_time() - start_cpu))
+    seconds, cpu_seconds = min(times)
+    print(
+        f"  {name:<28}{unknowns:>6} unknowns, error {error:.2%}, {seconds:.3f} s "
+        f"({cpu_seconds:.3f} s of processor)",
+        flush=True,
+    )
+    return seconds
 
 
 def main() -> None:

@@ -54,7 +54,7 @@ def _unsolved(cases: tuple[Case, Case], statuses: dict[str, Status | None]) -> N
         with offer.container():
             headline(f"Ready to compare {comparison}.")
             if not st.button("Try again" if ended else "Solve", type="primary"):
-                st.caption("Set everything first: a solve takes a little while, and its result is kept.")
+                st.caption("Set everything first: solving takes about a minute, and the result is kept.")
                 return
         offer.empty()
     SOLVER.request(cases, st.session_state.setdefault("tyre-viewer", uuid.uuid4().hex))

@@ -62,9 +62,10 @@ def _tyre(letter: str, usual: Case) -> _Tyre:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         dual = links.toggle(f"{letter} is a dual", f"{name}_dual", usual.dual)
-        with st.popover("Load", type="tertiary", key=f"{name}-load"):
+        with st.popover("Load and pressure", type="tertiary", key=f"{name}-load"):
             wheel_kn = usual.load_kn * usual.tyres
             load_kn = _number(f"Load on wheel {letter} (kN)", f"{name}_load_kn", wheel_kn, 1, 100, 1)
+            st.caption("A dual's two tyres share it. One tonne is 9.81 kN.")
             pressure = _number(
                 f"Pressure in {letter} (kPa)", f"{name}_kpa", usual.pressure_kpa, 100, 1200, 25
             )

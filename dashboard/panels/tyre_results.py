@@ -19,18 +19,19 @@ _Pair = dict[str, Result]
 _COLUMNS = {
     "microphone": ("Mic", "%d"),
     "difference_db": ("A − B (dB)", "%+.1f"),
-    "same_force_db": ("Force shared", "%+.1f"),
+    "same_force_db": ("If force shared", "%+.1f"),
     "below_200_hz_db": ("Below 200 Hz", "%+.1f"),
     "above_200_hz_db": ("Above 200 Hz", "%+.1f"),
-    "paper_difference_db": ("Paper", "%+.1f"),
+    "paper_difference_db": ("In the paper", "%+.1f"),
     "frequency_hz": ("Frequency (Hz)", "%.1f"),
     "receptance_um_n": ("Tread motion (µm/N)", "%.3f"),
-    "tyre_load_kn": ("Load a tyre (kN)", "%.1f"),
+    "tyre_load_kn": ("Load per tyre (kN)", "%.1f"),
     "deflection_mm": ("Deflection (mm)", "%.1f"),
     "footprint_length_mm": ("Length (mm)", "%.0f"),
     "footprint_width_mm": ("Width (mm)", "%.0f"),
     "footprint_area_cm2": ("Area (cm²)", "%.0f"),
     "peak_stress_ratio": ("Peak ÷ pressure", "%.2f"),
+    "peak_rib_stress_ratio": ("On the ribs", "%.2f"),
     "along_mm": ("Along (mm)", "%.0f"),
     "across_mm": ("Across (mm)", "%.0f"),
     "stress_kpa": ("Stress (kPa)", "%.0f"),
@@ -96,14 +97,24 @@ def _levels(pair: _Pair) -> None:
     table = tyres.difference_table(first, second)
     alike = first.case.tyres == second.case.tyres
     columns = [name for name in table.columns if not (alike and name == "same_force_db")]
-    _table(table, "differences", columns, level_db="A (dB)", against_db="B (dB)")
-    st.caption(
-        f"A-weighted totals from 10 to {first.case.resolution.top_hz:g} Hz at the close-proximity (CPX) "
-        "microphones, which ride beside a test tyre. The columns after A − B are differences too, in dB. "
-        "Differences move by several decibels with the assumed materials, so try others before trusting one. "
-        "A porous road can be louder here: it absorbs little at these frequencies, and the model has neither "
-        "the texture nor the air pumping through which real porous roads are quiet."
-    )
+    _table(table, "differences", columns, level_db="Tyre A (dB)", against_db="Tyre B (dB)")
+    one, other = map(literal, pair)
+    notes = [
+        f"**The table** has A-weighted totals from 10 to {first.case.resolution.top_hz:g} Hz at the "
+        "close-proximity (CPX) microphones, which ride beside a test tyre. A − B and the columns after it "
+        f"are differences in dB: above zero, {one} is louder than {other}.",
+        "**Differences move by several decibels with the assumed materials**, so try others before trusting "
+        "one.",
+        "**Do not choose a surface here.** A porous road absorbs little at these frequencies and can come "
+        "out louder: the model has neither the texture nor the air pumping that makes real ones quiet.",
+    ]
+    if not alike:
+        notes.insert(
+            1,
+            "**If force shared** splits the 1 N between a dual's two tyres, which takes 6 dB from it. The "
+            "model cannot say how hard a real road shakes each tyre, so both are given.",
+        )
+    st.caption("  \n".join(notes))
     with st.expander("Spectra as a table"):
         _table(_of_both(pair, tyres.spectrum_table), "spectra")
 
@@ -130,9 +141,9 @@ def _field(pair: _Pair) -> None:
 
 def _modes(pair: _Pair) -> None:
     lowest = " and ".join(
-        f"{result.modes.frequency_hz[0]:.0f} Hz for {name}" for name, result in pair.items()
+        f"{tyres.first_excited_hz(result):.0f} Hz for {name}" for name, result in pair.items()
     )
-    headline(f"The lowest natural frequency is {lowest}.")
+    headline(f"The lowest natural frequency that a vertical force excites is {lowest}.")
     for letter, (name, result) in zip("ab", _side_by_side(pair), strict=True):
         modes = tyres.mode_table(result)
         titles = {
@@ -146,8 +157,10 @@ def _modes(pair: _Pair) -> None:
         show_chart(charts.mode_chart(result, mode), f"tyre-mode-{name}", alt=f"Mode {mode} of {name} in 3D")
     first, second = pair.values()
     st.caption(
-        "One loaded tyre on a fixed rim, with its motion much enlarged; drag to turn it. A central vertical "
-        "load excites only the modes that are the same front to back and side to side: "
+        "A mode is a shape in which a tyre rings: in and out (radial), sideways (lateral) or about the axle "
+        "(torsional), with so many waves round it. Each picture is one loaded tyre on a fixed rim, with its "
+        "motion much enlarged; drag to turn it. A central vertical force excites only the modes that are "
+        "the same front to back and side to side: "
         f"{first.modes.excited_count:,} of A's {first.modes.count:,} and {second.modes.excited_count:,} of "
         f"B's {second.modes.count:,} below {first.case.resolution.top_hz:g} Hz."
     )
@@ -160,16 +173,16 @@ def _footprint(pair: _Pair) -> None:
     names = list(pair)
     headline(
         f"Contact stress peaks at {one} times the inflation pressure under {names[0]}, and {other} times "
-        f"under {names[1]}."
+        f"under {names[1]}, averaged over ribs and grooves."
     )
     for name, result in _side_by_side(pair):
         figure = charts.footprint_chart(result, list(pair.values()))
         show_chart(figure, f"tyre-footprint-{name}", alt=f"Contact stress under one tyre of {name}")
     summary = _of_both(pair, tyres.summary_table)
-    _table(summary, "summary", list(summary.columns[:7]))
+    _table(summary, "summary", list(summary.columns[:8]))
     st.caption(
-        "One tyre of each, standing still. The stress is averaged over ribs and grooves; on the ribs alone "
-        "it is higher. The shell is linear about its inflated shape, so large deflections are a guide only."
+        "One tyre of each, standing still. Only the ribs touch the road, so the peak on them is higher. The "
+        "model is linear about the inflated shape, so large deflections are a guide only."
     )
     show_chart(charts.deflection_chart(pair), "tyre-deflection", alt="Load against deflection")
     with st.expander("Deflections and stresses as tables"):
@@ -180,7 +193,10 @@ def _footprint(pair: _Pair) -> None:
 def _paper(pair: _Pair) -> None:
     table = tyres.paper_table(*pair.values())
     paper, ours = table.loc[0, ["paper", "this_model"]]
-    headline(f"The dual less the wide-base tyre is {paper} dB in Wang and Ding's paper, and {ours} dB here.")
+    headline(
+        f"Wang and Ding find the dual {paper} dB louder than the wide-base tyre. Here the difference is "
+        f"{ours} dB."
+    )
     _table(table, "against-the-paper")
     st.caption(
         "Pairs of figures are for the dual, then the wide-base tyre. The paper gives no materials, so its "

@@ -20,9 +20,13 @@ PAPER_WIDE = tyre_case("445/50R22.5", road=PorousRoad())
 # Wang and Ding, Table 2, microphones 1 to 5.
 PAPER_DUAL_DB = np.array([125.5, 125.1, 125.0, 126.4, 126.4])
 PAPER_WIDE_DB = np.array([118.2, 117.5, 117.0, 116.7, 117.8])
+PAPER_RIB_STRESS_RATIOS = (1.4, 1.6)
+PAPER_MODES = 20
 SPLIT_HZ = 200
+# The paper calls levels "the same" without a figure. We take that as within a doubling of energy.
+ALIKE_DB = 3
 CAVEAT = (
-    "Computed, not measured: the sound of a standing tyre shaken by 1 N at each frequency, with assumed "
+    "Computed, not measured: the sound of a standing tyre shaken by 1\u00a0N at each frequency, with assumed "
     "materials. These are not roadside or CPX levels, and only their differences mean anything."
 )
 
@@ -45,7 +49,7 @@ def road_name(case: Case) -> str:
     return (
         f"{road.thickness_mm:g} mm of porous asphalt, {100 * road.porosity:.3g} % voids"
         if road
-        else "a rigid road"
+        else "a dense (rigid) road"
     )
 
 
@@ -84,6 +88,10 @@ def mode_table(result: Result) -> pd.DataFrame:
             "excited": along & across,
         }
     )
+
+
+def first_excited_hz(result: Result) -> float:
+    return float(result.modes.frequency_hz[result.modes.even.all(axis=1)].min())
 
 
 def deflection_table(result: Result) -> pd.DataFrame:
@@ -230,22 +238,40 @@ def paper_table(dual: Result, wide: Result) -> pd.DataFrame:
     """Wang and Ding's findings beside this model's."""
     if not is_papers_pair(dual.case, wide.case):
         raise InputError("The paper reports only on its own two tyres and road.")
-    table, modes = difference_table(dual, wide), mode_table(dual)
-    first_excited = modes["frequency_hz"][modes["excited"]].min()
-
-    lowest = f"{modes['frequency_hz'][0]:.1f}, {modes['kind'][0]}"
+    table, summary = difference_table(dual, wide), pd.concat(map(summary_table, (dual, wide)))
+    total, paper = table["difference_db"], table["paper_difference_db"]
+    below, above = table["below_200_hz_db"], table["above_200_hz_db"]
+    lowest, (low, high) = mode_table(dual).iloc[0], PAPER_RIB_STRESS_RATIOS
 
     def both(name: str, form: str) -> str:
-        return " and ".join(f"{summary_table(result)[name][0]:{form}}" for result in (dual, wide))
+        return " and ".join(f"{value:{form}}" for value in summary[name])
+
+    def agrees(everywhere: pd.Series) -> str:
+        return "agrees" if everywhere.all() else "differs"
 
     rows = [
-        ("Dual less wide-base, dB", _span(table["paper_difference_db"]), _span(table["difference_db"])),
-        ("The same below 200 Hz, dB", "dual louder", _span(table["below_200_hz_db"])),
-        ("The same above 200 Hz, dB", "alike", _span(table["above_200_hz_db"])),
-        ("Peak stress over pressure, on the ribs", "1.4 to 1.6", both("peak_rib_stress_ratio", ".2f")),
-        ("The same over ribs and grooves", "not given", both("peak_stress_ratio", ".2f")),
-        ("Modes below 800 Hz", "20", both("modes", ",")),
-        ("Lowest mode of the 275, Hz", "a response shown at 37.24", lowest),
-        ("Its lowest that the load excites, Hz", "not given", f"{first_excited:.1f}"),
+        (
+            "Dual less wide-base, dB",
+            _span(paper),
+            _span(total),
+            f"{agrees(total > 0)} in sign; up to {(total - paper).abs().max():.1f} dB apart",
+        ),
+        ("The same below 200 Hz, dB", "dual louder", _span(below), agrees(below > 0)),
+        ("The same above 200 Hz, dB", "alike", _span(above), agrees(above.abs() <= ALIKE_DB)),
+        (
+            "Peak stress over pressure, on the ribs",
+            f"{low} to {high}",
+            both("peak_rib_stress_ratio", ".2f"),
+            agrees(summary["peak_rib_stress_ratio"].between(low, high)),
+        ),
+        ("The same over ribs and grooves", "not given", both("peak_stress_ratio", ".2f"), ""),
+        ("Modes below 800 Hz", str(PAPER_MODES), both("modes", ","), agrees(summary["modes"] == PAPER_MODES)),
+        (
+            "Lowest mode of the 275, Hz",
+            "a response shown at 37.24",
+            f"{lowest['frequency_hz']:.1f}, {lowest['kind']}",
+            "unknown: the paper names no mode",
+        ),
+        ("Its lowest that the load excites, Hz", "not given", f"{first_excited_hz(dual):.1f}", ""),
     ]
-    return pd.DataFrame(rows, columns=["finding", "paper", "this_model"])
+    return pd.DataFrame(rows, columns=["finding", "paper", "this_model", "agreement"])

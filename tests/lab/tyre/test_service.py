@@ -136,6 +136,17 @@ def test_the_paper_is_quoted_only_for_its_own_tyres(dual, wide):
             tyres.paper_table(*pair)
 
 
+def test_agreement_with_the_paper_follows_the_figures(wide):
+    base = replace(wide, case=tyres.PAPER_WIDE)
+
+    def agreement(factor):
+        return tyres.paper_table(replace(scaled(wide, factor), case=tyres.PAPER_DUAL), base)["agreement"]
+
+    # Against the paper's 9.7 dB at microphone 4, twice the pressure is 6.0 dB, and 0.9 of it is −0.9 dB.
+    assert agreement(2)[:3].to_list() == ["agrees in sign; up to 3.7 dB apart", "agrees", "differs"]
+    assert agreement(0.9)[:3].to_list() == ["differs in sign; up to 10.6 dB apart", "differs", "agrees"]
+
+
 def test_the_command_solves_and_keeps(cli, dual):
     outcome = cli("lab", "tyre", "--size", "275/80R22.5", "--dual", *COARSE)
     assert [row["microphone"] for row in outcome.rows] == [1, 2, 3, 4, 5]

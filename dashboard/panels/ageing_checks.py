@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from panels.ageing_shared import Titles, choose_level, has_surveys, titled_table
+from panels.ageing_shared import choose_level, has_surveys, titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.text import headline
 from pavenoise.acoustics.backtest import METHODS
 from pavenoise.acoustics.corrections_surfacing import FIRST_YEAR, LAST_YEAR
+from pavenoise.figures.columns import Titles
 from pavenoise.figures.forecast import backtest_chart, predicted_chart
 from pavenoise.figures.wording import backtest_sentence, counted, listed, signed
 from pavenoise.store.workspace import Workspace

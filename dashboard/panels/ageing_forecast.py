@@ -1,34 +1,22 @@
 """The Forecast tab: each site's RSI in any year, and when it stops being quiet."""
 
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
-from panels.ageing_shared import Titles, choose_level, choose_sites, has_surveys, titled_table
+from panels.ageing_shared import choose_level, choose_sites, has_surveys, titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.text import explain, headline, simulated_notice
 from pavenoise.acoustics.corrections_surfacing import FIRST_YEAR, LAST_YEAR
+from pavenoise.figures import captions
 from pavenoise.figures.forecast import MOST_CROSSINGS, MOST_CURVES, crossing_chart, forecast_chart
-from pavenoise.figures.wording import counted, crossing_range, outlook_sentence
+from pavenoise.figures.wording import outlook_sentence
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import forecast as forecasts
 from pavenoise.workspace.trend import rsi_surveys
 
 _ANOTHER = "Another type"
-_TITLES: Titles = {
-    "name": "Site",
-    "surface": "Surface",
-    "laid": "Laid",
-    "rsi_db": "RSI (dB)",
-    "low_db": "95 % from",
-    "high_db": "to",
-    "crossing": "Passes the level",
-    "surveys": "Surveys",
-    "caution": "Caution",
-}
 
 
 def render() -> None:
@@ -62,12 +50,8 @@ def render() -> None:
             "No similar surface has been surveyed where the caution says so: that forecast is no evidence."
         )
     _chart(ws, rows, year, level_db)
-    table = rows.assign(
-        crossing=[_crossing(row) for row in rows.itertuples()],
-        caution=[_caution(row) for row in rows.itertuples()],
-    )
-    titled_table(table, "forecast", _TITLES)
-    _method(ws)
+    titled_table(captions.forecast_table(rows), "forecast", captions.FORECAST_TITLES)
+    st.caption(captions.forecast_method(ws))
     explain("RSI")
 
 
@@ -105,32 +89,4 @@ def _chart(ws: Workspace, rows: pd.DataFrame, year: int, level_db: float) -> Non
     st.caption(
         f"{some}The 95 % range is cut off 30 years from laying. Surfaces that were louder from new, or are "
         f"not there in {year}, are only in the table. Choose up to {MOST_CURVES} sites to see their curves."
-    )
-
-
-def _crossing(row: Any) -> str:
-    return crossing_range(row) + (
-        " †" if row.crossing_beyond_evidence and pd.notna(row.crossing_year) else ""
-    )
-
-
-def _caution(row: Any) -> str:
-    cautions = {
-        row.status: row.status != forecasts.FORECAST,
-        f"from {row.basis}": row.basis != "own surveys",
-        "RSI beyond the evidence": row.beyond_evidence,
-    }
-    return "; ".join(words for words, applies in cautions.items() if applies)
-
-
-def _method(ws: Workspace) -> None:
-    model = forecasts.forecast_model(ws)
-    st.caption(
-        "Each site has its own straight line, drawn towards its surface type's as far as its own surveys "
-        f"are few. The model is fitted on {counted(model.sites['surveys'].sum(), 'real survey')} of "
-        f"{counted(len(model.sites), 'surface')}: sites of one type differ by about "
-        f"{model.spreads.site[0, 0] ** 0.5:.1f} dB when new, and surveys scatter by "
-        f"{model.spreads.survey**0.5:.1f} dB. The 95 % interval is for what a survey would measure. The "
-        "year of passing assumes no renewal. **Beyond the evidence** (†) is an age greater than any surveyed "
-        "on that type. Backtest shows how well it does."
     )

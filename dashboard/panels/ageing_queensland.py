@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from panels.ageing_shared import Titles, titled_table
+from panels.ageing_shared import titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
@@ -11,6 +11,7 @@ from parts.text import headline
 from pavenoise.acoustics.queensland import REFERENCE, SURFACES
 from pavenoise.acoustics.surfaces import surface_order
 from pavenoise.figures import queensland as charts
+from pavenoise.figures.columns import Titles
 from pavenoise.figures.wording import listed, signed
 from pavenoise.workspace import queensland
 

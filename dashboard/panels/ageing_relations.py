@@ -3,13 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from panels.ageing_shared import Titles, has_surveys, titled_table
+from panels.ageing_shared import has_surveys, titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.text import explain, headline
 from pavenoise.acoustics.relations import FEWEST_SITES, Relation
 from pavenoise.figures.ageing import relation_chart
+from pavenoise.figures.columns import Titles
 from pavenoise.figures.wording import counted
 from pavenoise.workspace import relations
 

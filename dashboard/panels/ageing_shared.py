@@ -1,6 +1,5 @@
 """What the Ageing and What-if panels share: the choice of sites, and tables under short titles."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -10,13 +9,11 @@ from pandas.api import types
 from parts import links
 from parts.tables import show_table
 from pavenoise.acoustics.corrections_surfacing import RSI_LIMIT_DB
+from pavenoise.figures.columns import Titles
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.forecast import QUIET_DB
 from pavenoise.workspace.surveys import sites
 from pavenoise.workspace.trend import rsi_surveys
-
-# A column's title, or its title and decimals.
-Titles = Mapping[str, str | tuple[str, int]]
 
 
 def has_surveys(ws: Workspace) -> bool:
@@ -70,7 +67,3 @@ def titled_table(frame: pd.DataFrame, name: str, titles: Titles, **options: Any)
         else:
             config[column] = st.column_config.Column(title)
     show_table(frame, name, columns=list(titles), column_config=config, **options)
-
-
-def yes_no(flags: Sequence[bool]) -> list[str]:
-    return ["✓ yes" if flag else "✗ no" for flag in flags]

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from panels.ageing_shared import choose_sites, has_surveys, titled_table, yes_no
+from panels.ageing_shared import choose_sites, has_surveys, titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
@@ -10,8 +10,9 @@ from parts.text import explain, headline, literal, simulated_notice
 from pavenoise.acoustics.ageing import CERTIFICATION_DB
 from pavenoise.acoustics.dates import spoken
 from pavenoise.acoustics.surfaces import is_low_noise
+from pavenoise.figures import captions
 from pavenoise.figures.ageing import Band, ageing_chart
-from pavenoise.figures.wording import counted, crossing_sentence, listed, signed, trend_sentence
+from pavenoise.figures.wording import counted, crossing_sentence, listed, signed, trend_sentence, yes_no
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import trend as trends
 from pavenoise.workspace.forecast import site_outlook, survey_surprises
@@ -55,12 +56,7 @@ def render() -> None:
         headline(sentence)
         if trend.simulated:
             simulated_notice("Groups marked simulated are fitted apart from the real surveys.")
-        whole = trends.trend(ws, include_excluded=excluded).lines if site_ids else {}
-        context = {
-            name: whole[name]
-            for name, rows in trend.points.groupby("surface")
-            if name in whole and whole[name].n > rows["fitted"].sum()
-        }
+        context = trends.type_lines(ws, trend, excluded) if site_ids else {}
         show_chart(ageing_chart(trend, band, levels, context), "ageing-chart", alt="RSI against age")
     _outliers(ws, trend)
     _tables(trend)
@@ -78,36 +74,14 @@ def _outliers(ws: Workspace, trend: trends.Trend) -> None:
 
 def _tables(trend: trends.Trend) -> None:
     st.subheader("Fitted lines")
-    titles = {
-        "group": "Group",
-        "n": "Surveys",
-        "sites": "Sites",
-        "intercept_db": ("When new (dB)", 2),
-        "slope_db_per_year": ("dB a year", 2),
-        "slope_low_db_per_year": ("95 % from", 2),
-        "slope_high_db_per_year": ("to", 2),
-        "oldest_years": "Oldest (years)",
-        "warnings": "Warnings",
-    }
-    titled_table(trend.fits, "fitted-lines", titles)  # type: ignore[arg-type]
-    st.caption(
-        "Ordinary least squares, as in PPR485. It counts a site's repeat surveys as independent, so its "
-        "bands are too narrow: to predict, use Forecast. Equation 6.1, −5.5 + 0.45 × age, is the report's "
-        "line for a low-noise surface's first ten years."
-    )
-    survey = {
-        "name": "Site",
-        "surface": "Surface",
-        "date": "Date",
-        "age_years": "Age (years)",
-        "rsi_db": "RSI (dB)",
-    }
+    titled_table(trend.fits, "fitted-lines", captions.FIT_TITLES)
+    st.caption(captions.TREND_METHOD)
     excluded = trend.points[trend.points["excluded"]]
     if len(excluded):
         st.subheader("Excluded surveys")
-        titled_table(excluded, "excluded-surveys", survey | {"excluded_reason": "Reason"})
+        titled_table(excluded, "excluded-surveys", {**captions.SURVEY_TITLES, "excluded_reason": "Reason"})
     with st.expander(f"All {counted(len(trend.points), 'survey')}"):
-        titled_table(trend.points, "surveys", survey | {"fitted": "Fitted"})
+        titled_table(trend.points, "surveys", {**captions.SURVEY_TITLES, "fitted": "Fitted"})
 
 
 def certification() -> None:

@@ -1,7 +1,5 @@
 """The chosen sites' cards, and the table of sites."""
 
-import math
-
 import pandas as pd
 import streamlit as st
 
@@ -13,19 +11,13 @@ from parts.charts import show_chart
 from parts.pages import link_to
 from parts.tables import show_table
 from parts.text import literal, simulated_notice
-from pavenoise.acoustics.dates import spoken
-from pavenoise.figures.network import decibels_text, surveyed_layer
+from pavenoise.figures.captions import level_text, site_columns, site_facts
+from pavenoise.figures.network import surveyed_layer
 from pavenoise.figures.surveys import site_trend
-from pavenoise.network.names import route_title
-from pavenoise.network.posts import format_marker_post
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.surveys import surveys
 
 MOST_CARDS = 6
-
-
-def level_text(level_db: float) -> str:
-    return "–" if math.isnan(level_db) else decibels_text(level_db)
 
 
 def cards(ws: Workspace, view: View) -> None:
@@ -86,20 +78,11 @@ def _loudest(view: View) -> None:
 
 def _card(ws: Workspace, site: pd.Series, view: View) -> None:
     history = surveys(ws).query("site_id == @site.site_id")
-    post = site["marker_post"] or (
-        "" if math.isnan(site["chainage_m"]) or site["link"] else format_marker_post(site["chainage_m"])
-    )
-    facts = [
-        f"{route_title(site['road'], site['direction'])}, "
-        f"{f'marker post {post}' if post else 'no marker post'}",
-        f"GPS {site['lat']:.5f}, {site['lon']:.5f}",
-        f"{site['surface']}, laid {spoken(site['laid'])}",
-    ]
     with st.container(border=True):
         st.subheader(literal(site["name"]), anchor=False)
         if site["provenance"] == "simulated":
             simulated_notice("This site is made up.")
-        st.text(f"{' · '.join(facts)}\n{_standing(site, view)}")
+        st.text(site_facts(site, view.year, view.modelled))
         if history["rsi_db"].notna().any():
             show_chart(site_trend(history), f"trend-{site['site_id']}", alt="The site's RSI by date")
         if len(history):
@@ -109,18 +92,6 @@ def _card(ws: Workspace, site: pd.Series, view: View) -> None:
             show_table(history, f"surveys-{site['site_id']}", columns=[*columns, "provenance"], row_height=28)
         if site["note"]:
             st.caption(literal(site["note"]))
-
-
-def _standing(site: pd.Series, view: View) -> str:
-    if math.isnan(site["rsi_db"]):
-        return f"In {view.year}: {site['status']}."
-    if not view.modelled:
-        return f"RSI {level_text(site['rsi_db'])} in {spoken(site['surveyed'])}."
-    reach = ", beyond the ages surveyed" * bool(site["beyond_evidence"])
-    return (
-        f"Forecast for {view.year}: {level_text(site['rsi_db'])} (95 %: "
-        f"{level_text(site['low_db'])} to {level_text(site['high_db'])}){reach}."
-    )
 
 
 def table(ws: Workspace, view: View) -> None:
@@ -142,17 +113,5 @@ def table(ws: Workspace, view: View) -> None:
         links.put(links.SITE, list(dict.fromkeys([*kept, *ticked])))
         links.forget("conformity", "route")
 
-    levels = ["rsi_db", "low_db", "high_db", "beyond_evidence"] if view.modelled else ["rsi_db", "surveyed"]
-    columns = [
-        "name",
-        "road",
-        "direction",
-        "marker_post",
-        "surface",
-        "laid",
-        "age_years",
-        *levels,
-        "status",
-        "provenance",
-    ]
+    columns = site_columns(view.modelled)
     show_table(rows, "sites", columns=columns, key=key, on_select=picked, selection_mode="multi-row")

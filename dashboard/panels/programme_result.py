@@ -49,7 +49,7 @@ def show(ws: Workspace, programme: Programme, *, live: bool, actions: Callable[[
         show_chart(
             figures.outlook_chart(programme), "outlook", alt="Doing nothing, worst first and the optimum"
         )
-        st.caption("Worst first spends the same budgets on the loudest surfaces, whoever lives by them.")
+        st.caption(figures.WORST_FIRST_NOTE)
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Spending by year", anchor=False)
@@ -101,10 +101,7 @@ def _tables(programme: Programme) -> None:
     table = tables[name]
     columns = [column for column in table if (table[column].notna() & (table[column] != "")).any()]
     show_table(table, f"programme-{name}", columns=columns or None, column_config=TITLES)
-    st.caption(
-        "A scheme is a run of adjacent sections with the same year and treatment. "
-        f"Benefit is in {programme.summary['unit']}, discounted to {programme.plan.start}."
-    )
+    st.caption(figures.tables_note(programme))
 
 
 def _downloads(ws: Workspace, programme: Programme) -> None:

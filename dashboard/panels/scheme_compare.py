@@ -4,12 +4,13 @@ import pandas as pd
 import streamlit as st
 
 from panels.ageing_shared import titled_table
-from panels.scheme_results import SUMMARY, chosen_scheme, scheme_choices
+from panels.scheme_results import chosen_scheme, scheme_choices
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.text import headline
 from pavenoise.figures.scheme import bands_chart
+from pavenoise.figures.scheme_words import SUMMARY
 from pavenoise.figures.whatif import SHORT_NAMES
 from pavenoise.figures.wording import counted, signed
 from pavenoise.workspace import scheme as schemes

@@ -1,20 +1,18 @@
 """The Scheme tab: what a scheme does at people's homes, and how firm that conclusion is."""
 
 import re
-from typing import Any
 
 import streamlit as st
 
 from panels import scheme_editor as editor
-from panels.ageing_shared import Titles, titled_table, yes_no
+from panels.ageing_shared import titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.tables import show_table
 from parts.text import guarded, headline, literal
-from pavenoise.acoustics.corrections import RENEWAL_NOTE
-from pavenoise.acoustics.crtn_levels import TERMS
 from pavenoise.figures import scheme as charts
+from pavenoise.figures import scheme_words as words
 from pavenoise.figures.whatif import SHORT_NAMES
 from pavenoise.planning import scheme_assessment as assessment
 from pavenoise.planning.scheme import Scheme
@@ -31,29 +29,6 @@ _VIEWS = {
     "new": "New",
 }
 _MOST_NOTES = 8
-SUMMARY: Titles = {
-    "short_term_quieter": ("Quieter at opening", 0),
-    "short_term_louder": ("Louder", 0),
-    "short_term_mean_db": "Mean (dB)",
-    "long_term_quieter": ("Quieter in 15th year", 0),
-    "long_term_louder": ("Louder", 0),
-    "long_term_mean_db": "Mean (dB)",
-    "insulation_dwellings": ("Insulation", 0),
-    "beyond_evidence": "Beyond the evidence",
-}
-_RECEIVERS: Titles = {
-    "receiver": "Receiver",
-    "dwellings": "Dwellings",
-    "do_minimum_opening_db": "Without, opening",
-    "do_something_opening_db": "With, opening",
-    "do_minimum_year15_db": "Without, 15th",
-    "do_something_year15_db": "With, 15th",
-    "short_term_db": "Short term",
-    "short_term_band": "Its band",
-    "long_term_db": "Long term",
-    "long_term_band": "Its band",
-    "effect_level": "Level with it",
-}
 
 
 def scheme_choices(ws: Workspace) -> dict[str, str]:
@@ -138,51 +113,15 @@ def _results(model: SchemeModel, method: str) -> None:
             lines.append(f"… and {more:,} more: see Workings.")
         st.warning("  \n".join(literal(line) for line in lines))
     show_chart(charts.bands_chart(result.bands), "scheme-bands", alt="Dwellings in each band of change")
-    limits = scheme.settings.assessment
-    short, long = ("{:g}, {:g} and {:g}".format(*limits.magnitudes_db(term)) for term in assessment.TERMS)
-    st.caption(
-        f"**Short term** is with the scheme against without it, in {model.years[0]}: minor, moderate and "
-        f"major from {short} dB. **Long term** is with it in {model.years[-1]} against without it in "
-        f"{model.years[0]}: from {long} dB. Quieter and louder mean minor or more. These limits of LA 111 "
-        "are not verified against it."
-    )
-    st.subheader("LA10,18h at the facade, without and with the scheme (dB)")
+    st.caption(words.changes_note(model))
+    st.subheader(words.LEVELS_TITLE)
     receivers = result.receivers.assign(**marks)
-    cautions = {
-        name: title
-        for name, title in (("beyond_evidence", "Beyond the evidence"), ("flags", "Flags"))
-        if receivers[name].astype(bool).any()
-    }
-    titled_table(receivers, "scheme-receivers", {**_RECEIVERS, **cautions})
-    st.caption(
-        "**LOAEL** and **SOAEL** are the lowest and the significant observed adverse effect levels, "
-        f"{limits.adverse_db:g} and {limits.significant_db:g} dB. They are set against the level with the "
-        "scheme, not against the change. Only the scheme's links are heard, so a level far from them all "
-        "is too low."
-    )
+    titled_table(receivers, "scheme-receivers", words.receiver_titles(receivers))
+    st.caption(words.effects_note(model))
     st.subheader("Noise insulation")
-    criteria = {
-        "loud_enough": f"{limits.insulation_db:g} dB or more",
-        "rises_enough": f"Rises {limits.insulation_rise_db:g} dB",
-        "due_to_scheme": f"{limits.insulation_contribution_db:g} dB from altered roads",
-        "near_enough": f"Within {limits.insulation_reach_m:g} m",
-    }
-    known = receivers["insulation"] != assessment.NOT_ASSESSED
-    worded = receivers.assign(**{name: yes_no(receivers[name]) for name in criteria})
-    worded.loc[~known, list(criteria)] = ""
-    titles = {
-        "receiver": "Receiver",
-        "highest_db": "Highest (dB)",
-        "highest_year": "In",
-        **criteria,
-        "insulation": "Verdict",
-    }
+    worded, titles = words.insulation_table(model, receivers)
     titled_table(worded[[*titles, "dwellings", *marks]], "scheme-insulation", titles)
-    st.caption(
-        "The criteria are tested on the loudest of the 15 years, which for an ageing surface is often the "
-        "last before renewal, against the level without the scheme at opening. This screens; it does not "
-        f"decide eligibility. {RENEWAL_NOTE}"
-    )
+    st.caption(words.INSULATION_NOTE)
     with st.expander("Dwellings per band"):
         show_table(result.bands.assign(**marks), "scheme-dwellings", columns=list(result.bands.columns))
 
@@ -194,12 +133,9 @@ def _sensitivity(model: SchemeModel, method: str) -> None:
     titled_table(
         methods.assign(title=methods["method"].map(SHORT_NAMES)),
         "scheme-by-method",
-        {"title": "Method", **SUMMARY},
+        {"title": "Method", **words.SUMMARY},
     )
-    st.caption(
-        "HA 213/08 and LA 111 use fixed corrections; the others depend on age. Mean changes are weighted by "
-        "dwellings. A blank means that the method has no correction for one of the surfaces."
-    )
+    st.caption(words.METHODS_NOTE)
     method = assessment.ageing_method(method)
     st.subheader(f"With the surface's life: {SHORT_NAMES[method]}")
     lives = assessment.by_life(model, method).assign(scheme=model.scheme.name)
@@ -207,12 +143,9 @@ def _sensitivity(model: SchemeModel, method: str) -> None:
     show_chart(
         charts.lives_chart(lives), "scheme-lives", alt="Dwellings quieter and louder by the surface's life"
     )
-    st.caption(
-        "Every low-noise surface that is renewed takes this life, without the scheme too. The count jumps "
-        "about because the 15th year may fall just before a renewal, or just after."
-    )
+    st.caption(words.LIVES_NOTE)
     with st.expander("As a table"):
-        titled_table(lives, "scheme-by-life", {"life_years": "Life (years)", **SUMMARY})
+        titled_table(lives, "scheme-by-life", {"life_years": "Life (years)", **words.SUMMARY})
 
 
 def _workings(model: SchemeModel, method: str) -> None:
@@ -228,26 +161,7 @@ def _workings(model: SchemeModel, method: str) -> None:
     rows = result.corrections[
         result.corrections["year"].isin(model.years if every_year else model.years[[0, -1]])
     ]
-    titles: dict[str, Any] = {
-        "link": "Link",
-        "scenario": "Scenario",
-        "year": "Year",
-        "surface": "Surface",
-        "age_years": "Age (years)",
-    }
-    titles |= {
-        "correction_db": ("Correction (dB)", 2),
-        "beyond_evidence": "Beyond the evidence",
-        "note": "Note",
-    }
-    titled_table(rows.assign(**marks), "scheme-corrections", titles)
+    titled_table(rows.assign(**marks), "scheme-corrections", words.CORRECTIONS)
     st.subheader("CRTN's terms for each view (dB)")
-    titles = {
-        "receiver": "Receiver",
-        "link": "Link",
-        "scenario": "Scenario",
-        "year": "Year",
-        "la10_db": "LA10,18h",
-    }
-    titled_table(result.terms.assign(**marks), "scheme-terms", titles | TERMS | {"flags": "Flags"})
+    titled_table(result.terms.assign(**marks), "scheme-terms", words.CRTN_TERMS)
     st.caption("A receiver's level is the sum by energy of its views.")

@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from panels.ageing_shared import Titles, titled_table
+from panels.ageing_shared import titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.text import guarded, headline
 from pavenoise.acoustics.crtn_levels import LIMITS, TERMS, Roadside, crtn_levels, with_texture
 from pavenoise.acoustics.levels import floats, round_tenth
+from pavenoise.figures.columns import Titles
 from pavenoise.figures.whatif import roadside_chart, terms_chart
 from pavenoise.figures.wording import signed
 from pavenoise.workspace.whatif import published_roadside

@@ -9,15 +9,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from pavenoise.errors import PavenoiseError
-
-TERMS = {
-    "RSI": "Road Surface Influence: "
-    "how much louder (+) or quieter (−) traffic is on this surface than on the "
-    "reference hot rolled asphalt, in dB, from a roadside pass-by survey.",
-    "CPX": "Close proximity: the noise of a test tyre, measured beside it as it rolls, in dB for each 20 m.",
-    "CoP": "Conformity of production: each 100 m of a laid surface must be no more than a tolerance louder "
-    "than the product's label.",
-}
+from pavenoise.figures.captions import TERMS
 
 
 def literal(text: object) -> str:

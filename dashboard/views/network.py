@@ -5,6 +5,7 @@ import streamlit as st
 from panels import network_filters, network_map, network_sites
 from parts.session import workspace
 from parts.text import explain, headline
+from pavenoise.figures.captions import network_figures
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import overview
 
@@ -35,16 +36,7 @@ def render() -> None:
 
 
 def _figures(ws: Workspace, view: network_filters.View) -> None:
-    known = view.sites[view.sites["rsi_db"].notna()]
-    failing, judged, simulated = overview.conformity_totals(ws, view.year, view.roads)
-    figures = {
-        "Sites in view": f"{len(view.sites):,}",
-        "Louder than −2.5 dB": f"{overview.gone_loud(known).sum():,}" if len(known) else "–",
-        f"Median {'forecast ' * view.modelled}RSI": network_sites.level_text(known["rsi_db"].median()),
-        f"CPX sections failing{' (simulated)' * simulated * bool(judged)}": f"{failing:,} of {judged:,}"
-        if judged
-        else "–",
-    }
+    figures = network_figures(ws, view.sites, view.year, view.roads, view.modelled)
     with st.container(horizontal=True):
         for name, value in figures.items():
             st.metric(name, value)

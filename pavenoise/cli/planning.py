@@ -16,7 +16,7 @@ from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 
 if TYPE_CHECKING:
-    from pavenoise.planning.options import Valuation
+    from pavenoise.planning.options import Plan, Valuation
     from pavenoise.store.workspace import Workspace
     from pavenoise.workspace.programme import Programme
 
@@ -65,7 +65,7 @@ def register(app: typer.Typer) -> None:
         app.command()(command)
 
 
-def _valuation(
+def valuation_of(
     treatments: Path | None, measure: Measure | None, money: Path | None, discount: float, area_weight: float
 ) -> Valuation:
     from pavenoise.planning.options import MONEY, PLACEHOLDERS, Valuation
@@ -99,7 +99,7 @@ def priorities(
     """Rank sections for resurfacing, worst first or by benefit per pound. CSV and JSON say why."""
     from pavenoise.workspace.priorities import rank_sections
 
-    valuation = _valuation(treatments, measure, money, discount, area_weight)
+    valuation = valuation_of(treatments, measure, money, discount, area_weight)
     ranking = rank_sections(
         workspace_at(db),
         valuation,
@@ -120,7 +120,7 @@ def _other_data(used: bool, asked: bool | None) -> list[str]:
 
 
 @contextmanager
-def _solver_kept_quiet() -> Iterator[None]:
+def solver_kept_quiet() -> Iterator[None]:
     """HiGHS now and then writes a line of its own to standard output, which would spoil CSV and JSON."""
     sys.stdout.flush()
     kept = os.dup(1)
@@ -131,6 +131,40 @@ def _solver_kept_quiet() -> Iterator[None]:
     finally:
         os.dup2(kept, 1)
         os.close(kept)
+
+
+def yearly_budgets(budget: list[float], years: int | None) -> tuple[float, ...]:
+    from pavenoise.planning.options import MAX_YEARS, check_within
+    from pavenoise.workspace.programme import DEFAULT_YEARS
+
+    if len(budget) > 1 and years not in (None, len(budget)):
+        raise typer.BadParameter(f"Give one --budget for all years, or one for each of the {years}.")
+    years = DEFAULT_YEARS if years is None else years
+    check_within("The number of years", years, 1, MAX_YEARS)
+    return tuple(budget if len(budget) > 1 else budget * years)
+
+
+def plan_of(
+    ws: Workspace,
+    budgets: tuple[float, ...],
+    start: int | None,
+    force: list[str] | None,
+    exclude: list[str] | None,
+    roads: list[str] | None,
+    min_age: int,
+    simulated: bool | None,
+) -> Plan:
+    from pavenoise.planning.options import Plan, forced_from
+    from pavenoise.workspace.programme import first_year
+
+    return Plan(
+        first_year(ws, simulated) if start is None else start,
+        budgets,
+        tuple(map(forced_from, force or ())),
+        tuple(exclude or ()),
+        tuple(roads or ()),
+        min_age,
+    )
 
 
 def plan(
@@ -163,25 +197,14 @@ def plan(
     format: FormatOption = Format.table,
 ) -> None:
     """The resurfacing programme that buys the most quiet within yearly budgets."""
-    from pavenoise.planning.options import MAX_YEARS, Plan, check_within, forced_from
     from pavenoise.workspace import programme as planning
     from pavenoise.workspace.programme_files import named, save_programme
 
     _check_views(summary + schemes + by_year + curve, output)
-    if len(budget) > 1 and years not in (None, len(budget)):
-        raise typer.BadParameter(f"Give one --budget for all years, or one for each of the {years}.")
-    years = planning.DEFAULT_YEARS if years is None else years
-    check_within("The number of years", years, 1, MAX_YEARS)
-    valuation, ws = _valuation(treatments, measure, money, discount, area_weight), workspace_at(db)
-    asked = Plan(
-        planning.first_year(ws, simulated) if start is None else start,
-        tuple(budget if len(budget) > 1 else budget * years),
-        tuple(map(forced_from, force or ())),
-        tuple(exclude or ()),
-        tuple(road or ()),
-        min_age,
-    )
-    with _solver_kept_quiet():
+    budgets = yearly_budgets(budget, years)
+    valuation, ws = valuation_of(treatments, measure, money, discount, area_weight), workspace_at(db)
+    asked = plan_of(ws, budgets, start, force, exclude, road, min_age, simulated)
+    with solver_kept_quiet():
         programme = named(planning.plan_programme(ws, asked, valuation, simulated), save or "")
         swept = planning.budget_curve(ws, programme) if curve else None
     if save is not None:

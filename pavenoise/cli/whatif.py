@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
-from pavenoise.errors import InputError
 
 if TYPE_CHECKING:
     from pavenoise.planning.scheme_settings import Settings
@@ -175,15 +173,7 @@ def scheme(
     from pavenoise.workspace import scheme as schemes
 
     ws = workspace_at(db)
-    if Path(file).is_file():
-        found = schemes.read_scheme(Path(file))
-    elif file in schemes.scheme_names(ws):
-        found = schemes.load_scheme(ws, file)
-    elif file == "example":
-        found = schemes.example_scheme()
-    else:
-        saved = ", ".join(schemes.scheme_names(ws)) or "none"
-        raise InputError(f"{file} is neither a file nor a saved scheme. Saved: {saved}. Or try “example”.")
+    found = schemes.find_scheme(ws, file)
     if toml:
         print(scheme_text(found), end="")
     else:

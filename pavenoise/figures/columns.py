@@ -1,5 +1,9 @@
 """Column names as a reader wants them: ``rsi_db`` is "RSI (dB)"."""
 
+from collections.abc import Mapping
+
+# A column's title, or its title and decimals.
+Titles = Mapping[str, str | tuple[str, int]]
 _UNITS = (
     ("_db_per_year", "dB a year"),
     ("_db", "dB"),

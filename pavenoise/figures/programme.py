@@ -15,6 +15,7 @@ from pavenoise.workspace.priorities_words import pounds
 from pavenoise.workspace.programme import NOTHING, OPTIMUM, WORST_FIRST, Programme
 
 MAX_DRAWN = 1500
+WORST_FIRST_NOTE = "Worst first spends the same budgets on the loudest surfaces, whoever lives by them."
 _HEIGHT = 340
 _LINES = {
     NOTHING: {"color": GREY, "dash": "dot"},
@@ -23,6 +24,13 @@ _LINES = {
 }
 _OUTCOMES = {"highly_annoyed": "People highly annoyed", "mean_correction_db": "Mean surface correction (dB)"}
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+
+
+def tables_note(programme: Programme) -> str:
+    return (
+        "A scheme is a run of adjacent sections with the same year and treatment. "
+        f"Benefit is in {programme.summary['unit']}, discounted to {programme.plan.start}."
+    )
 
 
 def _by_year(figure: go.Figure, years: int, y: str, simulated: bool) -> go.Figure:

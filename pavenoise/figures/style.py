@@ -9,6 +9,7 @@ BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
 VERMILION, PURPLE, YELLOW = "#D55E00", "#CC79A7", "#F0E442"
 INK, GREY, PALE = "#1F2A33", "#66727C", "#C5CCD2"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, INK)
+STAMP = "SIMULATED, NOT MEASURED"
 
 _SURFACE_COLOURS = {
     "6mm": GREEN,
@@ -78,7 +79,7 @@ def styled(
         figure.update_layout(yaxis_title=y)
     if simulated:
         figure.add_annotation(
-            text="SIMULATED, NOT MEASURED",
+            text=STAMP,
             xref="paper",
             yref="paper",
             x=1,

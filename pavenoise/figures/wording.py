@@ -1,5 +1,6 @@
 """The answers on ageing and corrections, each in one plain sentence, for pages and reports."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,10 @@ def counted(number: float, noun: str) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+def yes_no(flags: Sequence[bool]) -> list[str]:
+    return ["✓ yes" if flag else "✗ no" for flag in flags]
 
 
 def trend_sentence(trend: Trend) -> str:

@@ -76,6 +76,14 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return buffer.getvalue()
 
 
+def write_text(sheet: Any, row: int, column: int, text: str, look: Any) -> None:
+    """Exactly this text. ``write`` would run {=...} as a formula, and ``write_string`` <r>...</r> as XML."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *[look] * bool(look))
+    else:
+        sheet.write_string(row, column, text, look)
+
+
 def _sheet_name(title: str, used: set[str]) -> str:
     name = re.sub(r"[\[\]:*?/\\']", " ", title).strip()[:31] or "Table"
     if name.lower() in used:
@@ -96,7 +104,7 @@ def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame) -> None:
         longest = max((len(str(value)) for value in frame[name].head(200)), default=0)
         width = min(longest, 60 if cell_formats[index] is formats["text"] else 12)
         sheet.set_column(index, index, max(width, len(str(name)) + 2) + 2, cell_formats[index])
-        sheet.write_string(0, index, str(name), heading)
+        write_text(sheet, 0, index, str(name), heading)
     for row_number, row in enumerate(frame.itertuples(index=False), start=1):
         for index, value in enumerate(map(_plain, row)):
             if isinstance(value, str):
@@ -105,8 +113,7 @@ def _fill_sheet(book: Any, sheet: Any, frame: pd.DataFrame) -> None:
                         f"Row {row_number} of {frame.columns[index]} is too long for a spreadsheet's cell. "
                         "Choose another format."
                     )
-                # write() would still run text shaped like {=...} as an array formula.
-                sheet.write_string(row_number, index, value, cell_formats[index])
+                write_text(sheet, row_number, index, value, cell_formats[index])
             elif value is not None:
                 sheet.write(row_number, index, value, cell_formats[index])
     sheet.freeze_panes(1, 0)

@@ -45,6 +45,18 @@ def load_scheme(ws: Workspace, name: str) -> Scheme:
     )
 
 
+def find_scheme(ws: Workspace, text: str) -> Scheme:
+    """From a file, a saved scheme's name, or "example"."""
+    if Path(text).is_file():
+        return read_scheme(Path(text))
+    if text in scheme_names(ws):
+        return load_scheme(ws, text)
+    if text == "example":
+        return example_scheme()
+    saved = ", ".join(scheme_names(ws)) or "none"
+    raise InputError(f"{text} is neither a file nor a saved scheme. Saved: {saved}. Or try “example”.")
+
+
 def save_scheme(ws: Workspace, scheme: Scheme) -> None:
     """Replaces one of the same name; undo brings that back. A scheme that cannot be assessed is refused."""
     scheme_model(ws, scheme).checked_method(None)

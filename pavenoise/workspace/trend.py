@@ -103,6 +103,16 @@ def trend(
     return Trend(points.reset_index(drop=True), lines, pd.DataFrame(fits, columns=_FIT_COLUMNS))
 
 
+def type_lines(ws: Workspace, part: Trend, include_excluded: bool = False) -> dict[str, Line]:
+    """The line of each surface type that has more surveys than those in `part`."""
+    whole = trend(ws, include_excluded=include_excluded).lines
+    return {
+        name: whole[name]
+        for name, rows in part.points.groupby("surface")
+        if name in whole and whole[name].n > rows["fitted"].sum()
+    }
+
+
 def certification(points: pd.DataFrame) -> pd.DataFrame:
     """Each surface of a `Trend`'s points at 12 months old, and whether that `meets_` each level."""
     used = points[points["fitted"]]

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pavenoise.errors import WorkspaceError as WorkspaceError
     from pavenoise.ingest.checking import Choices as Choices
     from pavenoise.planning.options import Plan as Plan
+    from pavenoise.reports.writing import report as report
     from pavenoise.workspace.conformity import verdicts as verdicts
     from pavenoise.workspace.exporting import records as records
     from pavenoise.workspace.forecast import site_outlook as site_outlook
@@ -37,6 +38,7 @@ _HOMES = {
     "WorkspaceError": "errors",
     "Choices": "ingest.checking",
     "Plan": "planning.options",
+    "report": "reports.writing",
     "verdicts": "workspace.conformity",
     "records": "workspace.exporting",
     "site_outlook": "workspace.forecast",

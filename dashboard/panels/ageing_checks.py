@@ -6,7 +6,7 @@ from panels.ageing_shared import choose_level, has_surveys, titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
-from parts.text import headline
+from parts.text import caption, heading, headline, paragraph
 from pavenoise.acoustics.backtest import METHODS
 from pavenoise.acoustics.corrections_surfacing import FIRST_YEAR, LAST_YEAR
 from pavenoise.figures.columns import Titles
@@ -70,7 +70,7 @@ def surveys() -> None:
         titled_table(
             ranked.assign(chance_louder_pct=100 * ranked["chance_louder"]), "survey-next", _NEXT, height=300
         )
-        st.caption(
+        caption(
             "A wrong call is taken to cost the decibels between a site's true RSI and the level. **Worth** "
             "is how much of that one survey is expected to save: most where a site is both uncertain and "
             "near the level."
@@ -79,18 +79,18 @@ def surveys() -> None:
 
 
 def _surprises(ws: Workspace) -> None:
-    st.subheader("Surveys that stand out")
+    heading("Surveys that stand out")
     rows = forecasts.survey_surprises(ws)
     odd = rows[rows["stands_out"]].sort_values("surprise_sd", key=abs, ascending=False)
     if odd.empty:
-        st.write("No survey stands out from its site's history.")
+        paragraph("No survey stands out from its site's history.")
     else:
-        st.write(
+        paragraph(
             f"Out of line with the rest of their site's history: {len(odd):,} of "
             f"{counted(len(rows), 'survey')}, of which {odd['excluded'].sum():,} already excluded."
         )
         titled_table(odd, "surveys-that-stand-out", _SURPRISES)
-    st.caption(
+    caption(
         "Each survey is set against its site's line drawn without it. One sound survey in a hundred stands "
         "out by chance, so check the records first. To leave one out, import it again with an "
         "`excluded_reason`."
@@ -129,7 +129,7 @@ def backtest() -> None:
         "backtest",
         _SCORES,
     )
-    st.caption(
+    caption(
         "Each method is fitted on the earlier surveys alone. The ranges come from resampling sites: where "
         "two overlap widely, these surveys cannot tell the methods apart. A positive bias is a forecast "
         "too loud. Equation 6.1 was fitted on all of PPR485's years, so on those surveys its two rows are "

@@ -7,7 +7,7 @@ from panels.ageing_shared import choose_level, choose_sites, has_surveys, titled
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
-from parts.text import explain, headline, simulated_notice
+from parts.text import caption, caution, explain, headline, simulated_notice
 from pavenoise.acoustics.corrections_surfacing import FIRST_YEAR, LAST_YEAR
 from pavenoise.figures import captions
 from pavenoise.figures.forecast import MOST_CROSSINGS, MOST_CURVES, crossing_chart, forecast_chart
@@ -46,12 +46,10 @@ def render() -> None:
     if (rows["provenance"] == "simulated").any():
         simulated_notice("Some sites are simulated. They take their type's forecast, and add nothing to it.")
     if (rows["basis"] == "assumptions only").any():
-        st.warning(
-            "No similar surface has been surveyed where the caution says so: that forecast is no evidence."
-        )
+        caution(captions.NO_EVIDENCE)
     _chart(ws, rows, year, level_db)
     titled_table(captions.forecast_table(rows), "forecast", captions.FORECAST_TITLES)
-    st.caption(captions.forecast_method(ws))
+    caption(captions.forecast_method(ws))
     explain("RSI")
 
 
@@ -86,7 +84,7 @@ def _chart(ws: Workspace, rows: pd.DataFrame, year: int, level_db: float) -> Non
     some = (
         f"The {len(nearest)} sites that pass it nearest to {year}. " if len(nearest) < len(crossing) else ""
     )
-    st.caption(
+    caption(
         f"{some}The 95 % range is cut off 30 years from laying. Surfaces that were louder from new, or are "
         f"not there in {year}, are only in the table. Choose up to {MOST_CURVES} sites to see their curves."
     )

@@ -7,7 +7,7 @@ from panels.ageing_shared import titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
-from parts.text import headline
+from parts.text import caption, heading, headline
 from pavenoise.acoustics.queensland import REFERENCE, SURFACES
 from pavenoise.acoustics.surfaces import surface_order
 from pavenoise.figures import queensland as charts
@@ -46,7 +46,7 @@ def render() -> None:
         _published()
     else:
         _own(controls)
-    st.caption(
+    caption(
         "**SPBI** · Statistical Pass-By Index: the roadside level of a standard mix of traffic, in dB. A "
         "correction is a surface's SPBI less the reference's in the same year. That zero is not RSI's, so "
         "never add or compare the two."
@@ -55,11 +55,11 @@ def render() -> None:
 
 def _published() -> None:
     _by_year(queensland.published_by_year(), REFERENCE)
-    st.caption(
+    caption(
         "29 sites, at high speed with 90 % cars. "
         f"{'; '.join(f'{code} is {name}' for code, name in SURFACES.items())}."
     )
-    st.subheader("By traffic mix, in 2007")
+    heading("By traffic mix, in 2007")
     left, right = st.columns(2)
     with left:
         show_chart(
@@ -67,7 +67,7 @@ def _published() -> None:
         )
     with right:
         titled_table(queensland.published_2007(), "queensland-2007", _FACTORS)
-        st.caption(
+        caption(
             "The study's factors, recomputed: the mean over the four mixes, with one and two standard "
             "deviations. These limits show only the effect of the mix. The scatter between sites, above, "
             "is wider."
@@ -121,7 +121,7 @@ def _by_year(rows: pd.DataFrame, reference: str) -> None:
     with right:
         show_chart(charts.spbi_by_year_chart(rows), "spbi-year", alt="SPBI by year")
     titled_table(rows.assign(reference=reference), "spbi-corrections", _YEARLY, height=250)
-    st.caption(
+    caption(
         "The 95 % limits are Welch's, from the scatter between sites: they need two sites of each surface. "
         "A year without a survey of the reference has no correction."
     )

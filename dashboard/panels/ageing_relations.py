@@ -7,7 +7,7 @@ from panels.ageing_shared import has_surveys, titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
-from parts.text import explain, headline
+from parts.text import caption, explain, headline
 from pavenoise.acoustics.relations import FEWEST_SITES, Relation
 from pavenoise.figures.ageing import relation_chart
 from pavenoise.figures.columns import Titles
@@ -55,7 +55,7 @@ def render() -> None:
         titled_table(relations.relation_table(pairs), "relations", _TITLES)
         with st.expander("The pairs"):
             titled_table(own, "paired-surveys", _PAIRS)  # type: ignore[arg-type]
-    st.caption(
+    caption(
         f"A survey is paired with the **texture** and **cpx** within {relations.REACH_M} m of its site's "
         f"chainage and {relations.REACH_MONTHS} months, and with the nearest **traffic** count on its road "
         f"within {relations.COUNT_REACH_M // 1000} km and a year. Import those kinds to see more here; "

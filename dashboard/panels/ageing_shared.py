@@ -1,15 +1,17 @@
 """What the Ageing and What-if panels share: the choice of sites, and tables under short titles."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 from pandas.api import types
 
-from parts import links
+from parts import links, report
 from parts.tables import show_table
 from pavenoise.acoustics.corrections_surfacing import RSI_LIMIT_DB
 from pavenoise.figures.columns import Titles
+from pavenoise.reports.network import sites_report
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.forecast import QUIET_DB
 from pavenoise.workspace.surveys import sites
@@ -36,9 +38,12 @@ def site_titles(ws: Workspace) -> dict[str, str]:
 
 def choose_sites(ws: Workspace) -> list[str]:
     titles = site_titles(ws)
-    return links.multiselect(
+    chosen = links.multiselect(
         "Sites", links.SITE, list(titles), format_func=titles.get, placeholder="All sites"
     )
+    if chosen:
+        report.offer("All about the chosen sites", partial(sites_report, ws, chosen), covers_page=False)
+    return chosen
 
 
 def choose_level() -> float:

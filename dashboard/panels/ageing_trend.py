@@ -6,7 +6,7 @@ from panels.ageing_shared import choose_sites, has_surveys, titled_table
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
-from parts.text import explain, headline, literal, simulated_notice
+from parts.text import caption, explain, heading, headline, literal, simulated_notice
 from pavenoise.acoustics.ageing import CERTIFICATION_DB
 from pavenoise.acoustics.dates import spoken
 from pavenoise.acoustics.surfaces import is_low_noise
@@ -69,16 +69,16 @@ def _outliers(ws: Workspace, trend: trends.Trend) -> None:
     if len(odd):
         names = [f"{row.name} in {spoken(row.date)}" for row in odd.head(3).itertuples()]
         more = [f"{len(odd) - 3:,} more"] if len(odd) > 3 else []
-        st.caption(literal(f"Fitted, but out of line with the site's history: {listed(names + more)}."))
+        caption(literal(f"Fitted, but out of line with the site's history: {listed(names + more)}."))
 
 
 def _tables(trend: trends.Trend) -> None:
-    st.subheader("Fitted lines")
+    heading("Fitted lines")
     titled_table(trend.fits, "fitted-lines", captions.FIT_TITLES)
-    st.caption(captions.TREND_METHOD)
+    caption(captions.TREND_METHOD)
     excluded = trend.points[trend.points["excluded"]]
     if len(excluded):
-        st.subheader("Excluded surveys")
+        heading("Excluded surveys")
         titled_table(excluded, "excluded-surveys", {**captions.SURVEY_TITLES, "excluded_reason": "Reason"})
     with st.expander(f"All {counted(len(trend.points), 'survey')}"):
         titled_table(trend.points, "surveys", {**captions.SURVEY_TITLES, "fitted": "Fitted"})
@@ -137,7 +137,7 @@ def certification() -> None:
     titled_table(
         table.assign(**words), "certification", titles, height="content" if len(table) <= 30 else 600
     )
-    st.caption(
+    caption(
         "The levels apply at 12 months: −2.5 dB was the HAPAS level, PPR485 recommends −3.5, and −4.1 "
         "keeps a benefit for ten years. **Measured** is a survey within three months of that age, and "
         "**interpolated** lies between surveys either side. **Estimated** moves the nearest survey by 0.45 "

@@ -7,16 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from parts import links
-from parts.text import literal
+from parts.text import caption, literal
 from pavenoise.acoustics.conformity import DEFAULTS, ConformitySettings
-from pavenoise.figures.conformity import Span
+from pavenoise.figures.conformity import STRETCH_M, Span
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import conformity
 from pavenoise.workspace.conformity import Route, Setup
 from pavenoise.workspace.surveys import sites
 
-# Past this, 20 m detail cannot be seen, so the chart shows one stretch at a time.
-STRETCH_M = 5000
 MOST_DATES, MOST_ROUTES_LISTED = 5, 300
 
 
@@ -55,7 +53,7 @@ def choose(ws: Workspace) -> View:
             links.number("End zone (m)", "end-zone", DEFAULTS.end_zone_m, 0.0, 1000.0, step=10.0),
         )
     if settings != DEFAULTS:
-        st.caption(
+        caption(
             f"Judged at {settings.tolerance_db:g} dB with {settings.end_zone_m:g} m end zones, "
             "not the usual 1.5 dB and 50 m."
         )

@@ -8,7 +8,7 @@ from panels.conformity_choice import View
 from parts import links
 from parts.charts import show_chart
 from parts.tables import show_table
-from parts.text import headline
+from parts.text import caption, headline
 from pavenoise.acoustics.conformity import FAIL
 from pavenoise.acoustics.label import LABEL_TOLERANCE_DB, TRIAL_LENGTH_M
 from pavenoise.acoustics.levels import round_tenth
@@ -74,7 +74,7 @@ def label(ws: Workspace, view: View) -> None:
         "provenance",
     ]
     show_table(found, "label", columns=columns)
-    st.caption(
+    caption(
         "A window of five segments qualifies if its range, "
         "and each segment's distance from the trial length's mean, "
         "are within the unevenness allowed. A trial length is at most 1,000 m. "

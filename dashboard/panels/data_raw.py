@@ -7,7 +7,7 @@ import streamlit as st
 from parts import links
 from parts.charts import show_chart
 from parts.tables import show_table
-from parts.text import explain, headline, literal
+from parts.text import caption, caution, explain, headline, literal
 from pavenoise.acoustics.cpx import CORRECTIONS, PAVEMENTS, CpxSettings
 from pavenoise.acoustics.dates import spoken
 from pavenoise.figures.network import decibels_text
@@ -41,10 +41,10 @@ def passby_logs(ws: Workspace) -> None:
         f"The road is taken as {survey.speed_class} speed."
     )
     if survey.flags:
-        st.warning(literal(f"Flagged: {'; '.join(survey.flags)}."))
+        caution(literal(f"Flagged: {'; '.join(survey.flags)}."))
     show_chart(regression_chart(log, survey), "regression", alt="Each vehicle's level against its speed")
     show_table(survey.classes.assign(provenance=chosen.provenance), "vehicle-classes")
-    st.caption(
+    caption(
         "An RSI at a speed far from the traffic's own is an extrapolation. "
         "The light level is corrected to 20 °C in the RSI only."
     )
@@ -80,7 +80,7 @@ def cpx_runs(ws: Workspace) -> None:
         "provenance",
     ]
     show_table(rows, "cpx-runs", columns=columns)
-    st.caption(
+    caption(
         "The coefficients follow ISO 11819-2 at second hand, so no conformity to that standard is claimed."
     )
     if ws.may_edit:

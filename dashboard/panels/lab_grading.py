@@ -1,11 +1,9 @@
 """A sieve analysis, and what its particle distribution index predicts."""
 
-import streamlit as st
-
 from panels.lab_shared import controls_and_results, grading_input, lab_table, show_flags, show_metrics
 from parts import links
 from parts.charts import show_chart
-from parts.text import guarded, headline
+from parts.text import caption, guarded, headline
 from pavenoise.figures.lab_porous import grading_chart
 from pavenoise.lab.absorption import resistance_from_porosity
 from pavenoise.lab.gradation import COARSE_FROM_MM, GradingEstimate, estimate_from_grading
@@ -52,11 +50,11 @@ def _answer(estimate: GradingEstimate, subject: str) -> None:
 
 
 def _method(estimate: GradingEstimate) -> None:
-    st.caption(
+    caption(
         "Park and Iwai's index weighs the fine stone against the coarse: the higher it is, the denser the "
         "mix. They fitted this mean absorption to measurements without stating the thickness or the "
         "frequencies, so compare it between gradings, not with the means under Compare mixes."
     )
     if estimate.porosity is not None:
         other = resistance_from_porosity(estimate.porosity)
-        st.caption(f"Their other regression, from this porosity, puts the resistance at {other:,.0f} N·s/m⁴.")
+        caption(f"Their other regression, from this porosity, puts the resistance at {other:,.0f} N·s/m⁴.")

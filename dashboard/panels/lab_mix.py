@@ -5,7 +5,7 @@ import streamlit as st
 from panels.lab_shared import controls_and_results, grading_input, lab_table, show_flags, show_metrics
 from parts import links
 from parts.charts import show_chart
-from parts.text import guarded, headline
+from parts.text import caption, guarded, heading, headline
 from pavenoise.figures.lab_ultrasonic import sensitivity_chart
 from pavenoise.lab import volumetrics
 from pavenoise.lab.transit import PAPER_SETTINGS, TransitSettings
@@ -32,7 +32,7 @@ def render() -> None:
         with st.expander("Surface areas"):
             usual = ", ".join(map(str, volumetrics.AREA_FACTORS_M2_KG))
             factors = links.text("Surface area factors (m²/kg)", "area-factors", usual)
-            st.caption("For coarse stone, then passing 4.75, 2.36, 1.18, 0.6, 0.3, 0.15 and 0.075 mm.")
+            caption("For coarse stone, then passing 4.75, 2.36, 1.18, 0.6, 0.3, 0.15 and 0.075 mm.")
             ratio = links.number(
                 "Rubber's area over the aggregate's",
                 "rubber-area-ratio",
@@ -63,7 +63,7 @@ def _recipe() -> dict[str, float]:
         ),
         "maximum_gravity": _gravity("Maximum specific gravity", "maximum_gravity", 2.475, MIX_GRAVITY_RANGE),
     }
-    st.caption("Both gravities belong to one recipe. To vary the binder alone, read the chart.")
+    caption("Both gravities belong to one recipe. To vary the binder alone, read the chart.")
     with st.expander("Specific gravities of the ingredients"):
         for field, (label, span) in _INGREDIENTS.items():
             recipe[field] = _gravity(label, field, getattr(MixDesign, field), span)
@@ -89,7 +89,7 @@ def _results(mix: MixDesign, settings: TransitSettings) -> None:
             "Binder film": f"{row.film_thickness_um:.1f} µm",
         }
     )
-    st.subheader("What moves it")
+    heading("What moves it")
     measure = links.choice("Show", "sensitivity", list(_MEASURES), format_func=lambda key: _MEASURES[key][1])
     sensitivity = pulse.sensitivity_table(mix, settings)
     show_chart(
@@ -97,11 +97,11 @@ def _results(mix: MixDesign, settings: TransitSettings) -> None:
         "lab-sensitivity",
         alt="The prediction against voids, binder and rubber",
     )
-    st.caption(
+    caption(
         "Each changes with the other two held. Open markers lie beyond the published specimens. The transit "
         "model gives air almost no time, so it misses the slowing that voids cause in the specimens."
     )
-    st.subheader("Transit time by component")
+    heading("Transit time by component")
     lab_table(pulse.component_table(mix, settings), "mix-components")
     with st.expander("Results and sensitivity as tables"):
         lab_table(table, "mix-design")

@@ -11,7 +11,7 @@ from panels.lab_shared import controls_and_results, lab_table, show_flags, studi
 from panels.lab_surfaces import Surfaces, surface_inputs
 from parts import links
 from parts.charts import show_chart
-from parts.text import guarded, headline, literal
+from parts.text import caption, caution, guarded, heading, headline, literal
 from pavenoise.errors import InputError
 from pavenoise.figures import lab_porous as charts
 from pavenoise.lab.absorption import THIRD_OCTAVES_HZ
@@ -52,7 +52,7 @@ def _compare(surfaces: Surfaces) -> None:
     figure = charts.spectra_chart({mix.name: mix.layers for mix in mixes}, band_hz, air)
     show_chart(figure, "lab-spectra", alt="Each mix's absorption against frequency")
     lab_table(summary, "absorption-summary", [*_PERFORMANCE, "mean_alpha_min", "mean_alpha_max"])
-    st.caption(
+    caption(
         "The share of sound absorbed when it meets the surface head on, by Park and Iwai's model of a porous "
         "layer on a sealed base. From porosity alone it is a guide: on their four specimens the estimated "
         "resistance and shape factor were out by up to a third, and “could be” repeats those errors here. "
@@ -89,7 +89,8 @@ def _design(surfaces: Surfaces) -> None:
         try:
             tuned.append(porous.tuned(mix, peak_hz, surfaces.air))
         except InputError as error:
-            answer.warning(literal(f"{mix.name}: {error}"))
+            with answer:
+                caution(literal(f"{mix.name}: {error}"))
     for mix in tuned:
         show_flags([flag for flag in mix.flags(surfaces.air) if flag.name == "thin_surface"], mix.name)
     if tuned:
@@ -99,14 +100,14 @@ def _design(surfaces: Surfaces) -> None:
         lab_table(
             porous.summary_table(tuned, surfaces.band_hz, surfaces.air), "absorption-tuned", _PERFORMANCE
         )
-    st.subheader(f"Mean absorption {surfaces.band_text}")
+    heading(f"Mean absorption {surfaces.band_text}")
     if surfaces.air.thermal:
         show_flags([porous.MISMATCHED_SHAPE_FACTOR], "The map")
     grid = _map_table(surfaces.band_hz, surfaces.air)
     show_chart(
         charts.map_chart(grid, surfaces.mixes), "lab-map", alt="Mean absorption by porosity and thickness"
     )
-    st.caption(
+    caption(
         "The map is of one layer, estimated from its porosity; mixes of that kind within it are marked. It "
         "is ridged because a mean jumps as a peak enters the range. A two-layer mix is tuned with its "
         "layers kept in proportion."
@@ -140,7 +141,7 @@ def _clogging(surfaces: Surfaces) -> None:
             show_chart(
                 charts.clogging_chart(table, column, title), f"lab-{column}", alt=f"{title} as voids fill"
             )
-    st.caption(
+    caption(
         "Two scenarios, not measurements. Filled evenly, the layer is taken to act like a denser mix, and "
         "is followed only between 31 and 10 % porosity. Filled from the base, it acts like a thinner layer. "
         "Neither seals the top or cuts pores off, as real dirt does, so a rise here is no sign that dirt "

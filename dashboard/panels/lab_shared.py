@@ -6,13 +6,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from parts import links
+from parts import links, transcript
 from parts.tables import show_table
-from parts.text import guarded, literal
+from parts.text import caution, guarded, literal
 from pavenoise.errors import InputError
 from pavenoise.ingest.reading import Upload
 from pavenoise.lab.gradation import Grading
 from pavenoise.lab.ranges import Flag
+from pavenoise.reports.document import Text
 from pavenoise.workspace.lab_files import MAX_FILE_MB
 from pavenoise.workspace.lab_porous import sieve_table
 from pavenoise.workspace.lab_uploads import grading_text, parse_grading, read_grading, typed_grading
@@ -78,14 +79,16 @@ def lab_table(frame: pd.DataFrame, name: str, columns: Sequence[str] | None = No
 
 def show_flags(flags: Iterable[Flag], subject: str = "") -> None:
     for flag in dict.fromkeys(flags):
-        st.warning(literal(f"{subject}: {flag.message}" if subject else flag.message))
+        caution(literal(f"{subject}: {flag.message}" if subject else flag.message))
 
 
 def show_notes(notes: str) -> None:
+    transcript.add(Text(notes))
     st.info("  \n".join(map(literal, notes.splitlines())))
 
 
 def show_metrics(figures: dict[str, str]) -> None:
+    transcript.current().figures.update(figures)
     with st.container(horizontal=True):
         for label, value in figures.items():
             st.metric(label, value)
@@ -106,6 +109,8 @@ def studies(name: str, panels: dict[str, tuple[str, Callable[[], None]]]) -> Non
 
 def upload_input(label: str, key: str, help: str | None = None) -> Upload | None:
     file = st.file_uploader(label, key=key, help=help, max_upload_size=MAX_FILE_MB)
+    if file:
+        transcript.choice(key, "File", file.name)
     return Upload(file.name, file.getvalue()) if file else None
 
 
@@ -125,6 +130,7 @@ def grading_input(name: str, example: Grading) -> Callable[[], Grading]:
 
     def linked(grading: Grading) -> Grading:
         links.put(name, None if grading == example else [grading_text(grading)])
+        transcript.choice(name, "Grading (sieve in mm: % passing)", grading_text(grading).replace(",", ", "))
         if grading == example and upload is None:
             place.caption("An example grading: type over it.")
         return grading

@@ -6,7 +6,7 @@ from panels.lab_shared import controls_and_results, lab_table, show_flags, show_
 from panels.lab_surfaces import air_input
 from parts import links
 from parts.charts import show_chart
-from parts.text import guarded, headline, simulated_notice
+from parts.text import caption, guarded, headline, simulated_notice
 from pavenoise.figures.lab_porous import tube_chart
 from pavenoise.lab.tube import TubeFit, fit_tube_spectrum
 from pavenoise.workspace.lab_porous import EXAMPLE_TUBE_LAYER, simulated_tube_spectrum, tube_table
@@ -38,7 +38,7 @@ def render() -> None:
         figure = tube_chart(measured, fit.layer, air, simulated=upload is None)
         show_chart(figure, "lab-tube", alt="The readings and the fitted spectrum")
         lab_table(tube_table(fit).assign(provenance="imported" if upload else "simulated"), "tube-fit")
-        st.caption(
+        caption(
             "The intervals allow for the readings' scatter only. An error of 1 % in the thickness moves the "
             "shape factor by 2 %."
         )

@@ -15,7 +15,7 @@ from panels.lab_shared import (
 )
 from parts import links
 from parts.charts import show_chart
-from parts.text import guarded, headline
+from parts.text import caption, guarded, heading, headline
 from pavenoise.figures import lab_ultrasonic as charts
 from pavenoise.lab import ultrasonic
 from pavenoise.workspace import lab_ultrasonic as pulse
@@ -37,7 +37,7 @@ def render() -> None:
             "specimens": ("Published specimens", _specimens),
         },
     )
-    st.caption(
+    caption(
         "**EFR** · Biligiri and Kaloush's effective flow resistivity: 0.98 × density (g/cm³) × velocity "
         "(m/s), about a hundredth of the true impedance in cgs rayls. It is not an airflow resistance, so "
         "it does not belong in the absorption model."
@@ -60,7 +60,7 @@ def _core() -> None:
                 *ultrasonic.POISSON_RATIO_RANGE,
             ),
         )
-        st.caption("The starting values are the paper's dense specimen KR724. Poisson's ratio is assumed.")
+        caption("The starting values are the paper's dense specimen KR724. Poisson's ratio is assumed.")
     with results, guarded():
         core = ultrasonic.Core(*readings)
         specimen = pulse.Specimen(core)
@@ -79,7 +79,7 @@ def _core() -> None:
         )
         figure = charts.typical_chart(core.efr_cgs_rayls, pulse.specimen_table()["efr_cgs_rayls"])
         show_chart(figure, "lab-typical", alt="This core's resistivity among typical values")
-        st.caption(
+        caption(
             "The typical values come from other work, and the pulse does not reproduce them: the paper's "
             "own dense mixes all fall below its figure for dense asphalt. Its specimens are the fairer "
             "comparison."
@@ -91,7 +91,7 @@ def _core() -> None:
 def _own_specimens() -> list[pulse.Specimen]:
     with st.expander("Add your own specimens"):
         upload = upload_input("Your specimens", "specimens-upload")
-        st.caption(
+        caption(
             "A row for each core, with height_mm, pulse_time_us and density_kg_m3. Add air_voids_pct and "
             "binder_pct to see it on the charts. They are not stored, and enter no fit."
         )
@@ -130,14 +130,14 @@ def _specimens() -> None:
         show_chart(
             charts.prediction_chart(specimens, on_time), "lab-predicted", alt="Predicted against measured"
         )
-        st.caption(
+        caption(
             "Time flatters any model, because a taller specimen simply takes longer. Velocity is the test."
         )
     _accuracy(accuracy)
-    st.subheader(f"{len(specimens):,} specimens")
+    heading(f"{len(specimens):,} specimens")
     lab_table(specimens, "ultrasonic-specimens", _SPECIMEN_COLUMNS)
     if own:
-        st.subheader("Yours in full")
+        heading("Yours in full")
         table = pulse.core_table(own)
         lab_table(table, "ultrasonic-cores", list(table.columns))
 
@@ -146,18 +146,18 @@ def _voids(specimens: pd.DataFrame) -> None:
     fit = pulse.voids_fit()
     figure = charts.voids_chart(specimens, fit, pulse.predictor().voids_range_pct)
     show_chart(figure, "lab-voids", alt="Resistivity against air voids")
-    st.caption(
+    caption(
         f"Fitted to all the published specimens: EFR = {fit.scale_cgs_rayls:,.0f} × "
         f"exp(−{-fit.rate_per_pct:.4f} × voids), R² {fit.r_squared:.2f}."
     )
 
 
 def _accuracy(accuracy: pd.DataFrame) -> None:
-    st.subheader("How far to trust a prediction")
+    heading("How far to trust a prediction")
     lab_table(accuracy, "ultrasonic-accuracy")
     low, high = pulse.gain_interval_pct()
     doubt = ", so these few mixes do not prove it the better" if low < 0 else ""
-    st.caption(
+    caption(
         "Errors are means. The calibrated predictor uses voids and binder, and is scored with each mix left "
         "out of its fit in turn. Height alone gives every specimen the mean velocity. The predictor's gain "
         f"over the paper on time lies between {low:+.1f} and {high:+.1f} points (95 %){doubt}. Velocity is "

@@ -1,6 +1,7 @@
 """The ranked table, its map, and the card of the section chosen on either."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,14 @@ import streamlit as st
 
 from panels import programme_planner
 from panels.priorities_settings import Scope, background, show_notes
-from parts import links
+from parts import links, report
 from parts.mapview import show_map
 from parts.tables import show_table
 from parts.text import headline, literal
 from pavenoise.figures import priorities as figures
 from pavenoise.network.names import route_title
 from pavenoise.planning.options import FIRST_YEAR, KM_DB, LAST_YEAR
+from pavenoise.reports.programme import ranking_report
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace.priorities import ORDERS, VALUE, WORST, Ranking, rank_sections
 from pavenoise.workspace.priorities_appraisal import available_measures, latest_year
@@ -49,6 +51,7 @@ def show(ws: Workspace, scope: Scope) -> None:
         return
     with top:
         headline(ranking.headline)
+    report.offer("This ranking", partial(ranking_report, ws, ranking, scope.valuation, scope.roads))
     chosen = _chosen(ranking)
     left, right = st.columns([3, 2], gap="medium")
     with left:

@@ -1,18 +1,20 @@
 """A programme, fresh or saved: its map, charts, tables and downloads."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from panels.priorities_settings import background, show_notes
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.mapview import show_map
 from parts.tables import show_table
 from parts.text import headline, literal
 from pavenoise.figures import programme as figures
+from pavenoise.reports.programme import programme_report
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import programme_files as files
 from pavenoise.workspace.programme import Programme, budget_curve
@@ -43,7 +45,8 @@ def show(ws: Workspace, programme: Programme, *, live: bool, actions: Callable[[
     """Benefit against budget needs today's data, so only a `live` programme has it."""
     left, right = st.columns(2, gap="medium")
     with left:
-        _map(ws, programme)
+        map_year = _map(ws, programme)
+    report.offer("This programme", partial(programme_report, ws, programme, map_year))
     with right:
         st.subheader("Against the alternatives", anchor=False)
         show_chart(
@@ -65,7 +68,8 @@ def show(ws: Workspace, programme: Programme, *, live: bool, actions: Callable[[
             _curve(ws, programme)
 
 
-def _map(ws: Workspace, programme: Programme) -> None:
+def _map(ws: Workspace, programme: Programme) -> int | None:
+    """Returns the year chosen, if one is."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Where and when", anchor=False)
         years: list[int | str] = [_ALL_YEARS, *programme.works["year"].unique().tolist()]
@@ -73,10 +77,11 @@ def _map(ws: Workspace, programme: Programme) -> None:
     shapes = files.work_shapes(ws, programme)
     if pd.isna(shapes).all():
         st.info("Nothing in this programme has a line on the map.")
-        return
+        return None
     under = background(ws, programme.plan.roads, True)
-    scene = figures.programme_scene(programme, shapes, under, year if isinstance(year, int) else None)
-    show_map(scene, "programme-map", height=340)
+    chosen = year if isinstance(year, int) else None
+    show_map(figures.programme_scene(programme, shapes, under, chosen), "programme-map", height=340)
+    return chosen
 
 
 def _curve(ws: Workspace, programme: Programme) -> None:

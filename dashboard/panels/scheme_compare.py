@@ -8,7 +8,7 @@ from panels.scheme_results import chosen_scheme, scheme_choices
 from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
-from parts.text import headline
+from parts.text import caption, caution, headline
 from pavenoise.figures.scheme import bands_chart
 from pavenoise.figures.scheme_words import SUMMARY
 from pavenoise.figures.whatif import SHORT_NAMES
@@ -44,13 +44,13 @@ def render() -> None:
         ("opening", "opening years"),
     ):
         if summary[column].nunique() > 1:
-            st.warning(f"These schemes have different {what}, so this is not like for like.")
+            caution(f"These schemes have different {what}, so this is not like for like.")
     show_chart(
         bands_chart(bands, "scheme"), "compare-bands", alt="Each scheme's dwellings in each band of change"
     )
     titles = {"scheme": "Scheme", "title": "Method", "dwellings": "Dwellings", **SUMMARY}
     titled_table(summary.assign(title=summary["method"].map(SHORT_NAMES)), "schemes-compared", titles)
-    st.caption("Quieter and louder mean a minor change or more. Mean changes are weighted by dwellings.")
+    caption("Quieter and louder mean a minor change or more. Mean changes are weighted by dwellings.")
 
 
 def _sentence(summary: pd.DataFrame) -> str:

@@ -1,12 +1,13 @@
 """The Scheme tab: what a scheme does at people's homes, and how firm that conclusion is."""
 
 import re
+from functools import partial
 
 import streamlit as st
 
 from panels import scheme_editor as editor
 from panels.ageing_shared import titled_table
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.tables import show_table
@@ -18,6 +19,7 @@ from pavenoise.planning import scheme_assessment as assessment
 from pavenoise.planning.scheme import Scheme
 from pavenoise.planning.scheme_file import scheme_text
 from pavenoise.planning.scheme_levels import SchemeModel
+from pavenoise.reports.scheme import scheme_report
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import scheme as schemes
 
@@ -72,6 +74,7 @@ def render() -> None:
         method = links.select(
             "Corrections by", editor.METHOD, model.methods, usual, format_func=SHORT_NAMES.get
         )
+    report.offer("This scheme", partial(scheme_report, ws, scheme, method))
     {"results": _results, "sensitivity": _sensitivity, "workings": _workings}[view](model, method)
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from panels import tyre_results
 from panels.tyre_inputs import tyre_inputs
-from parts.text import guarded, headline, literal
+from parts.text import caution, guarded, headline, literal
 from pavenoise.lab.tyre.case import Case
 from pavenoise.lab.tyre.cost import require_affordable
 from pavenoise.workspace import tyre as tyres
@@ -22,7 +22,7 @@ def render() -> None:
     with results, guarded():
         cases = checked()
         for flag in dict.fromkeys(flag for case in cases for flag in case.flags):
-            st.warning(literal(flag.message))
+            caution(literal(flag.message))
         # Read before the cache, so that a solve that ends in between is seen in one or the other.
         statuses = [SOLVER.status(case) for case in cases]
         first, second = (tyre_cache.load(case) for case in cases)

@@ -8,7 +8,7 @@ import streamlit as st
 from parts import links
 from parts.charts import show_chart
 from parts.tables import show_table
-from parts.text import headline, literal
+from parts.text import caption, headline, literal, paragraph
 from pavenoise.figures import tyre as charts
 from pavenoise.lab.tyre.case import MICROPHONE_PLACES
 from pavenoise.lab.tyre.result import Result
@@ -76,14 +76,14 @@ def _of_both(pair: _Pair, table: Callable[[Result], pd.DataFrame]) -> pd.DataFra
 def _side_by_side(pair: _Pair) -> Iterator[tuple[str, Result]]:
     for column, (name, result) in zip(st.columns(2), pair.items(), strict=True):
         with column:
-            st.markdown(f"**{literal(name)}**")
+            paragraph(f"**{literal(name)}**")
             yield name, result
 
 
 def _levels(pair: _Pair) -> None:
     first, second = pair.values()
     headline(tyres.verdict(first, second))
-    st.caption(f"{tyres.CAVEAT} Both stand on {literal(tyres.road_name(first.case))}.")
+    caption(f"{tyres.CAVEAT} Both stand on {literal(tyres.road_name(first.case))}.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         microphone = links.select(
             "Microphone",
@@ -114,7 +114,7 @@ def _levels(pair: _Pair) -> None:
             "**If force shared** splits the 1 N between a dual's two tyres, which takes 6 dB from it. The "
             "model cannot say how hard a real road shakes each tyre, so both are given.",
         )
-    st.caption("  \n".join(notes))
+    caption("  \n".join(notes))
     with st.expander("Spectra as a table"):
         _table(_of_both(pair, tyres.spectrum_table), "spectra")
 
@@ -134,7 +134,7 @@ def _field(pair: _Pair) -> None:
         figure = charts.field_chart(result, line, plan, results)
         show_chart(figure, f"tyre-field-{name}", alt=f"The sound field round {name}")
     cut = "100 mm above the road (microphones 4 and 5 are higher)" if plan else "through a tyre's centre"
-    st.caption(f"Unweighted levels on a plane {cut}. Tyres are grey. {tyres.CAVEAT}")
+    caption(f"Unweighted levels on a plane {cut}. Tyres are grey. {tyres.CAVEAT}")
     with st.expander("The field as a table"):
         _table(_of_both(pair, lambda result: tyres.field_table(result, line)), "field")
 
@@ -156,7 +156,7 @@ def _modes(pair: _Pair) -> None:
         mode = links.select(label, f"tyre_{letter}_mode", list(titles), usual, format_func=titles.get)
         show_chart(charts.mode_chart(result, mode), f"tyre-mode-{name}", alt=f"Mode {mode} of {name} in 3D")
     first, second = pair.values()
-    st.caption(
+    caption(
         "A mode is a shape in which a tyre rings: in and out (radial), sideways (lateral) or about the axle "
         "(torsional), with so many waves round it. Each picture is one loaded tyre on a fixed rim, with its "
         "motion much enlarged; drag to turn it. A central vertical force excites only the modes that are "
@@ -180,7 +180,7 @@ def _footprint(pair: _Pair) -> None:
         show_chart(figure, f"tyre-footprint-{name}", alt=f"Contact stress under one tyre of {name}")
     summary = _of_both(pair, tyres.summary_table)
     _table(summary, "summary", list(summary.columns[:8]))
-    st.caption(
+    caption(
         "One tyre of each, standing still. Only the ribs touch the road, so the peak on them is higher. The "
         "model is linear about the inflated shape, so large deflections are a guide only."
     )
@@ -198,7 +198,7 @@ def _paper(pair: _Pair) -> None:
         f"{ours} dB."
     )
     _table(table, "against-the-paper")
-    st.caption(
+    caption(
         "Pairs of figures are for the dual, then the wide-base tyre. The paper gives no materials, so its "
         "levels cannot be reproduced, and any close agreement is partly chance. It mirrors a tyre to make "
         "the dual, which doubles the force: that alone is 6 dB of each difference. Its levels, like these, "

@@ -11,7 +11,7 @@ from parts import links
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.tables import show_table
-from parts.text import explain, guarded, headline, literal
+from parts.text import caption, caution, explain, guarded, heading, headline, literal
 from pavenoise.acoustics.corrections import ASSESSMENT_YEARS, METHODS, RENEWAL_NOTE
 from pavenoise.acoustics.corrections_surfacing import (
     FIRST_YEAR,
@@ -70,7 +70,7 @@ def render() -> None:
                 correction_sentence(summary[summary["option"] == option], options[option], subject, opening)
             )
             if renewed := whatif.renewal_before_opening(kept, opening):
-                st.warning(renewed)
+                caution(renewed)
         shown = yearly[yearly["option"] == option]
         if shown["correction_db"].notna().any():
             show_chart(
@@ -79,7 +79,7 @@ def render() -> None:
                 alt="The correction year by year under each method",
             )
         _tables(summary, yearly, opening)
-        st.caption(f"{RENEWAL_NOTE} The band is a 95 % interval.")
+        caption(f"{RENEWAL_NOTE} The band is a 95 % interval.")
         explain("RSI")
 
 
@@ -110,7 +110,7 @@ def _kept(ws: Workspace) -> tuple[Surfacing, int, str]:
     if site_id:
         kept = whatif.site_surfacing(ws, site_id)
         measured = "no survey" if kept.rsi_db is None else f"RSI {signed(kept.rsi_db)} dB in {kept.measured}"
-        st.caption(literal(f"{kept.surface}, laid in {kept.laid}; {measured}."))
+        caption(literal(f"{kept.surface}, laid in {kept.laid}; {measured}."))
         subject = sites(ws).set_index("site_id").loc[site_id, "name"]
         opening = links.number("Opening year", "opening", max(year, kept.laid), FIRST_YEAR, LAST_YEAR)
     else:
@@ -158,7 +158,7 @@ def _more(kept: Surfacing) -> tuple[Surfacing, float, Settings]:
 
 
 def _tables(summary: pd.DataFrame, yearly: pd.DataFrame, opening: int) -> None:
-    st.subheader(f"Opening year → 15th year: {opening} → {opening + ASSESSMENT_YEARS}, in dB")
+    heading(f"Opening year → 15th year: {opening} → {opening + ASSESSMENT_YEARS}, in dB")
     first, last = (
         summary[f"{year}_db"].map(signed)
         + (summary[f"{year}_beyond_evidence"] & summary[f"{year}_db"].notna()).map({True: " †", False: ""})
@@ -177,7 +177,7 @@ def _tables(summary: pd.DataFrame, yearly: pd.DataFrame, opening: int) -> None:
     ]
     if (first + last).str.contains("†").any():
         lines.insert(0, "**†** · Beyond the evidence: an age that the method's surveys do not reach.")
-    st.caption("  \n".join(lines))
+    caption("  \n".join(lines))
     with st.expander("As numbers, and year by year"):
         ends = {"opening_db": ("Opening year (dB)", 2), "year15_db": ("15th year (dB)", 2)}
         titled_table(summary, "corrections", {"option": "Option", "method": "Method", **ends})

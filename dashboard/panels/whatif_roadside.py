@@ -9,7 +9,7 @@ import streamlit as st
 from panels.ageing_shared import titled_table
 from parts import links
 from parts.charts import show_chart
-from parts.text import guarded, headline
+from parts.text import caption, caution, guarded, heading, headline, paragraph
 from pavenoise.acoustics.crtn_levels import LIMITS, TERMS, Roadside, crtn_levels, with_texture
 from pavenoise.acoustics.levels import floats, round_tenth
 from pavenoise.figures.columns import Titles
@@ -57,13 +57,13 @@ def render() -> None:
                 f"{signed(level['surface_db'])} dB."
             )
             if level["flags"]:
-                st.warning(f"Treat with care: {level['flags']}.")
+                caution(f"Treat with care: {level['flags']}.")
         show_chart(terms_chart(level, hours), "crtn-chart", alt="The level, term by term")
         names = TERMS | {"la10_db": f"LA10,{hours}h"}
         with st.expander("Every term"):
             terms = pd.DataFrame({"term": names.values(), "level_db": level[list(names)].astype(float)})
             titled_table(terms, "crtn-terms", {"term": "Term", "level_db": ("dB", 2)}, height="content")
-        st.caption(
+        caption(
             "**LA10** is the level exceeded for a tenth of the time; the 18 hours are 06:00 to 24:00. It "
             "is worked out by Calculation of Road Traffic Noise (CRTN) over flat ground, with formulas "
             "taken second-hand. Of a barrier and soft ground, only the stronger counts."
@@ -113,11 +113,11 @@ def _inputs() -> tuple[Roadside, int]:
 
 
 def _published() -> None:
-    st.subheader("Against measured traffic noise")
+    heading("Against measured traffic noise")
     rows = published_roadside()
     worst_db = (rows["la10_db"] - rows["reported_crtn_la10_db"]).abs().max()
     low, high = rows["measured_less_predicted_db"].agg(["min", "max"])
-    st.write(
+    paragraph(
         f"These formulas give PPR485's {len(rows)} predictions to within {worst_db:.2f} dB. The levels that "
         f"it measured, 5.7 m from the road, were {low:.1f} to {high:.1f} dB higher."
     )

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from parts import transcript
 from parts.text import literal
 
 T = TypeVar("T")
@@ -122,9 +123,21 @@ def _one_of(name: str, options: Sequence[T], default: T | None) -> dict[str, Any
     return _wire(name, next(iter(chosen(name, options)), fallback), fallback)
 
 
+def _noted(name: str, label: str, value: T, extra: Mapping[str, Any]) -> T:
+    """Keep a widget's value for the page's report, in the words that the widget shows."""
+    words = extra.get("format_func", lambda each: each)
+    if isinstance(value, list):
+        transcript.choice(
+            name, label, "; ".join(str(words(each)) for each in value) or extra.get("placeholder", "none")
+        )
+    elif value is not None:
+        transcript.choice(name, label, words(value))
+    return value
+
+
 def select(label: str, name: str, options: Sequence[T], default: T | None = None, **extra: Any) -> T:
     choice: T = st.selectbox(label, options, **_one_of(name, options, default), **extra)
-    return choice
+    return _noted(name, label, choice, extra)
 
 
 def choice(label: str, name: str, options: Sequence[T], default: T | None = None, **extra: Any) -> T:
@@ -132,7 +145,7 @@ def choice(label: str, name: str, options: Sequence[T], default: T | None = None
     picked: T = st.segmented_control(
         label, options, required=True, **_one_of(name, options, default), **extra
     )
-    return picked
+    return _noted(name, label, picked, extra)
 
 
 def multiselect(
@@ -142,7 +155,7 @@ def multiselect(
     if not get(name):
         value = list(default)
     picked: list[T] = st.multiselect(label, options, **_wire(name, value, list(default)), **extra)
-    return picked
+    return _noted(name, label, picked, extra)
 
 
 def _number_in(name: str, default: Number, low: Number, high: Number) -> Number:
@@ -161,20 +174,21 @@ def _number_in(name: str, default: Number, low: Number, high: Number) -> Number:
 
 def number(label: str, name: str, default: Number, low: Number, high: Number, **extra: Any) -> Number:
     wiring = _wire(name, _number_in(name, default, low, high), default)
-    return type(default)(st.number_input(label, low, high, **wiring, **extra))
+    return _noted(name, label, type(default)(st.number_input(label, low, high, **wiring, **extra)), extra)
 
 
 def slider(label: str, name: str, default: Number, low: Number, high: Number, **extra: Any) -> Number:
     wiring = _wire(name, _number_in(name, default, low, high), default)
-    return type(default)(st.slider(label, low, high, **wiring, **extra))
+    return _noted(name, label, type(default)(st.slider(label, low, high, **wiring, **extra)), extra)
 
 
 def toggle(label: str, name: str, default: bool = False, **extra: Any) -> bool:
-    return st.toggle(label, **_one_of(name, [False, True], default), **extra)
+    return _noted(name, label, st.toggle(label, **_one_of(name, [False, True], default), **extra), extra)
 
 
 def text(label: str, name: str, default: str = "", **extra: Any) -> str:
-    return st.text_input(label, **_wire(name, next(iter(get(name)), default), default), **extra) or ""
+    typed = st.text_input(label, **_wire(name, next(iter(get(name)), default), default), **extra)
+    return _noted(name, label, typed or "", extra)
 
 
 def tabs(name: str, panels: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
@@ -182,7 +196,7 @@ def tabs(name: str, panels: Mapping[str, tuple[str, Callable[[], None]]]) -> Non
     slugs = {title: slug for slug, (title, _) in panels.items()}
     current = next(iter(chosen(name, list(panels))), next(iter(panels)))
     key = f"link-{name}"
-    st.session_state[key] = panels[current][0]
+    st.session_state[key] = transcript.current().tab = panels[current][0]
     containers = st.tabs(list(slugs), key=key, on_change=lambda: put(name, [slugs[st.session_state[key]]]))
     with containers[list(panels).index(current)]:
         panels[current][1]()

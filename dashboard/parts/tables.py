@@ -1,5 +1,6 @@
 """Tables on a page. Every one downloads."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,8 +8,10 @@ import pandas as pd
 import streamlit as st
 from pandas.api import types
 
+from parts import transcript
 from pavenoise.figures.columns import column_decimals, column_title
 from pavenoise.ingest.writing import csv_text
+from pavenoise.reports.document import Table
 
 MAX_ROWS_SHOWN = 2000
 
@@ -28,13 +31,17 @@ def show_table(
     """
     shown = (frame if columns is None else frame[list(columns)]).head(MAX_ROWS_SHOWN)
     config = {column: _column(str(column), shown[column]) for column in shown.columns}
+    config |= column_config or {}
+    title = name.replace("-", " ").capitalize()
+    titles = {column: _title(column, config[column]) for column in shown.columns}
+    transcript.add(Table(title, frame, titles))
     result = st.dataframe(
         shown,
         hide_index=True,
         placeholder="",
-        column_config={**config, **(column_config or {})},
+        column_config=config,
         key=key,
-        alt=name.replace("-", " ").capitalize(),
+        alt=title,
         **options,
     )
     cut_short = f" (all {len(frame):,} rows; {MAX_ROWS_SHOWN:,} are shown)" if len(shown) < len(frame) else ""
@@ -49,6 +56,13 @@ def show_table(
         icon=":material/download:",
     )
     return result
+
+
+def _title(name: str, config: Any) -> str | tuple[str, int]:
+    """A column's label and decimals on the page, for its report."""
+    label = config.get("label") or column_title(name)
+    fixed = re.search(r"\.(\d+)f|,d", config.get("type_config", {}).get("format") or "")
+    return (label, int(fixed[1] or 0)) if fixed else label
 
 
 def _column(name: str, values: pd.Series) -> Any:

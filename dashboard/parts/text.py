@@ -8,8 +8,10 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from parts import transcript
 from pavenoise.errors import PavenoiseError
 from pavenoise.figures.captions import TERMS
+from pavenoise.reports.document import Heading, Text, plain
 
 
 def literal(text: object) -> str:
@@ -21,15 +23,38 @@ def literal(text: object) -> str:
 
 def headline(sentence: str) -> None:
     """The page's answer, in one plain sentence."""
+    transcript.current().findings.append(sentence)
     unbroken = re.sub(r"[\d.,]*\d (?:%|dB|Hz|mm|km|m/s)", r"<span>\g<0></span>", html.escape(sentence))
     st.html(f'<p class="pn-headline">{unbroken}</p>')
 
 
+def heading(markdown: str) -> None:
+    """This and the next three go in the page's report too, which Streamlit's own do not."""
+    transcript.add(Heading(plain(markdown)))
+    st.subheader(markdown)
+
+
+def paragraph(markdown: str) -> None:
+    transcript.add(Text(plain(markdown)))
+    st.markdown(markdown)
+
+
+def caption(markdown: str) -> None:
+    transcript.add(Text(plain(markdown)))
+    st.caption(markdown)
+
+
+def caution(markdown: str) -> None:
+    transcript.add(Text(plain(markdown), caution=True))
+    st.warning(markdown)
+
+
 def explain(*terms: str) -> None:
-    st.caption("  \n".join(f"**{term}** · {TERMS[term]}" for term in terms))
+    caption("  \n".join(f"**{term}** · {TERMS[term]}" for term in terms))
 
 
 def simulated_notice(what: str) -> None:
+    transcript.add(Text(f"Simulated, not measured. {what}", caution=True, simulated=True))
     st.warning(f"**Simulated, not measured.** {literal(what)}")
 
 
@@ -39,8 +64,10 @@ def guarded() -> Iterator[None]:
     try:
         yield
     except PavenoiseError as error:
+        transcript.add(Text(str(error), caution=True))
         st.error("  \n".join(literal(line) for line in str(error).splitlines()))
     except Exception:
+        transcript.add(Text("Part of this page could not be worked out, and is missing.", caution=True))
         logging.getLogger("pavenoise").exception("A page failed")
         st.error(
             "Something went wrong in pavenoise, and this part cannot be shown. The server's log says why."

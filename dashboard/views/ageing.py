@@ -1,9 +1,7 @@
 """Ageing: how fast do surfaces age, and when does this one stop being quiet?"""
 
-import streamlit as st
-
 from panels import ageing_checks, ageing_forecast, ageing_queensland, ageing_relations, ageing_trend
-from parts import links
+from parts import links, report
 
 TABS = {
     "trend": ("Trend", ageing_trend.render),
@@ -16,6 +14,6 @@ TABS = {
 }
 
 
+@report.reported("Ageing", ("sites", "spb", "surfaces"))
 def render() -> None:
-    st.title("Ageing")
     links.tabs("ageing", TABS)

@@ -5,14 +5,15 @@ from functools import partial
 import streamlit as st
 
 from panels import conformity_choice, conformity_label, conformity_profile
-from parts import links
+from parts import links, report
 from parts.session import workspace
 from parts.text import explain, headline, simulated_notice
+from pavenoise.reports.conformity import route_report
 from pavenoise.workspace.conformity import finding, surveyed_routes
 
 
+@report.reported("Conformity", ("cpx", "surfaces", "spb"))
 def render() -> None:
-    st.title("Conformity")
     ws = workspace()
     if not surveyed_routes(ws):
         st.info(
@@ -37,4 +38,6 @@ def render() -> None:
             "passby": ("Pass-by check", partial(conformity_label.passby_check, ws, view)),
         },
     )
+    whole = partial(route_report, ws, view.route, view.setup, view.dates, view.settings)
+    report.offer("For the contractor", whole, covers_page=links.get("tab") in ([], ["profile"]))
     explain("CPX", "CoP")

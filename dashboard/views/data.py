@@ -2,18 +2,17 @@
 
 from functools import partial
 
-import streamlit as st
-
 from panels import data_history, data_import, data_raw, data_records
-from parts import links
+from parts import links, report
 from parts.session import workspace
 from parts.text import headline
 from pavenoise.ingest.kinds import KINDS
+from pavenoise.reports.network import network_report
 from pavenoise.store.workspace import Workspace
 
 
+@report.reported("Data", ("passby", "cpx"))
 def render() -> None:
-    st.title("Data")
     ws = workspace()
     headline(_holdings(ws))
     panels = {
@@ -26,6 +25,9 @@ def render() -> None:
     if not ws.may_edit:
         panels["import"] = panels.pop("import")
     links.tabs("tab", panels)
+    # The other tabs list records and changes, which the exports are for.
+    has_results = links.get("tab") in (["passby"], ["runs"])
+    report.offer("The network and its data", partial(network_report, ws), covers_page=not has_results)
 
 
 def _holdings(ws: Workspace) -> str:

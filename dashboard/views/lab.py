@@ -1,9 +1,8 @@
 """Lab: would another mix or tyre be quieter?"""
 
-import streamlit as st
-
 from panels import lab_porous, lab_ultrasonic, tyre
-from parts import links
+from parts import links, report
+from parts.text import caption
 
 TABS = {
     "absorption": ("Porous absorption", lab_porous.render),
@@ -12,9 +11,9 @@ TABS = {
 }
 
 
+@report.reported("Lab")
 def render() -> None:
-    st.title("Lab")
-    st.caption(
+    caption(
         "Models for comparing mixes and tyres before they meet the road. None of their results converts to "
         "a roadside level or a Road Surface Influence (RSI): that takes a pass-by survey."
     )

@@ -1,17 +1,21 @@
 """Network: where are my surveyed surfaces, and which have gone loud?"""
 
+from functools import partial
+
 import streamlit as st
 
 from panels import network_filters, network_map, network_sites
+from parts import links, report, transcript
 from parts.session import workspace
 from parts.text import explain, headline
 from pavenoise.figures.captions import network_figures
+from pavenoise.reports.network import network_report, sites_report
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import overview
 
 
+@report.reported("Network")
 def render() -> None:
-    st.title("Network")
     ws = workspace()
     if not any(ws.holds(table) for table in ("sites", "cpx", "network", "posts")):
         st.info(
@@ -33,6 +37,16 @@ def render() -> None:
     network_sites.table(ws, view)
     network_map.route_faults(ws, view)
     explain("RSI", "CPX")
+    _offer_reports(ws, view)
+
+
+def _offer_reports(ws: Workspace, view: network_filters.View) -> None:
+    choices = transcript.current().choices
+    filters = [choices[name] for name in ("find", "surface", "min-age", "max-age") if links.get(name)]
+    in_view = partial(network_report, ws, view.year, roads=view.roads, sites=view.sites, filters=filters)
+    report.offer("The network in view", partial(in_view, modelled=view.modelled, colouring=view.colouring))
+    if chosen := links.get(links.SITE):
+        report.offer("The chosen sites", partial(sites_report, ws, chosen, view.year, modelled=view.modelled))
 
 
 def _figures(ws: Workspace, view: network_filters.View) -> None:

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from panels import priorities_ranking, priorities_settings, programme_planner, programme_saved
-from parts import links
+from parts import links, report
 from parts.session import workspace
 from parts.text import explain
 
 
+@report.reported("Priorities", ("surfaces", "cpx", "network", "traffic", "receptors"))
 def render() -> None:
-    st.title("Priorities")
     ws = workspace()
     scope = priorities_settings.choose(ws)
     links.tabs(

@@ -1,9 +1,7 @@
 """What-if: which correction should a scheme assume, and what does it mean at people's homes?"""
 
-import streamlit as st
-
 from panels import scheme_compare, scheme_results, whatif_correction, whatif_roadside
-from parts import links
+from parts import links, report
 
 TABS = {
     "correction": ("Surface correction", whatif_correction.render),
@@ -13,6 +11,6 @@ TABS = {
 }
 
 
+@report.reported("What-if", ("sites", "spb"))
 def render() -> None:
-    st.title("What-if")
     links.tabs("whatif", TABS)

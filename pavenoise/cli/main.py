@@ -23,6 +23,7 @@ COMMAND_MODULES = (
     "planning",
     "ageing",
     "whatif",
+    "report",
     "lab",
     "validate",
 )

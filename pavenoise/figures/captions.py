@@ -27,6 +27,7 @@ TREND_METHOD = (
     "bands are too narrow: to predict, use Forecast. Equation 6.1, −5.5 + 0.45 × age, is the report's "
     "line for a low-noise surface's first ten years."
 )
+NO_EVIDENCE = "No similar surface has been surveyed where the caution says so: that forecast is no evidence."
 SURVEY_TITLES: Titles = {
     "name": "Site",
     "surface": "Surface",

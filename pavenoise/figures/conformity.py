@@ -27,6 +27,8 @@ from pavenoise.figures.style import (
 from pavenoise.workspace.conformity import Route
 
 Span = tuple[float, float]
+# Past this, 20 m detail cannot be seen, so a chart shows one stretch at a time.
+STRETCH_M = 5000
 _SYMBOLS = {
     PASS: "circle",
     FAIL: "x",

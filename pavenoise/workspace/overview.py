@@ -18,6 +18,7 @@ from pavenoise.workspace.conformity import CPX_TABLES, verdicts
 from pavenoise.workspace.surveys import SURVEY_TABLES, latest_year, sites, surveys
 
 NEAR_POST_M = 1000.0
+_LANE = ["road", "direction", "link", "lane"]
 _ROAD_AND_POST = re.compile(
     rf"(.+?)[\s,]+(?:({'|'.join(DIRECTIONS)})[\s,]+)?((?:mp|p|km)?\s*\d+[/.+].*)", re.IGNORECASE
 )
@@ -80,25 +81,31 @@ def later_cpx_year(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> int
     return int(dates.max()[:4]) if len(dates) and dates.max() >= str(year + 1) else None
 
 
+def latest_judged(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> pd.DataFrame:
+    """The sections that passed or failed in each lane's latest year of surveys. Real ones, if any are."""
+    rows = verdicts(ws)
+    years = np.array([int(date[:4] or 0) for date in rows["date"].cat.categories])[rows["date"].cat.codes]
+    kept = (years <= year) & rows["verdict"].isin([PASS, FAIL])
+    kept &= rows["road"].isin(roads) if roads else True
+    real = kept & (rows["provenance"] != "simulated")
+    lanes = rows[_LANE].assign(year=years)[real if real.any() else kept]
+    latest = lanes["year"] == lanes.groupby(_LANE, observed=True)["year"].transform("max")
+    return rows.loc[lanes.index[latest]]
+
+
+def section_fails(judged: pd.DataFrame) -> pd.Series:
+    """By lane and start. A section tested at two speeds is one section, and fails if either does."""
+    keys = [judged[name] for name in (*_LANE, "start_m")]
+    return (judged["verdict"] == FAIL).groupby(keys, observed=True).any()
+
+
 def conformity_totals(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> tuple[int, int, bool]:
     """Sections failing and judged in each lane's latest year of surveys, and whether they are simulated."""
 
     def count() -> tuple[int, int, bool]:
-        rows = verdicts(ws)[["road", "direction", "link", "lane", "date", "start_m", "verdict", "provenance"]]
-        years = np.array([int(date[:4] or 0) for date in rows["date"].cat.categories])[rows["date"].cat.codes]
-        rows = rows.assign(year=years)[(years <= year) & rows["verdict"].isin([PASS, FAIL])]
-        rows = rows[rows["road"].isin(roads)] if roads else rows
-        real = rows["provenance"] != "simulated"
-        rows = rows[real] if real.any() else rows
-        lane = ["road", "direction", "link", "lane"]
-        rows = rows[rows["year"] == rows.groupby(lane, observed=True)["year"].transform("max")]
-        # A section tested at two speeds is one section, and fails if either does.
-        failing = (
-            (rows["verdict"] == FAIL)
-            .groupby([rows[name] for name in (*lane, "start_m")], observed=True)
-            .any()
-        )
-        return int(failing.sum()), len(failing), not real.any()
+        rows = latest_judged(ws, year, roads)
+        failing = section_fails(rows)
+        return int(failing.sum()), len(failing), bool((rows["provenance"] == "simulated").all())
 
     return ws.cached(("conformity totals", year, roads), CPX_TABLES, count)
 

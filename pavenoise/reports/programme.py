@@ -1,0 +1,171 @@
+"""The reports on resurfacing: a programme, and the ranking that comes before one."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from pavenoise.figures import priorities
+from pavenoise.figures import programme as figures
+from pavenoise.figures.captions import TERMS
+from pavenoise.figures.columns import Titles
+from pavenoise.planning.options import MEASURES, Valuation
+from pavenoise.reports import provenance
+from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text
+from pavenoise.reports.maps import roads_under
+from pavenoise.store.workspace import Workspace
+from pavenoise.workspace import programme_files as files
+from pavenoise.workspace.priorities import ORDERS, Ranking
+from pavenoise.workspace.priorities_words import pounds
+from pavenoise.workspace.programme import Programme
+
+_KINDS = ("sites", "spb", "surfaces", "cpx", "network", "traffic", "receptors")
+_TITLES: Titles = {
+    **{name: (f"{name.capitalize()} (£)", 0) for name in ("cost", "budget")},
+    "section_id": "Section",
+    "lane_km": ("Lane-km", 1),
+    "highly_annoyed": ("People highly annoyed", 1),
+    "mean_correction_db": ("Mean correction (dB)", 2),
+    "cost_per_lane_km": ("Cost per lane-km (£)", 0),
+    "rsi_db": "RSI when new (dB)",
+    "from_lden_db": "From Lden (dB)",
+    "pounds_per_db": ("£ per dB, dwelling and year", 2),
+    "benefit_per_1000_pounds": ("Benefit per £1,000", 2),
+    "age_years": ("Age (years)", 0),
+    "dwellings": ("Dwellings", 0),
+}
+_BENEFIT = [
+    "A section's correction is its RSI, as measured or as estimated from the evidence named. RSI is "
+    f"{TERMS['RSI']}",
+    "A treatment's benefit is the fall in harm against leaving the section alone, summed over each year of "
+    "the treatment's life and discounted. Costs are not discounted. Each section's benefit is what it would "
+    "bring if it alone were resurfaced.",
+]
+_OPTIMUM = (
+    "The programme has the most benefit that the optimiser can find, such that no year exceeds its budget "
+    "and no section is treated twice. Unspent money does not carry over. It buys quiet only: it takes no "
+    "account of a surface's condition, or of sharing traffic management."
+)
+_AS_SAVED = (
+    "These results are as they were saved, from the records of that day. Later imports do not change them."
+)
+
+
+def programme_report(ws: Workspace, programme: Programme, map_year: int | None = None) -> Report:
+    """One with a name has been saved."""
+    plan, summary, made_up = programme.plan, programme.summary, programme.simulated
+    titles = {**_TITLES, "benefit": (f"Benefit ({summary['unit']})", 1)}
+    tables = files.programme_tables(programme)
+
+    def table(title: str, rows: pd.DataFrame, columns: Sequence[str] = (), printed: int = 150) -> Table:
+        return Table(title, rows, titles, columns or list(rows.columns), printed=printed, made_up=made_up)
+
+    where = ["scheme", "year", "road", "direction", "link", "start_m", "end_m", "sections", "lane_km"]
+    body: list[Block] = [
+        *_programme_map(ws, programme, map_year),
+        *_assumptions(programme.notes),
+        Heading("Against the alternatives"),
+        Chart("Doing nothing, worst first and the optimum", figures.outlook_chart(programme)),
+        Text(figures.WORST_FIRST_NOTE),
+        table("Outlook", programme.outlook, printed=0),
+        Heading("Spending by year"),
+        Chart("Each year's spending and budget", figures.spending_chart(programme)),
+        table("Years", programme.by_year),
+    ]
+    if len(programme.works):
+        body += [
+            Heading("The works"),
+            Text(figures.tables_note(programme)),
+            table("Schemes", programme.schemes, [*where, "treatment", "cost", "benefit"]),
+            table("Sections", programme.works, printed=0),
+        ]
+    body += _valuation_tables(programme.valuation)
+    if (rules := tables.get("Forced and kept out")) is not None:
+        body.append(table("Forced and kept out", rules))
+    settings = [
+        ("Years", f"{plan.years[0]} to {plan.years[-1]}"),
+        ("Least age", f"{plan.min_age_years} years"),
+        *_settings(programme.valuation, summary["measure"], plan.roads, made_up),
+    ]
+    totals = {
+        "Cost": pounds(summary["cost"]),
+        "Budget": pounds(summary["budget"]),
+        "Schemes": f"{summary['schemes']:,}",
+        "Lane-km": f"{summary['lane_km']:,.1f}",
+    }
+    return Report(
+        "Resurfacing programme" + (f": {programme.name}" if programme.name else f", from {plan.start}"),
+        [programme.headline, *[programme.quality] * bool(len(programme.works))],
+        body,
+        [*_BENEFIT, _OPTIMUM],
+        settings,
+        [Text(f"{_AS_SAVED} Those records were {'simulated' if made_up else 'real'}.")]
+        if programme.name
+        else provenance.held(ws, _KINDS, simulated=made_up),
+        totals,
+    )
+
+
+def ranking_report(ws: Workspace, ranking: Ranking, valuation: Valuation, roads: tuple[str, ...]) -> Report:
+    made_up, body = ranking.simulated, list[Block]()
+    if pd.notna(ranking.shapes[: priorities.MAX_DRAWN]).any():
+        scene = priorities.ranking_scene(ranking, roads_under(ws, roads, made_up))
+        body.append(Map(f"The sections, by rank in {ranking.year}", scene))
+    columns = [
+        *("rank", "section_id", "road", "surface", "age_years", "correction_db", "highly_annoyed"),
+        *("treatment", "cost", "benefit_per_1000_pounds", "why"),
+    ]
+    body += [
+        *_assumptions(ranking.notes),
+        Heading("The ranking"),
+        Text(f"Benefit is in {ranking.unit}."),
+        Table("Sections, by rank", ranking.table, _TITLES, columns, printed=50, made_up=made_up),
+        *_valuation_tables(valuation),
+    ]
+    settings = [
+        ("As of", str(ranking.year)),
+        ("Rank by", f"{ORDERS[ranking.order]}: {ranking.score_title}"),
+        *_settings(valuation, ranking.measure, roads, made_up),
+    ]
+    origin = provenance.held(ws, _KINDS, simulated=made_up)
+    return Report(
+        f"Priorities for resurfacing in {ranking.year}", [ranking.headline], body, _BENEFIT, settings, origin
+    )
+
+
+def _programme_map(ws: Workspace, programme: Programme, year: int | None) -> list[Block]:
+    shapes = files.work_shapes(ws, programme)
+    if pd.isna(shapes).all():
+        return [Text("Nothing in this programme has a line on the map.")]
+    scene = figures.programme_scene(
+        programme, shapes, roads_under(ws, programme.plan.roads, programme.simulated), year
+    )
+    return [Map("Where and when" if year is None else f"The works of {year}", scene)]
+
+
+def _assumptions(notes: list[str]) -> list[Block]:
+    return [Heading("What is assumed or missing"), *map(Text, notes)] if notes else []
+
+
+def _valuation_tables(valuation: Valuation) -> list[Block]:
+    treatments, money = (
+        files.treatment_table(valuation.treatments),
+        pd.DataFrame(valuation.money, columns=files.MONEY_COLUMNS),
+    )
+    return [
+        Heading("Treatments"),
+        Text("A treatment with no RSI or rate of ageing of its own takes the forecast for its surface."),
+        Table("Treatments", treatments, _TITLES, list(treatments.columns)),
+        Table("The value of a decibel", money, _TITLES, files.MONEY_COLUMNS),
+    ]
+
+
+def _settings(
+    valuation: Valuation, measure: str, roads: Sequence[str], simulated: bool
+) -> list[tuple[str, str]]:
+    return [
+        ("Data", "Simulated network" if simulated else "Published and imported"),
+        ("Roads", ", ".join(roads) or "All"),
+        ("Benefit counted as", MEASURES[measure][0]),
+        ("Discount rate", f"{valuation.discount_pct:g} % a year"),
+        ("A dwelling in an important area counts as", f"{valuation.area_weight:g}"),
+    ]

@@ -20,6 +20,8 @@ from pavenoise.planning.options import (
 )
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import programme as planning
+from pavenoise.workspace.priorities_appraisal import latest_year
+from pavenoise.workspace.priorities_evidence import evidence
 from pavenoise.workspace.programme import Programme
 from pavenoise.workspace.programme_files import save_programme, saved_names
 
@@ -29,6 +31,11 @@ _number = st.column_config.NumberColumn
 
 
 def show(ws: Workspace, scope: Scope) -> None:
+    if evidence(ws, scope.simulated, latest_year(ws, scope.simulated)).sections.empty:
+        st.info(
+            "There is nothing to plan yet. On the Data page, import **survey sites** or **laid surfaces**."
+        )
+        return
     top = st.container()
     with st.container(horizontal=True):
         usual = planning.trial_budget(ws, scope.simulated, scope.roads)

@@ -40,9 +40,7 @@ def routes(ws: Workspace, simulated: bool = False) -> Routes:
     """The routes of the real sections. With `simulated`, fictional ones replace those of the same name."""
 
     def build() -> Routes:
-        if simulated and not any(
-            ws.distinct(name, ["provenance"])["provenance"].eq("simulated").any() for name in PLACE_TABLES
-        ):
+        if simulated and not any(ws.holds(table, provenance="simulated") for table in PLACE_TABLES):
             return routes(ws)
         return build_routes(sections(ws, simulated), _in_view(ws.read("posts"), simulated, ["road"]))
 

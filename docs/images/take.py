@@ -1,0 +1,39 @@
+"""Retake the manual's screenshots from the shipped data: ``python -m docs.images.take``."""
+
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import App, launch, served
+
+VIEWS = {
+    "network": "network?site=bangor-1",
+    "ageing": "ageing",
+    "conformity": "conformity",
+    "what-if": "what-if",
+    "priorities": "priorities?view=programme",
+}
+
+
+def main():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        served(Path(folder) / "example.duckdb") as url,
+        sync_playwright() as playwright,
+    ):
+        app = App(launch(playwright), url, width=1360, height=900)
+        for name, view in VIEWS.items():
+            app.open(view)
+            if name == "conformity":
+                app.choose("Carriageway", "EXAMPLE ROAD")
+            app.page.mouse.click(5, 400)
+            app.page.wait_for_timeout(2000)
+            path = Path(__file__).with_name(f"{name}.png")
+            app.page.screenshot(path=path)
+            Image.open(path).quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+
+
+if __name__ == "__main__":
+    main()

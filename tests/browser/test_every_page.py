@@ -1,0 +1,84 @@
+"""Every page and tab as a new user meets it: with much or little data, on a phone, and by keyboard."""
+
+import os
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from pavenoise.workspace.opening import create_workspace
+from tests.samples import SITES, SPB, load
+
+PAGES = ("network", "ageing", "conformity", "what-if", "priorities", "lab", "data")
+PHONE = {"width": 390, "height": 844}
+# How far the page can be scrolled sideways.
+OVERHANG_PX = "main => main.scrollWidth - main.clientWidth"
+
+
+def views(app, pages=PAGES):
+    """Show each tab of each page in turn, and yield its name."""
+    for path in pages:
+        app.open(path)
+        yield path
+        for title in app.page.get_by_role("tablist").first.get_by_role("tab").all_inner_texts()[1:]:
+            # Opening the Tyre tab starts a solve, so it is visited with a coarse mesh in its own tests.
+            if title != "Tyre":
+                app.page.get_by_role("tab", name=title, exact=True).dispatch_event("click")
+                expect(app.page.get_by_role("tab", name=title, exact=True, selected=True)).to_be_attached()
+                app.settle()
+                yield f"{path}: {title}"
+
+
+def serious(page):
+    violations = Axe().run(page).response["violations"]
+    return [
+        (violation["id"], node["html"][:200])
+        for violation in violations
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"]
+    ]
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_axe_finds_nothing_serious_and_the_page_fits_a_phone(app, path):
+    for view in views(app, [path]):
+        assert serious(app.page) == [], view
+        laptop = app.page.viewport_size
+        app.page.set_viewport_size(PHONE)
+        app.page.wait_for_function(f"({OVERHANG_PX})(document.querySelector('.stMain')) <= 1", timeout=10_000)
+        app.page.set_viewport_size(laptop)
+    app.page.locator("h1").evaluate("title => title.style.color = '#eee'")
+    assert [rule for rule, _ in serious(app.page)] == ["color-contrast"], "the scan must be able to fail"
+
+
+@pytest.mark.parametrize("sites", [0, 1])
+def test_with_little_data_every_view_answers_or_says_what_to_import(app, tmp_path, sites):
+    ws = create_workspace(tmp_path / "little.duckdb", empty=True)
+    for kind, text in {"sites": SITES, "spb": SPB}.items() if sites else ():
+        load(ws, kind, "\n".join(text.splitlines()[:2]))
+    os.replace(ws.path, app.db)
+    for view in views(app, PAGES[:5]):
+        assert not app.page.get_by_test_id("stAlertContentError").count(), view
+        said = app.page.locator(".pn-headline:visible, .stAlert:visible").all_inner_texts()
+        assert said, view
+        assert not any(word in ("nan", "None", "inf") for word in " ".join(said).split()), view
+
+
+def tab_to(page, name):
+    for _ in range(80):
+        page.keyboard.press("Tab")
+        if name in page.evaluate("document.activeElement.innerText?.slice(0, 60) ?? ''"):
+            return
+    pytest.fail(f"The Tab key never reached {name}")
+
+
+def test_a_site_can_be_chosen_and_followed_by_keyboard_alone(app):
+    page = app.open("network")
+    tab_to(page, "Sudbury 1")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="Sudbury 1")).to_be_visible()
+    app.settle()
+    tab_to(page, "Ageing")
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_have_text("Ageing")
+    expect(app.headline).to_contain_text("Sudbury 1")

@@ -32,9 +32,7 @@ _number = st.column_config.NumberColumn
 
 def show(ws: Workspace, scope: Scope) -> None:
     if evidence(ws, scope.simulated, latest_year(ws, scope.simulated)).sections.empty:
-        st.info(
-            "There is nothing to plan yet. On the Data page, import **survey sites** or **laid surfaces**."
-        )
+        st.info("Nothing to plan yet. On the Data page, import **survey sites** or **laid surfaces**.")
         return
     top = st.container()
     with st.container(horizontal=True):

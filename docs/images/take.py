@@ -3,7 +3,6 @@
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import App, launch, served
@@ -30,9 +29,7 @@ def main():
                 app.choose("Carriageway", "EXAMPLE ROAD")
             app.page.mouse.click(5, 400)
             app.page.wait_for_timeout(2000)
-            path = Path(__file__).with_name(f"{name}.png")
-            app.page.screenshot(path=path)
-            Image.open(path).quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+            app.page.screenshot(path=Path(__file__).with_name(f"{name}.png"))
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ class Wire:
             open_timeout=TIMEOUT_S,
             ping_interval=None,
         )
-        self.session_id = self.page = self.query = self._poller = ""
+        self.session_id = self.page = self.query = self._page_hash = self._poller = ""
 
     def __enter__(self):
         self._socket = self._connecting.__enter__()
@@ -62,6 +62,7 @@ class Wire:
 
     def open(self, link):
         self.page, _, self.query = link.partition("?")
+        self._page_hash = ""
         return self._run()
 
     def set(self, widget, **value):
@@ -85,7 +86,8 @@ class Wire:
         return ForwardMsg.FromString(self._socket.recv(TIMEOUT_S))
 
     def _run(self, **state):
-        request = {"page_name": self.page, "query_string": self.query, **state}
+        request = {"page_name": self.page, "page_script_hash": self._page_hash, "query_string": self.query}
+        request |= state
         self._socket.send(BackMsg(rerun_script=request).SerializeToString())
         screen = Screen()
         self._poller = state.get("fragment_id", "")
@@ -96,6 +98,8 @@ class Wire:
                 case "new_session":
                     self.session_id = message.new_session.initialize.session_id
                     screen.messages = [message]
+                case "navigation":
+                    self._page_hash = message.navigation.page_script_hash
                 case "page_info_changed":
                     self.query = message.page_info_changed.query_string
                 case "auto_rerun":

@@ -6,9 +6,13 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import streamlit as st
+from streamlit.runtime.media_file_manager import MediaFileManager
+from streamlit.runtime.media_file_storage import MediaFileStorageError
+from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 
 from pavenoise.errors import InputError, PavenoiseError, ReadOnlyError
 from pavenoise.workspace.editing import remove_shipped
@@ -117,6 +121,25 @@ def test_heavy_pages_take_turns(secrets, monkeypatch):
                 pass
         with sharing.turn("what-if"):
             pass
+
+
+def test_downloads_take_turns_and_a_failed_one_gives_its_turn_back(secrets, monkeypatch):
+    from parts import sharing
+
+    files = MediaFileManager(MemoryMediaFileStorage("/media"))
+    monkeypatch.setattr(st.runtime, "get_instance", lambda: SimpleNamespace(media_file_mgr=files))
+    monkeypatch.setattr(sharing, "MAX_WAIT_S", 0)
+    sharing.keep_downloads.__wrapped__()
+
+    def download(at_once):
+        file_id = files.add_deferred(
+            lambda: download(at_once - 1) if at_once > 1 else "a", None, f"{at_once}"
+        )
+        return files.execute_deferred(file_id)
+
+    with pytest.raises(MediaFileStorageError, match="busy"):
+        download(3)
+    assert download(2).startswith("/media/")
 
 
 @pytest.mark.parametrize(

@@ -247,12 +247,11 @@ def report(rounds, imports_s, options):
         )
     busy = rounds["importing"]
     for name in ("together", "alone"):
-        print(
-            f"95th percentile, importing / {name}: {busy.percentile_s(95) / rounds[name].percentile_s(95):.1f}"
-        )
+        ratio = busy.percentile_s(95) / rounds[name].percentile_s(95)
+        print(f"95th percentile, importing / {name}: {ratio:.1f}")
     print(
-        f"In {busy.seconds:.0f} s, {options.rows:,} rows were imported {len(imports_s)} time(s), the longest in "
-        f"{max(imports_s, default=np.nan):.0f} s and {busy.import_gb:.2f} GB. "
+        f"In {busy.seconds:.0f} s, {options.rows:,} rows were imported {len(imports_s)} time(s), "
+        f"the longest in {max(imports_s, default=np.nan):.0f} s and {busy.import_gb:.2f} GB. "
         f"{len(busy.saw_import)} viewers were shown the change."
     )
     print(f"{'95th s':10}", *(f"{name:>10}" for name in rounds))

@@ -24,14 +24,14 @@ def admitted() -> Rights | None:
 
 def door() -> None:
     """The whole page, for someone who was not admitted."""
-    st.title("pavenoise")
+    st.container(horizontal=True).title("Road surface noise")
     try:
         rights = session.rights()
     except PavenoiseError:
         st.error("This server's sign-in settings are faulty, so it shows nothing. Its log says what to mend.")
         return
     if not rights.signed_in:
-        headline("This road noise dashboard is private. Sign in to see it.")
+        headline("This dashboard is private. Sign in to see it.")
     elif rights.email:
         headline(f"{rights.email} is not on this dashboard's list. Ask whoever sent you the link to add you.")
     else:
@@ -59,4 +59,4 @@ def _button(rights: Rights) -> None:
     if rights.signed_in:
         st.button("Sign out", on_click=st.logout)
     else:
-        st.button("Sign in", on_click=st.login, type="primary")
+        st.button("Sign in to edit" if rights.may_view else "Sign in", on_click=st.login, type="primary")

@@ -79,7 +79,7 @@ def test_no_page_sends_anything_but_the_door(site):
             screen = wire.open(link)
         kinds = {message.delta.new_element.WhichOneof("type") for message in screen.messages}
         assert kinds == {None, "heading", "html", "button"}, link
-        assert [heading.body for heading in screen.elements("heading")] == ["pavenoise"]
+        assert [heading.body for heading in screen.elements("heading")] == ["Road surface noise"]
         assert [button.label for button in screen.elements("button")] == ["Sign in"]
 
 

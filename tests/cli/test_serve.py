@@ -116,9 +116,9 @@ def test_heavy_pages_take_turns(secrets, monkeypatch):
 
     monkeypatch.setattr(sharing, "MAX_WAIT_S", 0)
     with sharing.turn("priorities"), sharing.turn("priorities"):
-        with sharing.turn("what-if"), sharing.turn("network"):
-            with pytest.raises(PavenoiseError, match="busy"), sharing.turn("priorities"):
-                pass
+        refused = pytest.raises(PavenoiseError, match="busy")
+        with sharing.turn("what-if"), sharing.turn("network"), refused, sharing.turn("priorities"):
+            pass
         with sharing.turn("what-if"):
             pass
 

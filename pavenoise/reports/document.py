@@ -48,6 +48,7 @@ class Name(NamedTuple):
     lat: float
     lon: float
     text: str
+    mark_id: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +110,13 @@ class Table:
 
     def _column(self, name: str) -> Column:
         title = self.titles.get(name) or column_title(name)
-        if isinstance(title, tuple):
-            return Column(name, *title)
-        return Column(name, title, column_decimals(name) if types.is_float_dtype(self.rows[name]) else None)
+        usual = column_decimals(name) if types.is_float_dtype(self.rows[name]) else None
+        title, decimals = title if isinstance(title, tuple) else (title, usual)
+        # A page may leave the unit to a heading, which a workbook's column does not have.
+        unit = re.search(r"\((.+)\)$", column_title(name))
+        if unit and unit[1] not in title and "(" not in title:
+            title += f" {unit[0]}"
+        return Column(name, title, decimals)
 
 
 Block = Heading | Text | Chart | Map | Table

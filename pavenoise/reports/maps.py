@@ -11,7 +11,7 @@ from pavenoise.store.workspace import Workspace
 
 
 def site_names(sites: pd.DataFrame) -> list[Name]:
-    return [Name(site.lat, site.lon, site.name) for site in sites.itertuples()]
+    return [Name(site.lat, site.lon, site.name, f"site:{site.site_id}") for site in sites.itertuples()]
 
 
 def roads_under(ws: Workspace, roads: tuple[str, ...], simulated: bool) -> list[Layer]:

@@ -25,10 +25,10 @@ from pavenoise.workspace.surveys import surveys
 
 MOST_NAMED, MOST_SITES_IN_FULL, MOST_SURVEYS_CHARTED = 6, 12, 5000
 _RSI = f"RSI is {captions.TERMS['RSI']}"
+_SURVEYED = "A site's level is that of its surface's latest survey that is not excluded."
 _RESURFACED = (
-    "A site's level is that of its surface's latest survey that is not excluded. A surface over 1.5 times "
-    "its usual life, with no survey in the last two years, has probably been resurfaced and is given no "
-    "level."
+    "A surface over 1.5 times its usual life, with no survey in the last two years, has probably been "
+    "resurfaced and is given no level."
 )
 _CONFORMITY = (
     f"{captions.TERMS['CPX']} {captions.TERMS['CoP']} Here the tolerance is {DEFAULTS.tolerance_db:g} dB, "
@@ -57,9 +57,8 @@ def network_report(
         sites = sites[sites["road"].isin(roads)] if roads else sites
     sites = sites.sort_values("rsi_db", ascending=False, ignore_index=True)
     findings = [overview.sites_finding(sites, year, modelled=modelled) + _how_many_simulated(sites)]
-    methods = [_RSI, _RESURFACED] if len(sites) else []
-    if modelled and len(sites):
-        methods.append(plain(captions.forecast_method(ws)))
+    level = plain(captions.forecast_method(ws)) if modelled else _SURVEYED
+    methods = [_RSI, f"{level} {_RESURFACED}"] if len(sites) else []
     blocks: list[Block] = []
     drawn = [network.roads_layer(ws, roads), network.surveyed_layer(ws, year, roads)]
     drawn.append(network.sites_layer(sites, colouring))
@@ -170,7 +169,7 @@ def sites_report(
         Map(f"The sites in {year}", scene, site_names(sites.head(40))),
         Table("Sites", sites, columns=captions.site_columns(modelled)),
     ]
-    methods = [_RSI, _RESURFACED]
+    methods = [_RSI, _RESURFACED if modelled else f"{_SURVEYED} {_RESURFACED}"]
     if len(trend.points):
         findings.append(trend_sentence(trend))
         body += _ageing(ws, trend, beside_types=True)

@@ -13,7 +13,7 @@ from pavenoise.figures.layers import Bounds, Mark
 from pavenoise.ingest.land import land
 from pavenoise.reports.document import Map
 
-WIDTH_PX, LOWEST_PX, HIGHEST_PX, INSET_PX = 680, 300, 520, 104
+WIDTH_PX, LOWEST_PX, HIGHEST_PX, INSET_PX = 680, 300, 450, 104
 # Paper is looked at more closely than a screen.
 MARK_SCALE = 0.75
 EARTH_RADIUS_M = 6_371_000
@@ -128,12 +128,12 @@ class Label(NamedTuple):
 def _labels(block: Map, window: Window, drawn: list[Drawn], kept_clear: list[Any]) -> Iterator[Label]:
     """Each name where it covers nothing, with a line to its place. One that finds no room is left out."""
     points = [each for each in drawn if not each.path and each.mark.id]
-    places = {tuple(each.mark.where): each.at for each in points}
+    places = {each.mark.id: each.at for each in points}
     taken = [*kept_clear, *(shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in (each.at for each in points))]
     page = shapely.box(2, 2, window.width - 2, window.height - 2)
     for name in block.names:
         text = name.text if len(name.text) <= _LONGEST_NAME else f"{name.text[: _LONGEST_NAME - 1]}…"
-        x, y = places.get((round(name.lat, 6), round(name.lon, 6))) or window.pixels(name[:2])[0]
+        x, y = places.get(name.mark_id) or window.pixels(name[:2])[0]
         length = _LETTER_PX * len(text)
         for side, rise in ((side, rise) for rise in (-16, 16, 0, -32, 32, -48, 48) for side in (1, -1)):
             near, middle = x + side * 14, y + rise

@@ -25,8 +25,11 @@ for (const chart of document.querySelectorAll("[data-figure]")) {
 
 def _for_paper(figure: go.Figure) -> go.Figure:
     height = min(figure.layout.height or 420, TALLEST_CHART_PX)
-    return go.Figure(figure).update_layout(
-        width=CHART_WIDTH_PX, height=height, autosize=False, dragmode=False, font_size=12
+    return (
+        go.Figure(figure)
+        .update_xaxes(title_standoff=8)
+        .update_yaxes(title_standoff=8)
+        .update_layout(width=CHART_WIDTH_PX, height=height, autosize=False, dragmode=False, font_size=12)
     )
 
 

@@ -8,7 +8,7 @@ from pavenoise.figures import priorities
 from pavenoise.figures import programme as figures
 from pavenoise.figures.captions import TERMS
 from pavenoise.figures.columns import Titles
-from pavenoise.planning.options import MEASURES, Valuation
+from pavenoise.planning.options import MEASURES, Valuation, has_placeholders
 from pavenoise.reports import provenance
 from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text
 from pavenoise.reports.maps import roads_under
@@ -61,6 +61,7 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
 
     where = ["scheme", "year", "road", "direction", "link", "start_m", "end_m", "sections", "lane_km"]
     body: list[Block] = [
+        *_placeholders(programme.valuation),
         *_programme_map(ws, programme, map_year),
         *_assumptions(programme.notes),
         Heading("Against the alternatives"),
@@ -106,7 +107,7 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
 
 
 def ranking_report(ws: Workspace, ranking: Ranking, valuation: Valuation, roads: tuple[str, ...]) -> Report:
-    made_up, body = ranking.simulated, list[Block]()
+    made_up, body = ranking.simulated, _placeholders(valuation)
     if pd.notna(ranking.shapes[: priorities.MAX_DRAWN]).any():
         scene = priorities.ranking_scene(ranking, roads_under(ws, roads, made_up))
         body.append(Map(f"The sections, by rank in {ranking.year}", scene))
@@ -140,6 +141,11 @@ def _programme_map(ws: Workspace, programme: Programme, year: int | None) -> lis
         programme, shapes, roads_under(ws, programme.plan.roads, programme.simulated), year
     )
     return [Map("Where and when" if year is None else f"The works of {year}", scene)]
+
+
+def _placeholders(valuation: Valuation) -> list[Block]:
+    words = "Some costs are placeholders: no price list stands behind them."
+    return [Text(words, caution=True)] if has_placeholders(valuation.treatments) else []
 
 
 def _assumptions(notes: list[str]) -> list[Block]:

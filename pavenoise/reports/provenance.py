@@ -33,9 +33,12 @@ def held(ws: Workspace, kinds: Sequence[str] = tuple(KINDS), *, simulated: bool 
     """All that the workspace holds of these kinds, or only the simulated, or only the real."""
     counts = ws.counts()
     counts = counts[counts["table"].isin(kinds)]
-    if simulated is not None:
-        counts = counts[(counts["provenance"] == "simulated") == simulated]
-    return sources(ws, counts, "Records in the workspace")
+    if simulated is None:
+        return sources(ws, counts, "Records in the workspace")
+    made_up = counts["provenance"] == "simulated"
+    # Even a simulated network ages as the real pass-by surveys do.
+    kept = (made_up == simulated) | (~made_up & counts["table"].isin(["sites", "spb"]))
+    return sources(ws, counts[kept], "Records drawn on")
 
 
 def sources(ws: Workspace, counts: pd.DataFrame, title: str = "Records used") -> list[Block]:

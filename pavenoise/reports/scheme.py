@@ -45,7 +45,7 @@ def scheme_report(
         assessment.conclusion(result),
         charts.spread_sentence(by_method, "method"),
         charts.spread_sentence(by_life, "life")
-        + f" That is by {METHODS[ageing].lower()}." * (ageing != result.method),
+        + f" That is by “{METHODS[ageing]}”." * (ageing != result.method),
     ]
     body: list[Block] = [
         *[Text(scheme.note)] * bool(scheme.note),
@@ -88,19 +88,14 @@ def _cautions(notes: list[str]) -> list[Block]:
 def _results(model: SchemeModel, result: assessment.Assessment) -> list[Block]:
     bands: Titles = {
         "band": "Band",
-        **{f"{term}_term_dwellings": (title, 0) for term, title in assessment.TERMS.items()},
-    }
-    # A workbook's column must carry its unit without the table's title.
-    levels = {
-        name: f"{title} (dB)" if name.endswith("_db") else title
-        for name, title in words.receiver_titles(result.receivers).items()
+        **{f"{term}_term_dwellings": (f"{title} (dwellings)", 0) for term, title in assessment.TERMS.items()},
     }
     return [
         Heading("Changes at people's homes"),
         Chart("Dwellings in each band of change", charts.bands_chart(result.bands)),
         Text(plain(words.changes_note(model))),
         Table("Dwellings per band", result.bands, bands),
-        Table(words.LEVELS_TITLE, result.receivers, levels, printed=300),
+        Table(words.LEVELS_TITLE, result.receivers, words.receiver_titles(result.receivers), printed=300),
         Text(plain(words.effects_note(model))),
         Heading("Noise insulation"),
         Table("Insulation criteria", *words.insulation_table(model, result.receivers), printed=300),
@@ -110,15 +105,12 @@ def _results(model: SchemeModel, result: assessment.Assessment) -> list[Block]:
 
 def _workings(model: SchemeModel, result: assessment.Assessment) -> list[Block]:
     ends = result.corrections[result.corrections["year"].isin(model.years[[0, -1]])]
-    terms = {
-        name: f"{title} (dB)" if name.endswith("_db") else title for name, title in words.CRTN_TERMS.items()
-    }
     return [
         Heading("Workings"),
         Chart("Each link's surface correction, by year", charts.corrections_chart(result.corrections)),
         Table("Surface corrections", ends, words.CORRECTIONS),
         Table("Corrections year by year", result.corrections, words.CORRECTIONS, printed=0),
-        Table("CRTN's terms for each view", result.terms, terms, printed=0),
+        Table("CRTN's terms for each view", result.terms, words.CRTN_TERMS, printed=0),
     ]
 
 

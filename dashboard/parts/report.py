@@ -12,12 +12,11 @@ from parts import transcript
 from parts.session import workspace
 from parts.transcript import Transcript
 from pavenoise.reports import provenance
-from pavenoise.reports.document import Chart, Report, Table, Text
+from pavenoise.reports.document import ROWS_DOWNLOADED, Chart, Report, Table, Text
 from pavenoise.store.workspace import Workspace
 
 Page = Callable[[], None]
-# One visitor's download must not hold up the server. The command line has no such limit.
-MAX_SHEET_ROWS = 50_000
+# Visitors take turns, which bounds the memory and the cores that reports can take.
 _one_at_a_time = threading.Lock()
 _FORMATS = {
     "html": ("Document (HTML)", "text/html"),
@@ -78,7 +77,9 @@ def _content(build: Callable[[], Report], format: str) -> bytes:
 
     with _one_at_a_time:
         return (
-            printing.html_bytes(build()) if format == "html" else workbook.xlsx_bytes(build(), MAX_SHEET_ROWS)
+            printing.html_bytes(build())
+            if format == "html"
+            else workbook.xlsx_bytes(build(), ROWS_DOWNLOADED)
         )
 
 

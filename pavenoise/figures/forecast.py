@@ -11,7 +11,17 @@ from pavenoise.acoustics.dates import decimal_year, year_of
 from pavenoise.acoustics.forecast import LINE_KEY
 from pavenoise.acoustics.forecast_advice import HORIZON_YEARS
 from pavenoise.figures.ageing import RSI_AXIS, SYMBOLS, band_trace, key_trace, level_line, survey_trace
-from pavenoise.figures.style import BLUE, GREY, INK, PALE, chart_text, styled, surface_colour, translucent
+from pavenoise.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    PALE,
+    chart_text,
+    styled,
+    surface_colour,
+    tick_text,
+    translucent,
+)
 from pavenoise.figures.wording import crossing_range, signed
 
 MOST_CURVES = len(SYMBOLS)
@@ -101,7 +111,7 @@ def crossing_chart(outlook: pd.DataFrame) -> go.Figure:
         height=120 + 17 * max(len(rows), 6),
         simulated=bool((rows["provenance"] == "simulated").any()),
     )
-    names = [chart_text(name[:30]) for name in rows["name"]]
+    names = [tick_text(name) for name in rows["name"]]
     figure.update_yaxes(tickvals=rows["row"], ticktext=names, range=[len(rows), -1], tickfont_size=12)
     return figure.update_xaxes(tickformat="d")
 

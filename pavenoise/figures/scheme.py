@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pavenoise.figures.ageing import SYMBOLS, key_trace
-from pavenoise.figures.style import BLUE, GREY, INK, SERIES, VERMILION, chart_text, styled
+from pavenoise.figures.style import BLUE, GREY, INK, SERIES, VERMILION, chart_text, styled, tick_text
 from pavenoise.figures.whatif import SHORT_NAMES
 from pavenoise.figures.wording import counted, listed
 from pavenoise.planning.scheme import DO_MINIMUM
@@ -27,7 +27,7 @@ def bands_chart(bands: pd.DataFrame, by: str | None = None) -> go.Figure:
     """Dwellings per band in the short and long term. With `by`, a pair of bars for each of its values."""
     groups = list(bands.groupby(by, sort=False)) if by else [("", bands)]
     labels = [
-        f"{chart_text(str(name)[:28])}<br>{title.lower()}" if by else title
+        f"{tick_text(name)}<br>{title.lower()}" if by else title
         for name, _ in groups
         for title in TERMS.values()
     ]

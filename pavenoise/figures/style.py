@@ -51,6 +51,12 @@ def chart_text(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
+def tick_text(text: object) -> str:
+    """As ``chart_text``, but short enough to leave room for the plot. A cut is marked."""
+    name = str(text)
+    return chart_text(name if len(name) <= 40 else f"{name[:39]}…")
+
+
 def styled(
     figure: go.Figure,
     *,

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api import types
 
 from pavenoise.acoustics.conformity import FAIL
-from pavenoise.reports.document import Column, Table
+from pavenoise.reports.document import ROWS_DOWNLOADED, Column, Table
 
 # In characters of the tables' type: the page, a cell's padding, and the longest word that is never broken.
 PAGE_WIDTH, PADDING, LONGEST_WORD = 118, 2, 22
@@ -62,12 +62,12 @@ def cell_text(value: Any, decimals: int | None = None) -> str:
 def cut_note(table: Table) -> str:
     if len(table.rows) <= table.printed:
         return ""
+    where = "This report's workbook (.xlsx) has them all."
+    if len(table.rows) > ROWS_DOWNLOADED:
+        where = f"The command line gives them all, and a page's workbook the first {ROWS_DOWNLOADED:,}."
     if not table.printed:
-        return f"Its {len(table.rows):,} rows are in this report's workbook (.xlsx)."
-    return (
-        f"These are the first {table.printed:,} of {len(table.rows):,} rows. The workbook (.xlsx) of this "
-        "report has them all."
-    )
+        return f"Its {len(table.rows):,} rows are not printed. {where}"
+    return f"These are the first {table.printed:,} of {len(table.rows):,} rows. {where}"
 
 
 def grids(table: Table) -> list[Grid]:

@@ -17,6 +17,8 @@ from pavenoise.figures.layers import Scene
 from pavenoise.figures.style import STAMP
 
 ROWS_PRINTED = 100
+# One visitor's download must not hold up the server. The command line has no such limit.
+ROWS_DOWNLOADED = 100_000
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from functools import cache
 
 import plotly.graph_objects as go
@@ -23,14 +24,13 @@ for (const chart of document.querySelectorAll("[data-figure]")) {
 """
 
 
-def _for_paper(figure: go.Figure) -> go.Figure:
-    height = min(figure.layout.height or 420, TALLEST_CHART_PX)
-    return (
-        go.Figure(figure)
-        .update_xaxes(title_standoff=8)
-        .update_yaxes(title_standoff=8)
-        .update_layout(width=CHART_WIDTH_PX, height=height, autosize=False, dragmode=False, font_size=12)
-    )
+def _for_paper(shown: go.Figure) -> go.Figure:
+    figure, height = go.Figure(shown), min(shown.layout.height or 420, TALLEST_CHART_PX)
+    for trace in figure.data:
+        # Plotly clips a legend's line at the chart's edge.
+        trace.name = trace.name and re.sub(r"(.{70,}? )(?=.{10})", r"\1<br>", trace.name)
+    figure.update_xaxes(title_standoff=8).update_yaxes(title_standoff=8)
+    return figure.update_layout(width=CHART_WIDTH_PX, height=height, dragmode=False, font_size=12)
 
 
 def _css_string(text: str) -> Markup:

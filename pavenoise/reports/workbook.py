@@ -50,7 +50,7 @@ def xlsx_bytes(report: Report, most_rows: int | None = None) -> bytes:
                 lines.append((f"Table {number}. {block.title}: see the sheet “{sheets}”.{mark}", "words"))
                 if most_rows and len(block.rows) > most_rows:
                     cut = f"That sheet has only the first {most_rows:,} of {len(block.rows):,} rows."
-                    lines.append((f"{cut} Choose fewer roads, or use `pavenoise report`.", "caution"))
+                    lines.append((f"{cut} The command line gives them all.", "caution"))
         front.set_column(0, 0, 130)
         front.hide_gridlines(2)
         for row, (text, look) in enumerate(line for line in lines if line[0]):

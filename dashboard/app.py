@@ -37,7 +37,7 @@ if rights is None:
 account.badge(rights)
 links.begin(page.url_path)
 notices = st.container()
-with guarded(), sharing.turn(page.url_path):
+with guarded(), sharing.turn(sharing.work_on(page.url_path)):
     page.run()
 for note in links.publish():
     notices.info(note)

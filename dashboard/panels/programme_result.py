@@ -86,7 +86,9 @@ def _map(ws: Workspace, programme: Programme) -> int | None:
 
 def _curve(ws: Workspace, programme: Programme) -> None:
     st.subheader("Benefit against budget", anchor=False)
-    if len(programme.works) > _QUICK_WORKS and not links.toggle("Plan six other budgets", "curve"):
+    # Viewers share a server, and this is most of the page's work.
+    on_request = len(programme.works) > _QUICK_WORKS or not ws.may_edit
+    if on_request and not links.toggle("Plan six other budgets", "curve"):
         return
     with st.spinner("Planning other budgets"):
         curve = budget_curve(ws, programme)

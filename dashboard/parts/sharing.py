@@ -8,37 +8,51 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from parts import links
 from pavenoise.errors import PavenoiseError
 
-# On these, a link or a widget can ask for many seconds of work on a large network.
-HEAVY_PAGES = ("priorities", "what-if")
-HEAVY_AT_ONCE = 3
+# In these, a link or a widget can ask for many seconds of work on a large network. Each has a queue of its
+# own, so that a quick what-if never waits behind programmes.
+AT_ONCE = {"programme": 2, "priorities": 3, "what-if": 3}
 MAX_WAIT_S = 60
 DOWNLOAD_KEPT_S = 15
 DOWNLOADS_AT_ONCE = 2
 _BUSY = "The server is busy with other visitors' calculations. Try again in a minute."
-_turns = threading.BoundedSemaphore(HEAVY_AT_ONCE)
+_queues: dict[str, list[object]] = {work: [] for work in AT_ONCE}
+_moved = threading.Condition()
 _download_turns = threading.BoundedSemaphore(DOWNLOADS_AT_ONCE)
 
 
+def work_on(page: str) -> str:
+    return "programme" if page == "priorities" and links.get("view")[:1] == ["programme"] else page
+
+
 @contextmanager
-def turn(page: str) -> Iterator[None]:
-    """Wait until few others are running a heavy page, which bounds the memory and the cores they take."""
-    if page not in HEAVY_PAGES:
+def turn(work: str) -> Iterator[None]:
+    """Wait, in order of arrival, until few others are doing this heavy work. That bounds memory and cores."""
+    if work not in AT_ONCE:
         yield
         return
-    notice, started = st.empty(), time.monotonic()
-    while not _turns.acquire(timeout=1):
-        if time.monotonic() - started > MAX_WAIT_S:
-            notice.empty()
-            raise PavenoiseError(_BUSY)
-        # Drawing is also what lets Streamlit stop this run, if the visitor has gone elsewhere.
-        notice.info("Waiting for other visitors' calculations to finish…")
+    queue, ticket, notice, started = _queues[work], object(), st.empty(), time.monotonic()
+
+    def reached() -> bool:
+        with _moved:
+            return _moved.wait_for(lambda: ticket in queue[: AT_ONCE[work]], timeout=1)
+
+    queue.append(ticket)
     try:
+        while not reached():
+            if time.monotonic() - started > MAX_WAIT_S:
+                notice.empty()
+                raise PavenoiseError(_BUSY)
+            # Drawing is also what lets Streamlit stop this run, if the visitor has gone elsewhere.
+            notice.info("Waiting for other visitors' calculations to finish…")
         notice.empty()
         yield
     finally:
-        _turns.release()
+        with _moved:
+            queue.remove(ticket)
+            _moved.notify_all()
 
 
 def _in_turn(prepare: Callable[[str], str], file_id: str) -> str:

@@ -135,7 +135,11 @@ def test_viewers_keep_their_own_choices_and_their_downloads(public):
         for _ in range(3):
             assert other.open("what-if").widget("number_input", "Opening year").value != 2041
         assert httpx.get(url + path, trust_env=False).status_code == 200
-        assert one.open("priorities?view=programme&years=2").errors == []
+        programme = one.open("priorities?view=programme&years=2")
+        assert programme.errors == []
+        assert b"Benefit at other budgets" not in programme.raw
+        asked = one.set(programme.widget("checkbox", "Plan six other budgets"), bool_value=True)
+        assert b"Benefit at other budgets" in asked.raw
         assert one.open("what-if").widget("number_input", "Opening year").value == 2041
     assert db.read_bytes() == before
 

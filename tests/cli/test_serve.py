@@ -4,7 +4,9 @@ import os
 import socket
 import subprocess
 import sys
+import time
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -115,12 +117,31 @@ def test_heavy_pages_take_turns(secrets, monkeypatch):
     from parts import sharing
 
     monkeypatch.setattr(sharing, "MAX_WAIT_S", 0)
-    with sharing.turn("priorities"), sharing.turn("priorities"):
-        refused = pytest.raises(PavenoiseError, match="busy")
-        with sharing.turn("what-if"), sharing.turn("network"), refused, sharing.turn("priorities"):
+    with sharing.turn("programme"):
+        with sharing.turn("programme"), sharing.turn("what-if"), sharing.turn("network"):
+            refused = pytest.raises(PavenoiseError, match="busy")
+            with refused, sharing.turn("programme"):
+                pass
+        with sharing.turn("programme"):
             pass
-        with sharing.turn("what-if"):
-            pass
+
+
+def test_turns_come_in_order_of_arrival(secrets):
+    from parts import sharing
+
+    served, queue = [], sharing._queues["programme"]
+
+    def visit(number):
+        with sharing.turn("programme"):
+            served.append(number)
+
+    with sharing.turn("programme"), ThreadPoolExecutor(6) as pool, sharing.turn("programme"):
+        for number in range(6):
+            pool.submit(visit, number)
+            while len(queue) + len(served) < 3 + number:
+                time.sleep(0.01)
+        assert served == []
+    assert served == list(range(6))
 
 
 def test_downloads_take_turns_and_a_failed_one_gives_its_turn_back(secrets, monkeypatch):

@@ -39,5 +39,8 @@ links.begin(page.url_path)
 notices = st.container()
 with guarded(), sharing.turn(sharing.work_on(page.url_path)):
     page.run()
+# An editor's own change must not wipe out the message that it was made. The poll brings them up to date.
+if not rights.may_edit:
+    updates.start_again_if_changed()
 for note in links.publish():
     notices.info(note)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from parts import transcript
+from parts import transcript, updates
 from pavenoise.errors import PavenoiseError
 from pavenoise.figures.captions import TERMS
 from pavenoise.reports.document import Heading, Text, plain
@@ -67,6 +67,7 @@ def guarded() -> Iterator[None]:
         transcript.add(Text(str(error), caution=True))
         st.error("  \n".join(literal(line) for line in str(error).splitlines()))
     except Exception:
+        updates.start_again_if_changed()
         transcript.add(Text("Part of this page could not be worked out, and is missing.", caution=True))
         logging.getLogger("pavenoise").exception("A page failed")
         st.error(

@@ -8,6 +8,7 @@ from parts import session
 from pavenoise.errors import PavenoiseError
 
 POLL_S = 5
+_AT_START = "_state-at-start"
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
 
@@ -24,7 +25,14 @@ def watch() -> None:
     """Call this before the page reads anything, so that a change during the run is not missed."""
     with st.container(key="updates"):
         st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
-        _poll(_state())
+        st.session_state[_AT_START] = _state()
+        _poll(st.session_state[_AT_START])
+
+
+def start_again_if_changed() -> None:
+    """A run that a change has overtaken read some of the old data and some of the new."""
+    if _AT_START in st.session_state and st.session_state[_AT_START] != _state():
+        st.rerun()
 
 
 @st.fragment(run_every=POLL_S)

@@ -37,8 +37,9 @@ def test_plain_serve_lets_only_its_local_user_edit(server):
 
 def test_a_browser_behind_a_proxy_that_adds_no_header_is_a_viewer(browser, server, tmp_path):
     port = free_port()
-    site = f"""server {{ listen 127.0.0.1:{port}; location / {{ proxy_pass {server[0]}; proxy_http_version 1.1;
-        proxy_set_header Upgrade $http_upgrade; proxy_set_header Connection upgrade; }} }}"""
+    site = f"""server {{ listen 127.0.0.1:{port}; location / {{ proxy_pass {server[0]};
+        proxy_http_version 1.1; proxy_set_header Upgrade $http_upgrade;
+        proxy_set_header Connection upgrade; }} }}"""
     with hosts.nginx(tmp_path, port, site):
         visitor = App(browser, f"http://127.0.0.1:{port}")
         expect(visitor.open("data?tab=import").get_by_text("You are a viewer here")).to_be_visible()

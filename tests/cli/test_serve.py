@@ -15,6 +15,7 @@ import streamlit as st
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.media_file_storage import MediaFileStorageError
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
+from streamlit.testing.v1 import AppTest
 
 from pavenoise.errors import InputError, PavenoiseError, ReadOnlyError
 from pavenoise.workspace.editing import remove_shipped
@@ -111,6 +112,23 @@ def test_a_private_server_stays_shut_if_its_settings_vanish(secrets, example):
     secrets.clear()
     with pytest.raises(InputError, match="started private"):
         workspace()
+
+
+@pytest.mark.parametrize("breaks", [False, True])
+def test_a_page_that_a_change_overtakes_starts_again(secrets, example, monkeypatch, caplog, breaks):
+    def page():
+        before = example.holds("sites", provenance="published")
+        if before:
+            remove_shipped(example, "published")
+            assert not breaks
+        st.text(f"{before} then {example.holds('sites', provenance='published')}")
+
+    monkeypatch.setattr("parts.sharing.keep_downloads", lambda: None)
+    monkeypatch.setattr("parts.pages._view", lambda _: page)
+    shown = AppTest.from_file(ROOT / "dashboard" / "app.py", default_timeout=60).run()
+    assert [text.value for text in shown.text] == ["False then False"]
+    assert not shown.error
+    assert "A page failed" not in caplog.text
 
 
 def test_heavy_pages_take_turns(secrets, monkeypatch):

@@ -128,7 +128,7 @@ def test_an_editors_import_is_credited_and_reaches_a_viewer_on_the_other_process
     expect(viewer.headline).to_contain_text("holds 0 imported")
     editor = visit("data", "editor")
     # Blank lines take it past what a viewer may send.
-    content = SITES.encode() + b"\n" * 7_000_000
+    content = SITES.encode() + (b" " * 999 + b"\n") * 7000
     editor.page.locator("input[type=file]").set_input_files(
         {"name": "sites.csv", "mimeType": "text/csv", "buffer": content}
     )

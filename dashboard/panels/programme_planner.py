@@ -56,6 +56,9 @@ def show(ws: Workspace, scope: Scope) -> None:
         )
     own = _year_budgets()
     budgets = {year: own.get(year, budget) for year in range(start, start + years)}
+    known = planning.starting_evidence(ws, scope.simulated, start).sections["section_id"]
+    links.drop_stale(FORCE, lambda text: (known == forced_from(text)[0]).any())
+    links.drop_stale(EXCLUDE, lambda text: (known == text).any())
     forced, excluded = tuple(map(forced_from, links.get(FORCE))), tuple(links.get(EXCLUDE))
     counts = {
         "Years with their own budget": len(own.keys() & budgets),

@@ -89,6 +89,12 @@ def reject(name: str, bad: Sequence[str], keep: Sequence[str] = ()) -> None:
     put(name, keep)
 
 
+def drop_stale(name: str, fits: Callable[[str], bool]) -> None:
+    """Reject what a link brought that no longer fits. What the user typed stays, for them to correct."""
+    if name in _view().from_link and (stale := [value for value in get(name) if not fits(value)]):
+        reject(name, stale, list(filter(fits, get(name))))
+
+
 def chosen(name: str, options: Sequence[T]) -> list[T]:
     """Those of ``options`` that the parameter names."""
     by_text = {str(option): option for option in options}

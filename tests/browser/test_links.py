@@ -29,7 +29,7 @@ TABS = {
 LINKS = [page + tab for page, tabs in TABS.items() for tab in tabs]
 WIDGETS = ("number_input", "slider", "selectbox", "multiselect", "checkbox", "button_group")
 # These have no widget of their own.
-OTHER_NAMES = ("site", "section", "length", "treatment", "money", "budget-in")
+OTHER_NAMES = ("site", "section", "length", "treatment", "money", "budget-in", "force", "exclude")
 
 
 @pytest.fixture(scope="module")

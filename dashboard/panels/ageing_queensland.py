@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from panels.ageing_shared import titled_table
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.text import caption, heading, headline
@@ -13,6 +13,7 @@ from pavenoise.acoustics.surfaces import surface_order
 from pavenoise.figures import queensland as charts
 from pavenoise.figures.columns import Titles
 from pavenoise.figures.wording import listed, signed
+from pavenoise.reports.provenance import QUEENSLAND
 from pavenoise.workspace import queensland
 
 _SOURCES = {"published": "Queensland study", "own": "This workspace"}
@@ -43,6 +44,7 @@ def render() -> None:
     with controls:
         source = links.choice("Surveys", "spbi", list(_SOURCES), format_func=_SOURCES.get)
     if source == "published":
+        report.credit(QUEENSLAND)
         _published()
     else:
         _own(controls)

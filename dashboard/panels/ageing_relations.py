@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from panels.ageing_shared import has_surveys, titled_table
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.text import caption, explain, headline
@@ -12,6 +12,7 @@ from pavenoise.acoustics.relations import FEWEST_SITES, Relation
 from pavenoise.figures.ageing import relation_chart
 from pavenoise.figures.columns import Titles
 from pavenoise.figures.wording import counted
+from pavenoise.reports.provenance import PPR485
 from pavenoise.workspace import relations
 
 _TITLES: Titles = {
@@ -30,6 +31,10 @@ _PAIRS = {"name": "Site", "surface": "Surface", "date": "Date", "rsi_db": "RSI (
 
 
 def render() -> None:
+    report.credit(
+        "The workspace's real pass-by surveys are paired with its real texture, traffic and CPX records, and "
+        f"with the CPX levels printed in {PPR485}."
+    )
     ws = workspace()
     if not has_surveys(ws):
         return

@@ -13,7 +13,7 @@ from panels.lab_shared import (
     studies,
     upload_input,
 )
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.text import caption, guarded, heading, headline
 from pavenoise.figures import lab_ultrasonic as charts
@@ -133,6 +133,10 @@ def _specimens() -> None:
         caption(
             "Time flatters any model, because a taller specimen simply takes longer. Velocity is the test."
         )
+    report.credit(
+        "The published specimens are from Biligiri and Kaloush, Road Materials and Pavement Design 10(4), "
+        "2009. Any others are from the file named above."
+    )
     _accuracy(accuracy)
     heading(f"{len(specimens):,} specimens")
     lab_table(specimens, "ultrasonic-specimens", _SPECIMEN_COLUMNS)

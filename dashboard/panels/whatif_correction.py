@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from panels.ageing_shared import site_titles, titled_table
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.session import workspace
 from parts.tables import show_table
@@ -26,6 +26,7 @@ from pavenoise.acoustics.surfaces import LOW_NOISE
 from pavenoise.figures.whatif import SHORT_NAMES, correction_chart
 from pavenoise.figures.wording import correction_sentence, signed
 from pavenoise.planning.scheme_settings import Settings, setting_range, settings_of
+from pavenoise.reports import provenance
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import whatif
 from pavenoise.workspace.forecast import latest_survey_year
@@ -60,6 +61,8 @@ def render() -> None:
         with st.expander("More"):
             kept, speed_kmh, settings = _more(kept)
     with results, guarded():
+        if kept.in_queensland:
+            report.credit(provenance.QUEENSLAND)
         options = whatif.replacements(ws, kept, opening, surfaces)
         summary, yearly = whatif.corrections(ws, options, opening, speed_kmh, settings)
         answer = st.container()

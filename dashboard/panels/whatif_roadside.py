@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from panels.ageing_shared import titled_table
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.text import caption, caution, guarded, heading, headline, paragraph
 from pavenoise.acoustics.crtn_levels import LIMITS, TERMS, Roadside, crtn_levels, with_texture
@@ -15,6 +15,7 @@ from pavenoise.acoustics.levels import floats, round_tenth
 from pavenoise.figures.columns import Titles
 from pavenoise.figures.whatif import roadside_chart, terms_chart
 from pavenoise.figures.wording import signed
+from pavenoise.reports.provenance import PPR485
 from pavenoise.workspace.whatif import published_roadside
 
 _SURFACES = {
@@ -114,6 +115,7 @@ def _inputs() -> tuple[Roadside, int]:
 
 def _published() -> None:
     heading("Against measured traffic noise")
+    report.credit(f"The level is computed from the settings above. The measured levels are from {PPR485}.")
     rows = published_roadside()
     worst_db = (rows["la10_db"] - rows["reported_crtn_la10_db"]).abs().max()
     low, high = rows["measured_less_predicted_db"].agg(["min", "max"])

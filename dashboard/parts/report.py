@@ -34,6 +34,11 @@ def offer(subject: str, build: Callable[[], Report], *, covers_page: bool = True
     shown.covered |= covers_page
 
 
+def credit(source: str) -> None:
+    """Say where this view's figures come from, if not from the workspace's records."""
+    transcript.current().source = source
+
+
 def reported(title: str, kinds: Sequence[str] = ()) -> Callable[[Page], Page]:
     """Head a page with its title and its Report button. ``kinds`` are the records that it draws on."""
 
@@ -94,6 +99,8 @@ def _as_shown(ws: Workspace, title: str, kinds: Sequence[str], shown: Transcript
         shown.findings,
         shown.blocks,
         settings=settings,
-        provenance=provenance.held(ws, kinds) if kinds else [Text(_MODELLED)],
+        provenance=provenance.held(ws, kinds)
+        if kinds and not shown.source
+        else [Text(shown.source or _MODELLED)],
         figures=shown.figures,
     )

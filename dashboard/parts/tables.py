@@ -32,7 +32,7 @@ def show_table(
     shown = (frame if columns is None else frame[list(columns)]).head(MAX_ROWS_SHOWN)
     config = {column: _column(str(column), shown[column]) for column in shown.columns}
     config |= column_config or {}
-    title = name.replace("-", " ").capitalize()
+    title = column_title(name.replace("-", "_")).replace("_", " ")
     titles = {column: _title(column, config[column]) for column in shown.columns}
     transcript.add(Table(title, frame, titles))
     result = st.dataframe(

@@ -19,6 +19,8 @@ class Transcript:
     # The page's own reports, by what each is of, and whether one of them holds all that it shows.
     offers: dict[str, Callable[[], Report]] = field(default_factory=dict)
     covered: bool = False
+    # Where its figures come from, if not from the workspace.
+    source: str = ""
 
 
 _current: ContextVar[Transcript] = ContextVar("transcript")

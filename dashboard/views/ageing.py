@@ -14,6 +14,6 @@ TABS = {
 }
 
 
-@report.reported("Ageing", ("sites", "spb", "surfaces"))
+@report.reported("Ageing", ("sites", "spb"))
 def render() -> None:
     links.tabs("ageing", TABS)

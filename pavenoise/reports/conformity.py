@@ -1,41 +1,31 @@
 """The conformity report: what was promised, what was measured and what fails, fit to send to a contractor."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
-import shapely
 
 from pavenoise.acoustics.conformity import (
     DEFAULTS,
     EARLIEST_MONTHS,
     FAIL,
-    NO_LABEL,
     PASS,
     ConformitySettings,
     usable_db,
 )
-from pavenoise.acoustics.dates import spoken
-from pavenoise.figures import conformity as charts
 from pavenoise.figures.captions import TERMS
 from pavenoise.figures.columns import Titles
-from pavenoise.figures.conformity import STRETCH_M, Span
-from pavenoise.figures.layers import Scene
-from pavenoise.figures.network import verdict_layer
 from pavenoise.figures.wording import counted
-from pavenoise.network.names import road_order
+from pavenoise.reports import conformity_figures as figures
 from pavenoise.reports import conformity_tables as tables
 from pavenoise.reports import provenance
-from pavenoise.reports.conformity_tables import Survey
-from pavenoise.reports.document import Block, Chart, Heading, Map, Name, Report, Table, Text
+from pavenoise.reports.conformity_tables import Surveys
+from pavenoise.reports.document import Block, Heading, Report, Table, Text
 from pavenoise.store.workspace import Workspace
 from pavenoise.workspace import conformity
 from pavenoise.workspace.conformity import Route, Setup
 from pavenoise.workspace.labels import passby_checks
-from pavenoise.workspace.lengths import MAX_LENGTHS, runs_of_one_verdict, with_shapes
-from pavenoise.workspace.surveys import sites
 
-MOST_FINDINGS, MOST_CHARTS, MOST_DATES_CHARTED, MOST_NAMED, SECTIONS_PRINTED = 8, 10, 5, 20, 1500
+MOST_FINDINGS, SECTIONS_PRINTED = 8, 1500
 _SURVEY = ("carriageway", "test", "date")
 _PLACE: Titles = {"from_post": "From", "to_post": "To"}
 _CHAINAGE: Titles = {"start_m": ("From (m)", 0), "end_m": ("To (m)", 0)}
@@ -75,14 +65,6 @@ def route_report(
     return _report(ws, sections, segments[segments["date"].isin(dates)], settings, chosen)
 
 
-def _surveys(sections: pd.DataFrame, segments: pd.DataFrame) -> list[Survey]:
-    """The latest first."""
-    judged = dict(tables.by_survey(sections))
-    found = [Survey(*key, judged[key], own) for key, own in tables.by_survey(segments) if key in judged]
-    found.sort(key=lambda each: (road_order(str(each.route)), -each.setup.ref_speed_kmh, str(each.setup)))
-    return sorted(found, key=lambda each: each.date, reverse=True)
-
-
 def _report(
     ws: Workspace,
     sections: pd.DataFrame,
@@ -90,60 +72,40 @@ def _report(
     settings: ConformitySettings,
     chosen: list[tuple[str, str]],
 ) -> Report:
-    surveys = _surveys(sections, segments)
-
-    def gathered(part: Callable[[Survey], pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat(map(part, surveys), ignore_index=True)
-
-    every = gathered(lambda survey: survey.marked(survey.sections))
-    laid = gathered(lambda survey: tables.promised(ws, survey, settings.tolerance_db))
-    failing = gathered(lambda survey: tables.stretches(survey, FAIL))
-    unjudged = gathered(
-        lambda each: pd.concat([tables.incomplete(each), tables.stretches(each, NO_LABEL)]).sort_values(
-            "start_m"
-        )
-    )
+    surveys = Surveys(sections, segments)
+    sections, named, road = surveys.sections, surveys.named, surveys.routes[0].road
+    results, laid = tables.results(surveys), tables.promised(ws, surveys, settings.tolerance_db)
+    failing = named(tables.stretches(sections[sections["verdict"] == FAIL]))
+    unjudged = named(tables.stretches(tables.unjudged(surveys)))
     body: list[Block] = [
-        Table("Results of each survey", gathered(tables.results), _RESULTS),
-        *_map(ws, surveys),
-        *_promise(laid, settings),
-        *_failures(failing, unjudged, bool(every["verdict"].isin([PASS, FAIL]).any())),
-        *_profiles(ws, surveys, settings),
+        Table("Results", results, _RESULTS),
+        *figures.verdict_map(ws, surveys),
+        *_promise(named(laid), settings),
+        *_failures(failing, unjudged, bool(results[[PASS, FAIL]].any(axis=None))),
+        *figures.profiles(ws, surveys, settings),
         *_passby(ws, surveys, settings),
         Heading("Every 100 m section"),
-        Table("Verdicts", every, _VERDICTS, by=_SURVEY, printed=SECTIONS_PRINTED),
-        Table(
-            "20 m segments",
-            gathered(lambda each: each.marked(each.segments)),
-            _SEGMENTS,
-            by=_SURVEY,
-            printed=0,
-        ),
+        Table("Verdicts", named(sections), _VERDICTS, by=_SURVEY, printed=SECTIONS_PRINTED),
+        Table("20 m segments", named(surveys.segments), _SEGMENTS, by=_SURVEY, printed=0),
         Heading("Survey conditions"),
-        Table("Conditions", gathered(lambda survey: tables.conditions(ws, survey)), by=_SURVEY, printed=200),
+        Table(
+            "Conditions", named(tables.conditions(ws, surveys)), columns=["condition", "recorded"], by=_SURVEY
+        ),
     ]
-    routes = {survey.route for survey in surveys}
-    subject = str(next(iter(routes))) if len(routes) == 1 else surveys[0].route.road
-    used = provenance.counts_of(cpx=segments, surfaces=_records_of(ws, laid, surveys[0].route))
+    records = laid.drop(columns=["survey", "start_m", "end_m", "label_db", "tolerance_db", "limit_db"])
     return Report(
-        f"Conformity of production: {subject}",
-        _findings(surveys),
+        f"Conformity of production: {surveys.routes[0] if len(set(surveys.routes)) == 1 else road}",
+        _findings(surveys, results),
         body,
         _method(settings) + [_RAW_METHOD] * bool(segments["from_runs"].any()),
         [
-            ("Road", surveys[0].route.road),
+            ("Road", road),
             *chosen,
             ("Allowed over the label", f"{settings.tolerance_db:g} dB"),
             ("End zone", f"{settings.end_zone_m:g} m"),
         ],
-        provenance.sources(ws, used),
+        provenance.sources(ws, provenance.counts_of(cpx=segments, surfaces=records.drop_duplicates())),
     )
-
-
-def _records_of(ws: Workspace, laid: pd.DataFrame, route: Route) -> pd.DataFrame:
-    key = ["direction", "link", "lane", "laid", "label_speed_kmh", "label_tyre"]
-    used = laid[key].assign(start_m=laid["laid_start_m"]).drop_duplicates()
-    return ws.read("surfaces", road=route.road, provenance=route.records["provenance"]).merge(used)
 
 
 _RESULTS: Titles = {
@@ -163,7 +125,6 @@ _VERDICTS: Titles = {
     "note": "Note",
 }
 _SEGMENTS: Titles = {
-    **_PLACE,
     **_CHAINAGE,
     "cpx_db": ("CPX (dB)", 2),
     "usable": "Valid and whole",
@@ -171,16 +132,19 @@ _SEGMENTS: Titles = {
 }
 
 
-def _findings(surveys: list[Survey]) -> list[str]:
-    """If there are too many to tell, those with most failures."""
-    fails = {survey: int((survey.sections["verdict"] == FAIL).sum()) for survey in surveys}
-    told = sorted(surveys, key=lambda survey: -fails[survey])[:MOST_FINDINGS]
-    said = [conformity.finding(each.route, each.setup, each.sections) for each in surveys if each in told]
-    if others := [survey for survey in surveys if survey not in told]:
-        failing = sum(fails[survey] for survey in others)
-        said.append(
-            f"Table 1 has {counted(len(others), 'more survey')}. Sections failing in them: {failing:,}."
-        )
+def _findings(surveys: Surveys, results: pd.DataFrame) -> list[str]:
+    """If there are too many to tell, the latest with failures, and then those with most."""
+    ranked = results.assign(any=results[FAIL] > 0).sort_values(
+        ["any", "date", FAIL], ascending=False, kind="stable"
+    )
+    sections, others = surveys.sections, ranked.iloc[MOST_FINDINGS:]
+    said = [
+        conformity.finding(surveys.routes[n], surveys.setups[n], sections[sections["survey"] == n])
+        for n in sorted(ranked["survey"].head(MOST_FINDINGS))
+    ]
+    if len(others):
+        more = counted(len(others), "more survey")
+        said.append(f"Table 1 has {more}. Sections failing in them: {others[FAIL].sum():,}.")
     return said
 
 
@@ -211,7 +175,7 @@ def _promise(laid: pd.DataFrame, settings: ConformitySettings) -> list[Block]:
     by = _SURVEY[:2]
     laid = laid.drop_duplicates([*by, *titles])
     none = [Text("No surface is on record along these surveys, so they have no label to meet.", caution=True)]
-    table = Table("Surfaces and their labels", laid, titles, by=by, printed=300)
+    table = Table("Labels and limits", laid, titles, by=by, printed=300)
     return [Heading("What was promised"), Text(words), *([table] if len(laid) else none)]
 
 
@@ -227,97 +191,20 @@ def _failures(failing: pd.DataFrame, unjudged: pd.DataFrame, any_judged: bool) -
             Text("No section that was judged fails." if any_judged else "No section could be judged.")
         )
     if len(unjudged):
-        unjudged = unjudged.assign(verdict=unjudged["verdict"].fillna(NO_LABEL))
         titles = {**length, "surface": "Surface", "verdict": "Verdict", "note": "Why"}
         blocks += [
             Heading("Lengths that could not be judged"),
             Text(
                 "These neither pass nor fail. Each needs another survey, or a label, before it can be judged."
             ),
-            Table("Lengths not judged", unjudged, titles, by=_SURVEY, printed=300),
+            Table("Not judged", unjudged, titles, by=_SURVEY, printed=300),
         ]
     return blocks
 
 
-def _map(ws: Workspace, surveys: list[Survey]) -> list[Block]:
-    rows = pd.concat([survey.sections for survey in surveys], ignore_index=True)
-    lengths = runs_of_one_verdict(rows.astype({"verdict": "category", "date": "category"}))
-    # The worst come last, and they are the ones to keep.
-    drawn = with_shapes(ws, lengths.tail(MAX_LENGTHS))
-    placed = drawn[drawn["geometry"].notna()]
-    if placed.empty:
-        return [Text("There is no map, because no network, marker posts or GPS positions place this survey.")]
-    details = [f"{row.verdict}, {spoken(row.date)}" for row in placed.itertuples()]
-    layer = verdict_layer(placed, [""] * len(placed), details, "Verdict")
-    names = []
-    for row in placed[placed["verdict"] == FAIL].head(MOST_NAMED).itertuples():
-        route, middle = Route(row.road, row.direction, row.link), shapely.centroid(row.geometry)
-        names.append(Name(middle.y, middle.x, f"{row.direction} {route.place(row.start_m)}".strip()))
-    title = (
-        "The worst verdict of each length's latest survey"
-        + ", with the posts where failures start" * bool(names)
-    )
-    cautions = {
-        "No marker posts calibrate some of this length, so its place on the map is approximate.": placed[
-            "approximate"
-        ].any(),
-        f"The map shows {len(placed):,} of the {len(lengths):,} lengths.": len(placed) < len(lengths),
-    }
-    block = Map(title, Scene([layer], focus=layer.bounds), names)
-    return [block, *(Text(words) for words, applies in cautions.items() if applies)]
-
-
-def _spans(surveys: Iterable[Survey]) -> list[Span]:
-    segments = pd.concat([survey.segments[["start_m", "end_m"]] for survey in surveys])
-    first_m, last_m = float(segments["start_m"].min()), float(segments["end_m"].max())
-    if last_m - first_m <= 1.5 * STRETCH_M:
-        return [(first_m, last_m)]
-    starts_m = sorted((segments["start_m"] // STRETCH_M).unique() * STRETCH_M)
-    return [(max(start_m, first_m), min(start_m + STRETCH_M, last_m)) for start_m in starts_m]
-
-
-def _profiles(ws: Workspace, surveys: list[Survey], settings: ConformitySettings) -> list[Block]:
-    """A chart for each stretch of each test or, if too many, those where the latest survey does worst."""
-    tests: dict[tuple[Route, Setup], list[Survey]] = {}
-    for survey in surveys:
-        tests.setdefault((survey.route, survey.setup), []).append(survey)
-    wanted = [
-        (own[:MOST_DATES_CHARTED], span)
-        for own in tests.values()
-        for span in _spans(own[:MOST_DATES_CHARTED])
-    ]
-
-    def least_margin_db(number: int) -> float:
-        own, span = wanted[number]
-        margin_db = charts.within(own[0].sections, span)["margin_db"].min()
-        return math.inf if pd.isna(margin_db) else float(margin_db)
-
-    shown = sorted(sorted(range(len(wanted)), key=least_margin_db)[:MOST_CHARTS])
-    blocks: list[Block] = [Heading("Profiles")]
-    if len(shown) < len(wanted):
-        blocks.append(Text(f"These are the {len(shown)} of {len(wanted):,} stretches with the least margin."))
-    for own, span in (wanted[number] for number in shown):
-        route = own[0].route
-        figure = charts.profile_chart(
-            route,
-            pd.concat([survey.segments for survey in own]),
-            pd.concat([survey.sections for survey in own]),
-            conformity.surfaces_lying(ws, own[0].sections),
-            # Pass-by sites are no part of the verdict.
-            sites(ws).iloc[:0],
-            span,
-            tolerance_db=settings.tolerance_db,
-            end_zone_m=settings.end_zone_m,
-        )
-        where = f"{route.place(span[0])} to {route.place(span[1])}"
-        title = f"{route} at {own[0].setup}, {where}: each 20 m, and each section's verdict"
-        blocks.append(Chart(title, figure.update_layout(height=figure.layout.height - 50)))
-    return blocks
-
-
-def _passby(ws: Workspace, surveys: list[Survey], settings: ConformitySettings) -> list[Block]:
-    checks = passby_checks(ws, surveys[0].route.road, settings.tolerance_db)
-    routes = {survey.route for survey in surveys}
+def _passby(ws: Workspace, surveys: Surveys, settings: ConformitySettings) -> list[Block]:
+    checks = passby_checks(ws, surveys.routes[0].road, settings.tolerance_db)
+    routes = set(surveys.routes)
     ours = [
         Route(row.road, row.direction, row.link, row.provenance == "simulated") in routes
         for row in checks.itertuples()

@@ -56,7 +56,7 @@ def network_report(
         sites = overview.sites_on_map(ws, year, modelled=modelled)
         sites = sites[sites["road"].isin(roads)] if roads else sites
     sites = sites.sort_values("rsi_db", ascending=False, ignore_index=True)
-    findings = [overview.sites_finding(sites, year, modelled=modelled) + _how_many_simulated(sites)]
+    findings = [overview.sites_finding(sites, year, modelled=modelled) + _doubts(sites, modelled)]
     level = plain(captions.forecast_method(ws)) if modelled else _SURVEYED
     methods = [_RSI, f"{level} {_RESURFACED}"] if len(sites) else []
     blocks: list[Block] = []
@@ -91,9 +91,14 @@ def network_report(
     return Report(f"{title} in {year}", findings, blocks, methods, settings, provenance.held(ws), figures)
 
 
-def _how_many_simulated(sites: pd.DataFrame) -> str:
-    count = int((sites["provenance"] == "simulated").sum())
-    return f" Simulated sites among these: {count:,}." * bool(count)
+def _doubts(sites: pd.DataFrame, modelled: bool) -> str:
+    counts = {
+        "Simulated sites among these": (sites["provenance"] == "simulated").sum(),
+        "Forecasts for an age beyond any surveyed on their type": sites["beyond_evidence"].sum()
+        if modelled
+        else 0,
+    }
+    return "".join(f" {what}: {count:,}." for what, count in counts.items() if count)
 
 
 def _ageing(ws: Workspace, trend: trends.Trend, *, beside_types: bool) -> list[Block]:
@@ -134,6 +139,7 @@ def _conformity(judged: pd.DataFrame) -> list[Block]:
             totals.sort_values("failing", ascending=False, kind="stable"),
             titles,
             list(totals.columns),
+            printed=40,
             made_up=bool((judged["provenance"] == "simulated").any()),
         ),
         Table(
@@ -162,7 +168,7 @@ def sites_report(
     sites = sites.loc[list(dict.fromkeys(site_ids))].reset_index(drop=True)
     history, trend = surveys(ws), trends.trend(ws, site_ids)
     history = history[history["site_id"].isin(site_ids)]
-    findings = [overview.sites_finding(sites, year, modelled=modelled) + _how_many_simulated(sites)]
+    findings = [overview.sites_finding(sites, year, modelled=modelled) + _doubts(sites, modelled)]
     marks = network.sites_layer(sites)
     scene = Scene([*roads_under(ws, tuple(sorted(set(sites["road"]))), False), marks], focus=marks.bounds)
     body: list[Block] = [

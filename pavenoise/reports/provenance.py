@@ -11,6 +11,10 @@ from pavenoise.store.history import history
 from pavenoise.store.workspace import Workspace
 
 PPR485 = "TRL report PPR485 (Muirhead, Morris and Stait, 2010)"
+QUEENSLAND = (
+    "The figures are from a pass-by study of 29 sites for the Queensland Department of Main Roads, "
+    "2002 to 2007."
+)
 _MEANINGS = {
     "imported": "Imported records were loaded from a user's own files.",
     "published": f"Published records were transcribed from {PPR485}.",

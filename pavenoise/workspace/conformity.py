@@ -146,12 +146,17 @@ def with_posts(route: Route, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def surfaces_lying(ws: Workspace, survey: pd.DataFrame) -> pd.DataFrame:
-    """What lay along the survey in the first row, on its date.
+    """As ``surfaces_along``, for the survey in the first row."""
+    return surfaces_along(ws, survey.iloc[:1])
+
+
+def surfaces_along(ws: Workspace, surveys: pd.DataFrame) -> pd.DataFrame:
+    """What lay along each of a road's surveys on its date. ``survey`` is the position of its row.
 
     start_m and end_m bound what showed of each surface; laid_start_m and laid_end_m, what was laid.
     """
-    surfaces = ws.read("surfaces", road=survey["road"].iloc[0])
-    found = lying.stretches(survey.iloc[:1], surfaces)
+    surfaces = ws.read("surfaces", road=surveys["road"].iloc[0])
+    found = lying.stretches(surveys, surfaces)
     laid = found.surface != lying.NO_SURFACE
     rows = surfaces.iloc[found.surface[laid]].rename(
         columns={"start_m": "laid_start_m", "end_m": "laid_end_m"}
@@ -160,6 +165,7 @@ def surfaces_lying(ws: Workspace, survey: pd.DataFrame) -> pd.DataFrame:
         start_m=lying.chainage_of(found.start_mm[laid]),
         end_m=lying.chainage_of(found.end_mm[laid]),
         label_db=found.label_db[laid],
+        survey=found.survey[laid],
     )
 
 

@@ -55,7 +55,7 @@ def contract(empty):
 
 def test_a_conformity_report_has_the_promise_each_verdict_and_what_to_put_right(contract, written):
     tables, front = sheets(written("xlsx", "--road", "a 99"))
-    promised = tables["Surfaces and their labels"]
+    promised = tables["Labels and limits"]
     assert promised[["Label (dB)", "Limit (dB)"]].to_numpy().tolist() == [[98.6, 100.1], [99.9, 101.4]]
     judged = tables["Verdicts"].query("Verdict != 'not assessed'")
     # 1,360 to 1,460 and 1,660 to 1,760 would reach into the end zones.
@@ -63,7 +63,7 @@ def test_a_conformity_report_has_the_promise_each_verdict_and_what_to_put_right(
     assert dict(zip(judged["From (m)"], judged["Verdict"], strict=True)) == verdicts
     failing = tables["Failing stretches"][["From", "To", "Length (m)", "Highest index (dB)", "Over by (dB)"]]
     assert failing.to_numpy().tolist() == [["1/160", "1/360", 200, 100.9, 0.8]]
-    assert tables["Lengths not judged"]["Why"].tolist() == ["1 segment of 5 not surveyed"]
+    assert tables["Not judged"]["Why"].tolist() == ["1 segment of 5 not surveyed"]
     assert len(tables["20 m segments"]) == 39
     for text in (front, words(written("html", "--road", "A99"))):
         assert "2 of the 3 sections judged fail; the worst, from 1/260, is 0.8 dB over its limit" in text
@@ -88,6 +88,22 @@ def test_failures_that_do_not_touch_or_have_other_limits_are_not_joined(empty, w
     assert failing[["From", "To", "Limit (dB)"]].to_numpy().tolist() == expected
 
 
+def test_what_was_never_surveyed_is_one_length_and_each_lane_keeps_its_own_verdicts(empty, written):
+    load(empty, "surfaces", SURFACES)
+    for lane, level_db in (("1", 99.0), ("2", 101.0)):
+        load(empty, "cpx", cpx([level_db] * 5, start_m=1060), choices={"values": {"lane": lane}})
+    tables, _ = sheets(written("xlsx", "--road", "A99"))
+    assert tables["Results"][["Test", "Pass", "Fail", "Incomplete"]].to_numpy().tolist() == [
+        ["80 km/h, lane 1", 1, 0, 2],
+        ["80 km/h, lane 2", 0, 1, 2],
+    ]
+    assert (
+        tables["Not judged"][["From", "To", "Why"]].to_numpy().tolist()
+        == [["1/160", "1/360", "not surveyed"]] * 2
+    )
+    assert tables["Failing stretches"]["Test"].tolist() == ["80 km/h, lane 2"]
+
+
 def test_raw_runs_give_the_survey_conditions_and_no_surface_gives_no_verdict(empty, written):
     rows = (
         f"A99,EB,2021-06-14,{run},{start},99,80,{speed},{air}\n"
@@ -106,7 +122,7 @@ def test_raw_runs_give_the_survey_conditions_and_no_surface_gives_no_verdict(emp
         "not recorded",
     ]
     assert "No section could be judged." in front
-    assert tables["Lengths not judged"][["Length (m)", "Verdict"]].to_numpy().tolist() == [[200, "no label"]]
+    assert tables["Not judged"][["Length (m)", "Verdict"]].to_numpy().tolist() == [[200, "no label"]]
 
 
 def test_a_real_survey_is_never_sent_out_beside_a_simulated_one(example, written):

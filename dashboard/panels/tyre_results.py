@@ -8,7 +8,7 @@ import streamlit as st
 from parts import links
 from parts.charts import show_chart
 from parts.tables import show_table
-from parts.text import caption, headline, literal, paragraph
+from parts.text import caption, headline, literal
 from pavenoise.figures import tyre as charts
 from pavenoise.lab.tyre.case import MICROPHONE_PLACES
 from pavenoise.lab.tyre.result import Result
@@ -76,7 +76,7 @@ def _of_both(pair: _Pair, table: Callable[[Result], pd.DataFrame]) -> pd.DataFra
 def _side_by_side(pair: _Pair) -> Iterator[tuple[str, Result]]:
     for column, (name, result) in zip(st.columns(2), pair.items(), strict=True):
         with column:
-            paragraph(f"**{literal(name)}**")
+            st.markdown(f"**{literal(name)}**")
             yield name, result
 
 

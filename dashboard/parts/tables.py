@@ -11,7 +11,7 @@ from pandas.api import types
 from parts import transcript
 from pavenoise.figures.columns import column_decimals, column_title
 from pavenoise.ingest.writing import csv_text
-from pavenoise.reports.document import Table
+from pavenoise.reports.document import ROWS_PRINTED, Table
 
 MAX_ROWS_SHOWN = 2000
 
@@ -34,7 +34,8 @@ def show_table(
     config |= column_config or {}
     title = column_title(name.replace("-", "_")).replace("_", " ")
     titles = {column: _title(column, config[column]) for column in shown.columns}
-    transcript.add(Table(title, frame, titles))
+    # A long table is for a spreadsheet, so its report prints only a sample.
+    transcript.add(Table(title, frame, titles, printed=ROWS_PRINTED if len(frame) <= ROWS_PRINTED else 30))
     result = st.dataframe(
         shown,
         hide_index=True,

@@ -19,7 +19,12 @@ CHART_WIDTH_PX, TALLEST_CHART_PX = paper_map.WIDTH_PX, 860
 _DRAW_CHARTS = """
 for (const chart of document.querySelectorAll("[data-figure]")) {
   const { data, layout } = JSON.parse(chart.dataset.figure);
-  Plotly.newPlot(chart, data, layout, { displayModeBar: false });
+  Plotly.newPlot(chart, data, layout, { displayModeBar: false, plotGlPixelRatio: 1 }).then(async () => {
+    // A 3D scene prints blank, so paper gets a picture of it.
+    if (!layout.scene) return;
+    const src = await Plotly.toImage(chart, { format: "png" });
+    chart.after(Object.assign(new Image(layout.width), { src, alt: chart.ariaLabel }));
+  });
 }
 """
 

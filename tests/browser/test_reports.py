@@ -21,12 +21,7 @@ OVERHANGING = """() => {
     ("view", "charts", "maps", "told"),
     [
         ("network?road=A14&year=2012&surface=14mm", 1, 1, "Forecast"),
-        (
-            "ageing?ageing=forecast&site=havant-1&forecast-year=2013",
-            1,
-            0,
-            "The year of passing assumes no renewal",
-        ),
+        ("ageing?ageing=forecast&site=havant-1&forecast-year=2013", 1, 0, "assumes no renewal"),
         ("conformity?route=EXAMPLE+ROAD+EB+(simulated)&tolerance=1.9", 1, 1, "tolerance of 1.9 dB"),
         ("what-if?whatif=scheme&scheme-method=la111", 4, 0, "This screens; it does not decide eligibility"),
         ("priorities?view=programme&data=real&years=2&millions=0.3", 2, 1, "£600,000"),

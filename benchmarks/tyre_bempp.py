@@ -4,9 +4,9 @@ Run with `python -m benchmarks.tyre_bempp`, after `pip install -e ".[benchmark]"
 driver such as PoCL is installed, and Numba if not.
 
 Each takes the coarsest mesh that meets the error against the closed form, and is timed from mesh to
-listeners, as the best of three after warming up. bempp-cl gets its cheapest settings: single precision, the
-better of two spaces, and no cure for irregular frequencies, which ka = 2 does not need. Ours keeps its CHIEF
-points.
+listeners, as the best of three after warming up. bempp-cl gets cheap settings: single precision, the
+better of two spaces, second-order quadrature, which is as accurate here as its default fourth, and no cure
+for irregular frequencies, which ka = 2 does not need. Ours keeps its CHIEF points.
 """
 
 import sys
@@ -80,6 +80,7 @@ def main() -> None:
     except ImportError:
         print('Skipped: bempp-cl is not installed. Use pip install -e ".[benchmark]".')
         return
+    api.GLOBAL_PARAMETERS.quadrature.regular = api.GLOBAL_PARAMETERS.quadrature.singular = 2
     print(f"bempp-cl runs on {api.DEFAULT_DEVICE_INTERFACE}.")
     for allowed in ERRORS:
         print(f"Error in complex pressure under {allowed:.1%}")

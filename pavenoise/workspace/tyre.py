@@ -270,7 +270,7 @@ def paper_table(dual: Result, wide: Result) -> pd.DataFrame:
             "Lowest mode of the 275, Hz",
             "a response shown at 37.24",
             f"{lowest['frequency_hz']:.1f}, {lowest['kind']}",
-            "unknown: the paper names no mode",
+            "perhaps chance",
         ),
         ("Its lowest that the load excites, Hz", "not given", f"{first_excited_hz(dual):.1f}", ""),
     ]

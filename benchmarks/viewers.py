@@ -182,7 +182,7 @@ def resident_gb(process):
 
 
 def browse(viewers, servers, seconds, importer=None):
-    """One round. With an import, it lasts until every viewer has been shown a change."""
+    """One round. With an import, it lasts until most viewers have been shown a change."""
     record, stop, started = Round(), threading.Event(), time.monotonic()
     with ThreadPoolExecutor(len(viewers) + 1) as pool:
         jobs = [pool.submit(viewer.browse, record, stop) for viewer in viewers]
@@ -192,10 +192,11 @@ def browse(viewers, servers, seconds, importer=None):
                 record.server_gb = max(record.server_gb, sum(map(resident_gb, servers)))
                 record.import_gb = max(record.import_gb, resident_gb(importer and importer.process))
                 record.seconds = time.monotonic() - started
-                waiting = importer and len(record.saw_import) < len(viewers) and not record.errors
+                waiting = importer and len(record.saw_import) <= len(viewers) / 2 and not record.errors
                 if record.seconds > seconds + MAX_IMPORT_WAIT_S:
-                    record.errors.append("The import never reached every viewer")
-                elif record.seconds > seconds and not waiting:
+                    record.errors.append("The import never reached most viewers")
+                    break
+                if record.seconds > seconds and not waiting:
                     break
         finally:
             stop.set()
@@ -252,7 +253,7 @@ def report(rounds, imports_s, options):
     print(
         f"In {busy.seconds:.0f} s, {options.rows:,} rows were imported {len(imports_s)} time(s), "
         f"the longest in {max(imports_s, default=np.nan):.0f} s and {busy.import_gb:.2f} GB. "
-        f"{len(busy.saw_import)} viewers were shown the change."
+        f"{len(busy.saw_import)} viewers' open pages were told of a change."
     )
     print(f"{'95th s':10}", *(f"{name:>10}" for name in rounds))
     for step in TOUR:

@@ -41,6 +41,6 @@ with guarded(), sharing.turn(sharing.work_on(page.url_path)):
     page.run()
 # An editor's own change must not wipe out the message that it was made. The poll brings them up to date.
 if not rights.may_edit:
-    updates.start_again_if_changed()
+    updates.start_again_if_changed(once=True)
 for note in links.publish():
     notices.info(note)

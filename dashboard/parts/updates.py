@@ -8,7 +8,7 @@ from parts import session
 from pavenoise.errors import PavenoiseError
 
 POLL_S = 5
-_AT_START = "_state-at-start"
+_AT_START, _STARTED_AGAIN = "_state-at-start", "_started-again"
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
 
@@ -29,9 +29,15 @@ def watch() -> None:
         _poll(st.session_state[_AT_START])
 
 
-def start_again_if_changed() -> None:
-    """A run that a change has overtaken read some of the old data and some of the new."""
+def start_again_if_changed(*, once: bool = False) -> None:
+    """A run that a change has overtaken read some of the old data and some of the new.
+
+    With ``once``, a slow page still finishes while changes keep coming, and the poll takes over.
+    """
+    if once and st.session_state.pop(_STARTED_AGAIN, False):
+        return
     if _AT_START in st.session_state and st.session_state[_AT_START] != _state():
+        st.session_state[_STARTED_AGAIN] = once
         st.rerun()
 
 

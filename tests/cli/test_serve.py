@@ -131,6 +131,15 @@ def test_a_page_that_a_change_overtakes_starts_again(secrets, example, monkeypat
     assert "A page failed" not in caplog.text
 
 
+def test_a_page_finishes_although_changes_keep_coming(secrets, example, monkeypatch):
+    runs = []
+    monkeypatch.setattr("parts.sharing.keep_downloads", lambda: None)
+    monkeypatch.setattr("parts.pages._view", lambda _: lambda: runs.append(None))
+    monkeypatch.setattr("parts.updates._state", lambda: (False, str(min(len(runs), 9))))
+    AppTest.from_file(ROOT / "dashboard" / "app.py", default_timeout=60).run()
+    assert len(runs) == 2
+
+
 def test_heavy_pages_take_turns(secrets, monkeypatch):
     from parts import sharing
 

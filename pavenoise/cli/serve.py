@@ -83,7 +83,8 @@ def _require_free(host: str, port: int) -> None:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
-                f"Port {port} is in use, perhaps by another pavenoise. Stop that, or choose another with --port."
+                f"Port {port} is in use, perhaps by another pavenoise. "
+                "Stop that, or choose another with --port."
             ) from error
         raise InputError(
             f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."

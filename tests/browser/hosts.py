@@ -96,7 +96,8 @@ def nginx(folder, port, site):
     temporary = [f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")]
     (folder / "nginx.conf").write_text(
         "daemon off; master_process off; pid nginx.pid; events {}\n"
-        f"http {{ log_format ours '$upstream_addr $uri'; access_log access.log ours; {' '.join(temporary)}\n{site} }}"
+        f"http {{ log_format ours '$upstream_addr $uri'; access_log access.log ours;\n"
+        f"{' '.join(temporary)}\n{site} }}"
     )
     with subprocess.Popen([_program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "stderr"]) as process:
         try:

@@ -31,8 +31,8 @@ def verdict_map(ws: Workspace, surveys: Surveys) -> list[Block]:
     names = []
     failing = placed[placed["verdict"] == FAIL]
     for row in failing.itertuples() if len(failing) <= MOST_NAMED else ():
-        route, middle = Route(row.road, row.direction, row.link), shapely.centroid(row.geometry)
-        names.append(Name(middle.y, middle.x, f"{row.direction} {route.place(row.start_m)}".strip()))
+        route, middle = Route("", row.direction, row.link), shapely.centroid(row.geometry)
+        names.append(Name(middle.y, middle.x, f"{route} {route.place(row.start_m)}".strip()))
     title = (
         "The worst verdict of each length's latest survey"
         + ", with the posts where failures start" * bool(names)

@@ -25,7 +25,7 @@ from pavenoise.workspace import conformity
 from pavenoise.workspace.conformity import Route, Setup
 from pavenoise.workspace.labels import passby_checks
 
-MOST_FINDINGS, SECTIONS_PRINTED = 8, 1500
+MOST_FINDINGS, SECTIONS_PRINTED, MOST_SEGMENTS = 8, 1500, 100_000
 _SURVEY = ("carriageway", "test", "date")
 _PLACE: Titles = {"from_post": "From", "to_post": "To"}
 _CHAINAGE: Titles = {"start_m": ("From (m)", 0), "end_m": ("To (m)", 0)}
@@ -86,7 +86,7 @@ def _report(
         *_passby(ws, surveys, settings),
         Heading("Every 100 m section"),
         Table("Verdicts", named(sections), _VERDICTS, by=_SURVEY, printed=SECTIONS_PRINTED),
-        Table("20 m segments", named(surveys.segments), _SEGMENTS, by=_SURVEY, printed=0),
+        _segments(surveys),
         Heading("Survey conditions"),
         Table(
             "Conditions", named(tables.conditions(ws, surveys)), columns=["condition", "recorded"], by=_SURVEY
@@ -148,6 +148,13 @@ def _findings(surveys: Surveys, results: pd.DataFrame) -> list[str]:
     return said
 
 
+def _segments(surveys: Surveys) -> Block:
+    if len(surveys.segments) > MOST_SEGMENTS:
+        count = f"{len(surveys.segments):,}"
+        return Text(f"The {count} segments of 20 m are too many to list. `pavenoise export cpx` gives them.")
+    return Table("20 m segments", surveys.named(surveys.segments), _SEGMENTS, by=_SURVEY, printed=0)
+
+
 def _promise(laid: pd.DataFrame, settings: ConformitySettings) -> list[Block]:
     usual = f"the {DEFAULTS.tolerance_db:g} dB of {provenance.PPR485}, section 5.4.2"
     origin = (
@@ -159,7 +166,8 @@ def _promise(laid: pd.DataFrame, settings: ConformitySettings) -> list[Block]:
         "A surface's label is the CPX level that its product is declared to give, as entered in the record "
         f"of what was laid. Its limit is the label plus a tolerance of {settings.tolerance_db:g} dB. "
         f"{origin} The contract itself is not on record here: its own terms decide what follows from a "
-        "failure."
+        "failure. Where two surfaces share a length, each survey is held to the one that lay there on its "
+        "date."
     )
     # A label given to 0.01 dB is shown so, or the limit would not seem to follow from it.
     exact = all(

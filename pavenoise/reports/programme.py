@@ -59,7 +59,7 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
     def table(title: str, rows: pd.DataFrame, columns: Sequence[str] = (), printed: int = 150) -> Table:
         return Table(title, rows, titles, columns or list(rows.columns), printed=printed, made_up=made_up)
 
-    where = ["scheme", "year", "road", "direction", "link", "start_m", "end_m", "sections", "lane_km"]
+    where = ["scheme", "year", "road", "direction", "link", "start_m", "end_m", "lane_km"]
     body: list[Block] = [
         *_placeholders(programme.valuation),
         *_programme_map(ws, programme, map_year),

@@ -67,15 +67,20 @@ def profile(ws: Workspace, view: View) -> None:
     with right:
         date = next(iter(chosen["date"]), view.dates[-1])
         _map(ws, shown[shown["date"] == date], ids, beside[beside["chainage_m"].between(*view.span)])
-    with st.expander("Every section"):
-        show_table(
-            conformity.with_posts(route, view.sections),
-            "sections",
-            columns=[*_FIGURES, "verdict", "note", "provenance"],
-        )
-    with st.expander("The 20 m segments in the chart"):
-        segments = charts.within(view.segments, view.span).drop(columns=["usable", "from_runs"])
-        show_table(segments, "segments", columns=["date", "start_m", "cpx_db", "valid", "flag", "provenance"])
+    _details(view)
+
+
+def _details(view: View) -> None:
+    """Long tables, made only once they are opened."""
+    with st.expander("Every section", key="every-section", on_change="rerun") as panel:
+        if panel.open:
+            columns = [*_FIGURES, "verdict", "note", "provenance"]
+            show_table(conformity.with_posts(view.route, view.sections), "sections", columns=columns)
+    with st.expander("The 20 m segments in the chart", key="every-segment", on_change="rerun") as panel:
+        if panel.open:
+            segments = charts.within(view.segments, view.span).drop(columns=["usable", "from_runs"])
+            columns = ["date", "start_m", "cpx_db", "valid", "flag", "provenance"]
+            show_table(segments, "segments", columns=columns)
 
 
 def _failures(view: View) -> None:

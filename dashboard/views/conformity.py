@@ -18,8 +18,7 @@ def render() -> None:
     if not surveyed_routes(ws):
         st.info(
             "There are no CPX surveys yet. On the Data page, import **CPX segments**, "
-            "and the **laid surfaces** "
-            "with their labels to judge them against."
+            "and the **laid surfaces** with their labels to judge them against."
         )
         explain("CPX", "CoP")
         return

@@ -7,8 +7,11 @@ from pathlib import Path
 
 
 def _report(**values: object) -> None:
-    # Once the server has gone this fails, which ends a solve that nobody is waiting for.
-    print(json.dumps(values), flush=True)
+    try:
+        print(json.dumps(values), flush=True)
+    except BrokenPipeError:
+        # The server has gone, so nobody is waiting. A normal exit would flush, and fail, again.
+        os._exit(1)
 
 
 def main(path: Path) -> None:

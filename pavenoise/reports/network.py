@@ -56,7 +56,7 @@ def network_report(
         sites = overview.sites_on_map(ws, year, modelled=modelled)
         sites = sites[sites["road"].isin(roads)] if roads else sites
     sites = sites.sort_values("rsi_db", ascending=False, ignore_index=True)
-    findings = [overview.sites_finding(sites, year, modelled=modelled) + _doubts(sites, modelled)]
+    findings = [overview.sites_finding(sites, year, modelled=modelled)]
     level = plain(captions.forecast_method(ws)) if modelled else _SURVEYED
     methods = [_RSI, f"{level} {_RESURFACED}"] if len(sites) else []
     blocks: list[Block] = []
@@ -89,16 +89,6 @@ def network_report(
     figures = captions.network_figures(ws, sites, year, roads, modelled)
     title = "Road surface noise " + (f"on the {roads[0]}" if len(roads) == 1 else "on the network")
     return Report(f"{title} in {year}", findings, blocks, methods, settings, provenance.held(ws), figures)
-
-
-def _doubts(sites: pd.DataFrame, modelled: bool) -> str:
-    counts = {
-        "Simulated sites among these": (sites["provenance"] == "simulated").sum(),
-        "Forecasts for an age beyond any surveyed on their type": sites["beyond_evidence"].sum()
-        if modelled
-        else 0,
-    }
-    return "".join(f" {what}: {count:,}." for what, count in counts.items() if count)
 
 
 def _ageing(ws: Workspace, trend: trends.Trend, *, beside_types: bool) -> list[Block]:
@@ -168,7 +158,7 @@ def sites_report(
     sites = sites.loc[list(dict.fromkeys(site_ids))].reset_index(drop=True)
     history, trend = surveys(ws), trends.trend(ws, site_ids)
     history = history[history["site_id"].isin(site_ids)]
-    findings = [overview.sites_finding(sites, year, modelled=modelled) + _doubts(sites, modelled)]
+    findings = [overview.sites_finding(sites, year, modelled=modelled)]
     marks = network.sites_layer(sites)
     scene = Scene([*roads_under(ws, tuple(sorted(set(sites["road"]))), False), marks], focus=marks.bounds)
     body: list[Block] = [

@@ -52,6 +52,16 @@ def gone_loud(shown: pd.DataFrame) -> pd.Series:
 
 
 def sites_finding(shown: pd.DataFrame, year: int, *, modelled: bool) -> str:
+    """How many sites are loud, and how much of that rests on simulation or extrapolation."""
+    known = shown[shown["rsi_db"].notna()]
+    doubts = {"Simulated sites among these": (shown["provenance"] == "simulated").sum()}
+    if modelled:
+        doubts["Forecasts for an age beyond any surveyed on their type"] = known["beyond_evidence"].sum()
+    said = "".join(f" {what}: {count:,}." for what, count in doubts.items() if count)
+    return _loud_sites(shown, year, modelled) + said
+
+
+def _loud_sites(shown: pd.DataFrame, year: int, modelled: bool) -> str:
     known = shown[shown["rsi_db"].notna()]
     if shown.empty:
         return "No pass-by site is in view."

@@ -6,7 +6,7 @@ from pavenoise.errors import InputError
 from pavenoise.figures import wording
 from pavenoise.figures.ageing import ageing_chart
 from pavenoise.figures.forecast import crossing_chart, forecast_chart
-from pavenoise.workspace import forecast, queensland, relations
+from pavenoise.workspace import forecast, overview, queensland, relations
 from pavenoise.workspace.trend import certification, rsi_surveys, trend
 from tests.samples import NETWORK, SITES, SPB, TEXTURE, TRAFFIC, cpx, load
 
@@ -193,3 +193,24 @@ def test_a_user_s_own_spbi_gives_corrections(empty):
     assert row[["age_years", "correction_db"]].tolist() == pytest.approx([2, -2.5])
     with pytest.raises(InputError, match="no SPBI surveys of the reference"):
         queensland.own_by_year(empty, "HRA")
+
+
+def test_the_headline_counts_extrapolated_and_simulated_sites(empty):
+    sites = "".join(
+        f"{name},{name},A1,NB,10mm,{laid},52,-1,0,{provenance}\n"
+        for name, laid, provenance in [("old", "2018-06", "imported"), ("new", "2023-06", "imported")]
+    )
+    load(empty, "sites", SITE + sites)
+    load(empty, "spb", RSI + "old,2019-06,-6,imported\nold,2024-06,-4,imported\nnew,2024-06,-6,imported\n")
+
+    def headline(year, modelled):
+        return overview.sites_finding(
+            overview.sites_on_map(empty, year, modelled=modelled), year, modelled=modelled
+        )
+
+    # The oldest survey is at six years. In 2027 the two sites are nine and four.
+    assert headline(2027, True).endswith("beyond any surveyed on their type: 1.")
+    assert "beyond" not in headline(2027, False) + headline(2023, True)
+    assert "Simulated" not in headline(2027, True)
+    load(empty, "sites", SITE + "made-up,Made up,A1,SB,10mm,2023-06,52,-1,0,simulated\n")
+    assert "Simulated sites among these: 1." in headline(2024, False)

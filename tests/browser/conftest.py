@@ -27,12 +27,19 @@ def server(tmp_path_factory):
         yield url, db
 
 
+@pytest.fixture(scope="session")
+def profile(browser):
+    """Shared, so that its cache keeps Streamlit's scripts. Each new page is still a new session."""
+    with contextlib.closing(browser.new_context()) as context:
+        yield context
+
+
 @pytest.fixture
-def app(browser, server, example_file):
+def app(browser, profile, server, example_file):
     """A local editor, on a fresh copy of the shipped data. ``app.db`` is the workspace file."""
     url, db = server
     os.replace(shutil.copy(example_file, db.with_suffix(".fresh")), db)
-    visitor = App(browser, url)
+    visitor = App(browser, url, context=profile)
     visitor.db = db
     yield visitor
-    visitor.context.close()
+    visitor.page.close()

@@ -9,12 +9,19 @@ import sys
 import tempfile
 import time
 import urllib.request
+from functools import partial
 from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
 expect.set_options(timeout=45_000)
-CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+LOOPBACK = ("127.0.0.1", "localhost")
+CHROMIUM_FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"),
+    # Refusing requests one by one through Playwright would turn the browser's cache off.
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, " + ", ".join(f"EXCLUDE {host}" for host in LOOPBACK),
+]
 
 
 def chromium_path():
@@ -69,20 +76,23 @@ def served(db, *flags, program=(sys.executable, "-m", "pavenoise"), **options):
         yield url
 
 
+def _note_if_outside(urls, exchange):
+    if urlparse(exchange.url).hostname not in (None, *LOOPBACK):
+        urls.append(exchange.url)
+
+
 class App:
-    """One visitor."""
+    """One visitor, in a browser profile of their own unless given a ``context``."""
 
-    def __init__(self, browser, url, width=1440, height=1000, **options):
+    def __init__(self, browser, url, width=1440, height=1000, context=None, **options):
         self.url = url
-        self.refused = []
-        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.context.route(lambda url: urlparse(url).hostname not in ("127.0.0.1", "localhost"), self._refuse)
+        self.refused, self.answered_from_outside = [], []
+        self.context = context or browser.new_context(**options)
         self.page = self.context.new_page()
+        self.page.set_viewport_size({"width": width, "height": height})
         self.page.set_default_timeout(45_000)
-
-    def _refuse(self, route):
-        self.refused.append(route.request.url)
-        route.abort()
+        self.page.on("request", partial(_note_if_outside, self.refused))
+        self.page.on("response", partial(_note_if_outside, self.answered_from_outside))
 
     def open(self, path=""):
         self.page.goto(path if path.startswith("http") else f"{self.url}/{path}")

@@ -1,12 +1,14 @@
 """Every page and tab as a new user meets it: with much or little data, on a phone, and by keyboard."""
 
 import os
+import re
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from pavenoise.workspace.opening import create_workspace
+from tests.browser.tabs import LINKS, findings, opened
 from tests.samples import SITES, SPB, load
 
 PAGES = ("network", "ageing", "conformity", "what-if", "priorities", "lab", "data")
@@ -15,18 +17,17 @@ PHONE = {"width": 390, "height": 844}
 OVERHANG_PX = "main => main.scrollWidth - main.clientWidth"
 
 
-def views(app, pages=PAGES):
-    """Show each tab of each page in turn, and yield its name."""
-    for path in pages:
-        app.open(path)
-        yield path
-        for title in app.page.get_by_role("tablist").first.get_by_role("tab").all_inner_texts()[1:]:
-            # Opening the Tyre tab starts a solve, so it is visited with a coarse mesh in its own tests.
-            if title != "Tyre":
-                app.page.get_by_role("tab", name=title, exact=True).dispatch_event("click")
-                expect(app.page.get_by_role("tab", name=title, exact=True, selected=True)).to_be_attached()
-                app.settle()
-                yield f"{path}: {title}"
+def views(app, path):
+    """Show each tab of a page in turn, and yield its name."""
+    app.open(path)
+    yield path
+    for title in app.page.get_by_role("tablist").first.get_by_role("tab").all_inner_texts()[1:]:
+        # Opening the Tyre tab starts a solve, so it is visited with a coarse mesh in its own tests.
+        if title != "Tyre":
+            app.page.get_by_role("tab", name=title, exact=True).dispatch_event("click")
+            expect(app.page.get_by_role("tab", name=title, exact=True, selected=True)).to_be_attached()
+            app.settle()
+            yield f"{path}: {title}"
 
 
 def serious(page):
@@ -41,7 +42,7 @@ def serious(page):
 
 @pytest.mark.parametrize("path", PAGES)
 def test_axe_finds_nothing_serious_and_the_page_fits_a_phone(app, path):
-    for view in views(app, [path]):
+    for view in views(app, path):
         assert serious(app.page) == [], view
         laptop = app.page.viewport_size
         app.page.set_viewport_size(PHONE)
@@ -52,22 +53,24 @@ def test_axe_finds_nothing_serious_and_the_page_fits_a_phone(app, path):
 
 
 @pytest.mark.parametrize("sites", [0, 1])
-def test_with_little_data_every_view_answers_or_says_what_to_import(app, tmp_path, sites):
+def test_with_little_data_every_view_answers_or_says_what_to_import(server, tmp_path, sites):
+    url, db = server
     ws = create_workspace(tmp_path / "little.duckdb", empty=True)
     for kind, text in {"sites": SITES, "spb": SPB}.items() if sites else ():
         load(ws, kind, "\n".join(text.splitlines()[:2]))
-    os.replace(ws.path, app.db)
-    for view in views(app, PAGES[:5]):
-        assert not app.page.get_by_test_id("stAlertContentError").count(), view
-        said = app.page.locator(".pn-headline:visible, .stAlert:visible").all_inner_texts()
-        assert said, view
-        assert not any(word in ("nan", "None", "inf") for word in " ".join(said).split()), view
+    os.replace(ws.path, db)
+    for link in LINKS:
+        screen = opened(url, link)
+        assert screen.errors == [], link
+        said = " ".join([*findings(screen), *(alert.body for alert in screen.elements("alert"))])
+        assert said or link.startswith("data"), link
+        assert not re.search(r"\b(nan|None|inf)\b", said), link
 
 
 def tab_to(page, name):
     for _ in range(80):
         page.keyboard.press("Tab")
-        if name in page.evaluate("document.activeElement.innerText?.slice(0, 60) ?? ''"):
+        if name in page.evaluate("document.querySelector('a:focus, button:focus')?.innerText ?? ''"):
             return
     pytest.fail(f"The Tab key never reached {name}")
 

@@ -1,6 +1,7 @@
 """A network manager's way through the dashboard, with no internet."""
 
 import re
+from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
@@ -48,7 +49,8 @@ def test_a_site_clicked_on_the_map_follows_through_four_pages_and_its_link(app, 
         stranger.open(url)
         expect(stranger.headline).to_have_text(sentence)
     stranger.context.close()
-    assert all(url.startswith("https://tile.openstreetmap.org/") for url in app.refused)
+    assert {urlparse(url).hostname for url in app.refused} == {"tile.openstreetmap.org"}
+    assert not app.answered_from_outside
 
 
 def test_a_failing_length_leads_to_its_section_and_the_tolerance_can_be_changed(app):
@@ -89,4 +91,6 @@ def test_an_import_reaches_an_open_page_and_the_table_selects(app):
     table.hover(position={"x": 18, "y": 52})
     page.wait_for_timeout(500)
     table.click(position={"x": 18, "y": 52})
-    expect(page.get_by_role("heading", name="Café corner")).to_be_visible()
+    # The table starts with the loudest, which the headline names.
+    expect(app.headline).to_contain_text("the loudest is =1+1")
+    expect(page.get_by_role("heading", name="=1+1")).to_be_visible()

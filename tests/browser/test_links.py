@@ -7,26 +7,9 @@ from urllib.parse import urlencode
 import pytest
 
 from tests.browser.driver import served
+from tests.browser.tabs import LINKS, findings, opened
 from tests.browser.wire import Wire
 
-TABS = {
-    "network?": [""],
-    "ageing?ageing=": [
-        "trend",
-        "forecast",
-        "certification",
-        "surveys",
-        "backtest",
-        "relations",
-        "queensland",
-    ],
-    "conformity?tab=": ["profile", "change", "label", "passby"],
-    "what-if?whatif=": ["correction", "roadside", "scheme", "compare"],
-    "priorities?view=": ["ranking", "programme", "saved"],
-    "lab?lab=": ["absorption", "ultrasonic"],
-    "data?tab=": ["records", "passby", "runs"],
-}
-LINKS = [page + tab for page, tabs in TABS.items() for tab in tabs]
 WIDGETS = ("number_input", "slider", "selectbox", "multiselect", "checkbox", "button_group")
 # These have no widget of their own.
 OTHER_NAMES = ("site", "section", "length", "treatment", "money", "budget-in", "force", "exclude")
@@ -36,15 +19,6 @@ OTHER_NAMES = ("site", "section", "length", "treatment", "money", "budget-in", "
 def url(tmp_path_factory, example_file):
     with served(shutil.copy(example_file, tmp_path_factory.mktemp("links")), "--hosted") as address:
         yield address
-
-
-def opened(url, link):
-    with Wire(url) as wire:
-        return wire.open(link)
-
-
-def findings(screen):
-    return [html.body for html in screen.elements("html") if html.body.startswith('<p class="pn-headline"')]
 
 
 def names_on(screen):

@@ -1,0 +1,31 @@
+"""Every tab's link, and what it says, read without a browser."""
+
+from tests.browser.wire import Wire
+
+TABS = {
+    "network?": [""],
+    "ageing?ageing=": [
+        "trend",
+        "forecast",
+        "certification",
+        "surveys",
+        "backtest",
+        "relations",
+        "queensland",
+    ],
+    "conformity?tab=": ["profile", "change", "label", "passby"],
+    "what-if?whatif=": ["correction", "roadside", "scheme", "compare"],
+    "priorities?view=": ["ranking", "programme", "saved"],
+    "lab?lab=": ["absorption", "ultrasonic"],
+    "data?tab=": ["records", "passby", "runs"],
+}
+LINKS = [page + tab for page, tabs in TABS.items() for tab in tabs]
+
+
+def opened(url, link):
+    with Wire(url) as wire:
+        return wire.open(link)
+
+
+def findings(screen):
+    return [html.body for html in screen.elements("html") if html.body.startswith('<p class="pn-headline"')]

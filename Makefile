@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check
+.PHONY: run test test-all check
 
 run: .venv/.for-running
 	$(BIN)/pavenoise serve $(ARGS)
 
 test: .venv/.for-testing
+	$(BIN)/pytest -n 2 --dist worksteal -m "not thorough" $(ARGS)
+
+test-all: .venv/.for-testing
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 check: .venv/.for-testing

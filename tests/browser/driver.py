@@ -12,6 +12,7 @@ import urllib.request
 from functools import partial
 from urllib.parse import urlparse
 
+import pytest
 from playwright.sync_api import expect
 
 expect.set_options(timeout=45_000)
@@ -22,6 +23,11 @@ CHROMIUM_FLAGS = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, " + ", ".join(f"EXCLUDE {host}" for host in LOOPBACK),
 ]
+
+
+def thorough(*values):
+    """A case that only ``make test-all`` runs."""
+    return pytest.param(*values, marks=pytest.mark.thorough)
 
 
 def chromium_path():

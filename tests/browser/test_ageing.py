@@ -1,6 +1,7 @@
 """The Ageing page. Figures are those checked in ``pavenoise validate``."""
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 
@@ -27,6 +28,7 @@ def test_a_site_is_followed_from_its_trend_to_its_forecast(app):
     assert app.refused == []
 
 
+@pytest.mark.thorough
 def test_the_other_tabs_answer_their_questions(app):
     app.open("ageing?ageing=backtest")
     expect(app.headline).to_contain_text("22 later surveys by 0.85 dB (RMS), against 2.32 dB")

@@ -11,23 +11,10 @@ from pavenoise.workspace.opening import create_workspace
 from tests.browser.tabs import LINKS, findings, opened
 from tests.samples import SITES, SPB, load
 
-PAGES = ("network", "ageing", "conformity", "what-if", "priorities", "lab", "data")
+PAGES = ("Network", "Ageing", "Conformity", "What-if", "Priorities", "Lab", "Data")
 PHONE = {"width": 390, "height": 844}
 # How far the page can be scrolled sideways.
 OVERHANG_PX = "main => main.scrollWidth - main.clientWidth"
-
-
-def views(app, path):
-    """Show each tab of a page in turn, and yield its name."""
-    app.open(path)
-    yield path
-    for title in app.page.get_by_role("tablist").first.get_by_role("tab").all_inner_texts()[1:]:
-        # Opening the Tyre tab starts a solve, so it is visited with a coarse mesh in its own tests.
-        if title != "Tyre":
-            app.page.get_by_role("tab", name=title, exact=True).dispatch_event("click")
-            expect(app.page.get_by_role("tab", name=title, exact=True, selected=True)).to_be_attached()
-            app.settle()
-            yield f"{path}: {title}"
 
 
 def serious(page):
@@ -40,16 +27,33 @@ def serious(page):
     ]
 
 
-@pytest.mark.parametrize("path", PAGES)
-def test_axe_finds_nothing_serious_and_the_page_fits_a_phone(app, path):
-    for view in views(app, path):
-        assert serious(app.page) == [], view
-        laptop = app.page.viewport_size
-        app.page.set_viewport_size(PHONE)
-        app.page.wait_for_function(f"({OVERHANG_PX})(document.querySelector('.stMain')) <= 1", timeout=10_000)
-        app.page.set_viewport_size(laptop)
-    app.page.locator("h1").evaluate("title => title.style.color = '#eee'")
-    assert [rule for rule, _ in serious(app.page)] == ["color-contrast"], "the scan must be able to fail"
+def assert_accessible_and_fits_a_phone(page, view):
+    assert serious(page) == [], view
+    laptop = page.viewport_size
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(f"({OVERHANG_PX})(document.querySelector('.stMain')) <= 1", timeout=30_000)
+    page.set_viewport_size(laptop)
+
+
+def test_axe_finds_nothing_serious_and_each_page_fits_a_phone(app):
+    page = app.open("data")
+    for title in PAGES:
+        assert_accessible_and_fits_a_phone(app.go(title), title)
+    page.locator("h1").evaluate("title => title.style.color = '#eee'")
+    assert [rule for rule, _ in serious(page)] == ["color-contrast"], "the scan must be able to fail"
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("title", PAGES[1:])
+def test_so_do_the_other_tabs(app, title):
+    page = app.open(title.lower())
+    tabs = page.get_by_role("tablist").first.get_by_role("tab").all_inner_texts()[1:]
+    assert tabs
+    # Opening the Tyre tab starts a solve, so it is visited with a coarse mesh in its own tests.
+    for tab in (tab for tab in tabs if tab != "Tyre"):
+        page.get_by_role("tab", name=tab, exact=True).dispatch_event("click")
+        expect(page.get_by_role("tab", name=tab, exact=True, selected=True)).to_be_attached()
+        assert_accessible_and_fits_a_phone(app.settle(), tab)
 
 
 @pytest.mark.parametrize("sites", [0, 1])
@@ -75,6 +79,7 @@ def tab_to(page, name):
     pytest.fail(f"The Tab key never reached {name}")
 
 
+@pytest.mark.thorough
 def test_a_site_can_be_chosen_and_followed_by_keyboard_alone(app):
     page = app.open("network")
     tab_to(page, "Sudbury 1")

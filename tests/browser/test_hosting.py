@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import time
 from urllib.parse import urlsplit
 
 import httpx
@@ -12,6 +13,7 @@ from pavenoise.store.history import history
 from pavenoise.store.workspace import Workspace
 from tests.browser import hosts
 from tests.browser.driver import App, free_port, running
+from tests.browser.tabs import opened
 from tests.browser.wire import Wire
 from tests.samples import SITES, load
 
@@ -46,6 +48,7 @@ def test_a_browser_behind_a_proxy_that_adds_no_header_is_a_viewer(browser, serve
         visitor.context.close()
 
 
+@pytest.mark.thorough
 def test_an_open_page_follows_an_import_and_a_restore_but_waits_for_typing(app, cli, tmp_path):
     page = app.open("network")
     expect(app.headline).to_contain_text("of 28 sites")
@@ -66,6 +69,7 @@ def test_an_open_page_follows_an_import_and_a_restore_but_waits_for_typing(app, 
     expect(app.headline).to_contain_text("of 28 sites")
 
 
+@pytest.mark.thorough
 def test_a_change_does_not_disturb_someone_about_to_import(app):
     page = app.open("data")
     page.locator("input[type=file]").set_input_files(
@@ -126,6 +130,7 @@ def test_a_viewer_may_upload_only_a_little(public):
         assert put("another", 5 * MB) == 204
 
 
+@pytest.mark.thorough
 def test_viewers_keep_their_own_choices_and_their_downloads(public):
     url, db, _ = public
     before = db.read_bytes()
@@ -169,7 +174,10 @@ def test_streamlit_run_is_for_viewers_and_will_not_pretend_to_be_private(example
     with running(command, f"{url}/_stcore/health", cwd=hosts.ROOT), Wire(url) as wire:
         assert not may_import(url)
         hosts.write_secrets(secrets, url, url, private=True, viewers=["*"])
-        screens = (wire.open("data") for _ in range(500))
-        shut = next(screen for screen in screens if screen.errors)
+        deadline = time.monotonic() + 60
+        while not wire.open("data").errors:
+            assert time.monotonic() < deadline, "the new settings were never noticed"
+        # That run may have begun under the old settings.
+        shut = opened(url, "data")
         assert "settings are faulty" in shut.errors[0]
         assert b"The workspace holds" not in shut.raw

@@ -44,7 +44,7 @@ def new_environment(folder):
 
 @in_ci
 def test_a_wheel_brings_everything_it_needs(browser, tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT], check=True)
     scripts, install = new_environment(tmp_path / "env")
     subprocess.run(
         [*install, "--no-compile", "-c", ROOT / "constraints.txt", *tmp_path.glob("*.whl")], check=True

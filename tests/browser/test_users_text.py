@@ -16,6 +16,7 @@ from pavenoise.planning.options import Treatment, Valuation
 from pavenoise.workspace import scheme as schemes
 from pavenoise.workspace.programme_files import save_programme
 from tests import samples
+from tests.browser.driver import thorough
 from tests.browser.reading import download, opened
 
 SHORT = "=1+1 <b>*a*</b> ${x} {{6*7}} {% b"
@@ -102,17 +103,19 @@ def hover_label(page):
     ("path", "query", "on_page", "in_report"),
     [
         ("network", {"site": SITE_ID}, [SITE, ROAD, SURFACE, NOTE], [SITE, ROAD, SURFACE]),
-        ("ageing", {}, [SITE, SURFACE], [SITE, SURFACE, NOTE]),
+        thorough("ageing", {}, [SITE, SURFACE], [SITE, SURFACE, NOTE]),
         ("ageing", {"ageing": "forecast"}, [SITE, SURFACE], []),
-        ("ageing", {"ageing": "surveys"}, [SITE], []),
-        ("conformity", {}, [ROAD, SURFACE, SITE], [ROAD, SURFACE, PRODUCT]),
+        thorough("ageing", {"ageing": "surveys"}, [SITE], []),
+        thorough("conformity", {}, [ROAD, SURFACE, SITE], [ROAD, SURFACE, PRODUCT]),
         ("what-if", {"site": SITE_ID}, [SITE, SURFACE], []),
-        ("what-if", {"whatif": "scheme", "scheme": SCHEME}, [NOTE, SECTION], [SCHEME, RECEIVER, SECTION]),
-        ("what-if", {"whatif": "compare"}, [SCHEME], []),
+        thorough(
+            "what-if", {"whatif": "scheme", "scheme": SCHEME}, [NOTE, SECTION], [SCHEME, RECEIVER, SECTION]
+        ),
+        thorough("what-if", {"whatif": "compare"}, [SCHEME], []),
         ("priorities", {}, [SECTION, ROAD, SURFACE], []),
-        ("priorities", {"view": "saved"}, [TREATMENT], [PROGRAMME, TREATMENT, ROAD]),
+        thorough("priorities", {"view": "saved"}, [TREATMENT], [PROGRAMME, TREATMENT, ROAD]),
         ("lab", {"mix-a-name": MIX}, [MIX], []),
-        ("data", {"tab": "passby"}, [SITE_ID], []),
+        thorough("data", {"tab": "passby"}, [SITE_ID], []),
         ("data", {"tab": "history"}, [PROGRAMME], []),
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(value) if isinstance(value, dict) else "",
@@ -134,6 +137,7 @@ def test_names_show_as_typed(named, browser, tmp_path, path, query, on_page, in_
         assert_as_typed("\n".join(str(cell.value) for cell in cells), *in_report)
 
 
+@pytest.mark.thorough
 def test_tooltips_show_names_as_typed(named, browser, tmp_path):
     named.open(f"network?{urlencode({'site': SITE_ID})}")
     assert_as_typed(tooltip(named, f"site:{SITE_ID}"), SITE, ROAD, SURFACE)

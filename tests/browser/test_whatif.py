@@ -2,6 +2,7 @@
 
 import tomllib
 
+import pytest
 from playwright.sync_api import expect
 
 from pavenoise.workspace import scheme as schemes
@@ -28,6 +29,7 @@ def type_in_first_row(app, grid, column, value):
     app.page.wait_for_timeout(500)
 
 
+@pytest.mark.thorough
 def test_a_correction_and_the_level_that_follows(app):
     page = app.open("what-if?opening=2030&laid=2030")
     expect(app.headline).to_contain_text("−5.5 dB in 2030 and −3.3 dB in 2045")

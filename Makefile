@@ -26,5 +26,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.for-testing: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e ".[dev]"
 	touch $@ .venv/.for-running

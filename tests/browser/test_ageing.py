@@ -11,6 +11,7 @@ def downloaded(app):
     return pd.read_csv(download.value.path())
 
 
+@pytest.mark.thorough
 def test_a_site_is_followed_from_its_trend_to_its_forecast(app):
     page = app.open("ageing")
     expect(app.headline).to_contain_text("0.48 dB a year for 10mm")

@@ -123,6 +123,7 @@ def test_signing_in_is_not_enough(site, visit, user, reason):
     assert visitor.context.request.get(f"{site.url}/_stcore/metrics").status == 403
 
 
+@pytest.mark.thorough
 def test_an_editors_import_is_credited_and_reaches_a_viewer_on_the_other_process(site, visit):
     viewer = visit("data", "colleague", process=1)
     expect(viewer.headline).to_contain_text("holds 0 imported")

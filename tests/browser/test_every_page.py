@@ -4,35 +4,14 @@ import os
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from pavenoise.workspace.opening import create_workspace
 from tests.browser.tabs import LINKS, findings, opened
+from tests.browser.usable import assert_accessible_and_fits_a_phone, serious
 from tests.samples import SITES, SPB, load
 
 PAGES = ("Network", "Ageing", "Conformity", "What-if", "Priorities", "Lab", "Data")
-PHONE = {"width": 390, "height": 844}
-# How far the page can be scrolled sideways.
-OVERHANG_PX = "main => main.scrollWidth - main.clientWidth"
-
-
-def serious(page):
-    violations = Axe().run(page).response["violations"]
-    return [
-        (violation["id"], node["html"][:200])
-        for violation in violations
-        if violation["impact"] in ("serious", "critical")
-        for node in violation["nodes"]
-    ]
-
-
-def assert_accessible_and_fits_a_phone(page, view):
-    assert serious(page) == [], view
-    laptop = page.viewport_size
-    page.set_viewport_size(PHONE)
-    page.wait_for_function(f"({OVERHANG_PX})(document.querySelector('.stMain')) <= 1", timeout=30_000)
-    page.set_viewport_size(laptop)
 
 
 def test_axe_finds_nothing_serious_and_each_page_fits_a_phone(app):

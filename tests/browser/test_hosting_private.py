@@ -13,6 +13,7 @@ from pavenoise.store.history import history
 from pavenoise.store.workspace import Workspace
 from tests.browser import hosts
 from tests.browser.driver import App, free_port
+from tests.browser.reading import download
 from tests.browser.wire import Wire
 from tests.samples import SITES
 
@@ -91,20 +92,20 @@ def test_a_link_survives_signing_in_and_its_files_are_for_the_signed_in_alone(si
     leaflet = visitor.map_frame().locator("script[src*=leaflet]").first.evaluate("script => script.src")
     with visitor.page.expect_download() as started:
         visitor.page.get_by_role("button", name="Download CSV").first.click()
-    download = started.value
-    assert "Huntingdon" in download.path().read_text(encoding="utf-8-sig")
+    table = started.value
+    assert "Huntingdon" in table.path().read_text(encoding="utf-8-sig")
 
     cookies = {cookie["name"]: cookie["value"] for cookie in visitor.context.cookies()}
     same_process = {"pavenoise_lane": cookies["pavenoise_lane"]}
     altered = cookies | {"_streamlit_user": cookies["_streamlit_user"][:-4]}
-    for url in (download.url, leaflet, f"{site.url}/_stcore/metrics"):
+    for url in (table.url, leaflet, f"{site.url}/_stcore/metrics"):
         assert url.startswith(site.url)
         assert site.get(url, cookies=same_process).status_code == 403
         assert site.get(url, cookies=altered).status_code == 403
         assert site.get(url, cookies=cookies).status_code == 200
-    assert "no-store" in site.get(download.url, cookies=cookies).headers["cache-control"]
+    assert "no-store" in site.get(table.url, cookies=cookies).headers["cache-control"]
     direct = f"http://127.0.0.1:{site.ports[0]}/noise"
-    assert site.get(download.url.replace(site.url, direct)).status_code == 403
+    assert site.get(table.url.replace(site.url, direct)).status_code == 403
     assert httpx.put(f"{direct}/_stcore/upload_file/a/b", content=b"a", trust_env=False).status_code == 403
 
     visitor.press("Viewing only")
@@ -112,6 +113,16 @@ def test_a_link_survives_signing_in_and_its_files_are_for_the_signed_in_alone(si
     visitor.page.get_by_role("button", name="End session").click()
     expect(visitor.headline).to_contain_text("is private")
     assert visitor.context.request.get(leaflet).status == 403
+
+
+@pytest.mark.thorough
+def test_a_report_is_for_the_signed_in_alone(site, visit, tmp_path):
+    visitor, started = visit("network?road=A14", "colleague"), []
+    visitor.page.on("download", lambda file: started.append(file.url))
+    assert "Huntingdon" in download(visitor, tmp_path).read_text(encoding="utf-8")
+    cookies = {cookie["name"]: cookie["value"] for cookie in visitor.context.cookies()}
+    assert site.get(started[0], cookies={"pavenoise_lane": cookies["pavenoise_lane"]}).status_code == 403
+    assert site.get(started[0], cookies=cookies).status_code == 200
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import App, served
+from tests.browser.usable import assert_accessible_and_fits_a_phone
 
 COARSE = "lab?lab=tyre&tyre_road=rigid&tyre_panel_mm=120&tyre_shell_mm=25&tyre_step_hz=5&tyre_top_hz=250"
 
@@ -43,6 +44,7 @@ def test_a_solve_shows_progress_then_every_view_and_is_kept_for_the_next_viewer(
     assert f"{max(float(row['difference_db']) for row in rows):.1f} dB louder" in verdict
     assert {row["basis"] for row in rows} == {"computed, not measured"}
 
+    assert_accessible_and_fits_a_phone(page, "Tyre")
     for view, words, drawn in (
         ("Sound field", "At 250 Hz", ".hm image"),
         ("Modes", "lowest natural frequency", ".gl-container #scene"),
@@ -51,6 +53,7 @@ def test_a_solve_shows_progress_then_every_view_and_is_kept_for_the_next_viewer(
         page.get_by_text(view, exact=True).click()
         expect(app.headline).to_contain_text(words)
         expect(page.locator(drawn)).to_have_count(2)
+        assert_accessible_and_fits_a_phone(app.settle(), view)
     assert not app.refused
     expect(visit(COARSE).headline).to_have_text(verdict)
 

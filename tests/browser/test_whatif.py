@@ -1,6 +1,7 @@
 """The What-if page. Corrections are equation 6.1 by hand."""
 
 import tomllib
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -73,3 +74,22 @@ def test_a_scheme_is_built_saved_reopened_and_compared(app):
     app.tab("Compare schemes")
     expect(app.headline).to_contain_text(f"{NAME} does best in the long term")
     assert app.refused == []
+
+
+@pytest.mark.thorough
+def test_a_schemes_file_is_opened_and_a_broken_one_is_named(app, write):
+    example = Path(__file__).resolve().parents[2] / "data" / "example-scheme.toml"
+    app.open("what-if?whatif=scheme")
+    finding = app.headline.inner_text()
+    page = view(app, "New")
+
+    def open_file(path):
+        page.locator("input[type=file]").set_input_files(path)
+        expect(page.get_by_text(path.name).first).to_be_visible()
+        app.settle()
+        app.press("Open the file")
+
+    open_file(write("name = ", "broken.toml"))
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("broken.toml")
+    open_file(write(example.read_text(encoding="utf-8").replace("\n", "\r\n"), "sent.toml"))
+    expect(app.headline).to_have_text(finding)

@@ -11,6 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import shapely
+import xlwt
 
 from pavenoise.errors import InputError
 from pavenoise.ingest import delimited, sheets
@@ -36,6 +37,16 @@ def workbook(**named_rows):
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def old_workbook(rows):
+    book, as_date = xlwt.Workbook(), xlwt.easyxf(num_format_str="dd/mm/yyyy")
+    sheet = book.add_sheet("Data")
+    for number, row in enumerate(rows):
+        for column, value in enumerate(row):
+            sheet.write(number, column, value, *[as_date] * isinstance(value, datetime.date))
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
@@ -100,6 +111,7 @@ UNTIDY = {
     "workbook": workbook(
         Cover=[["Acme Surveys"]], Data=[["CPX results"], [], [None, *HEADER], *([None, *row] for row in ROWS)]
     ),
+    "xls": old_workbook([["CPX results"], [], HEADER, *ROWS]),
     "a sheet each": workbook(One=[HEADER, ROWS[0]], Two=[HEADER, ROWS[1]]),
 }
 

@@ -72,7 +72,7 @@ def _loud_sites(shown: pd.DataFrame, year: int, modelled: bool) -> str:
     start = f"In {year}" if modelled else f"At their latest survey up to {year}"
     others = shown.loc[shown["rsi_db"].isna(), "status"].value_counts()
     rest = "".join(
-        f" {count:,} {'is' if count == 1 else 'are'} {status}." for status, count in others.items()
+        f" Another {'is' if count == 1 else f'{count:,} are'} {status}." for status, count in others.items()
     )
     if len(known) == 1:
         side = "louder than" if loud else "within"

@@ -58,11 +58,10 @@ def sites_finding(shown: pd.DataFrame, year: int, *, modelled: bool) -> str:
     if modelled:
         doubts["Forecasts for an age beyond any surveyed on their type"] = known["beyond_evidence"].sum()
     said = "".join(f" {what}: {count:,}." for what, count in doubts.items() if count)
-    return _loud_sites(shown, year, modelled) + said
+    return _loud_sites(shown, known, year, modelled) + said
 
 
-def _loud_sites(shown: pd.DataFrame, year: int, modelled: bool) -> str:
-    known = shown[shown["rsi_db"].notna()]
+def _loud_sites(shown: pd.DataFrame, known: pd.DataFrame, year: int, modelled: bool) -> str:
     if shown.empty:
         return "No pass-by site is in view."
     if known.empty:

@@ -19,8 +19,8 @@ expect.set_options(timeout=45_000)
 LOOPBACK = ("127.0.0.1", "localhost")
 CHROMIUM_FLAGS = [
     *("--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"),
-    # Refusing requests one by one through Playwright would turn the browser's cache off.
     "--no-proxy-server",
+    # No outside name resolves. Refusing requests through Playwright would turn the browser's cache off.
     "--host-resolver-rules=MAP * ~NOTFOUND, " + ", ".join(f"EXCLUDE {host}" for host in LOOPBACK),
 ]
 

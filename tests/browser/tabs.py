@@ -22,8 +22,8 @@ TABS = {
 LINKS = [page + tab for page, tabs in TABS.items() for tab in tabs]
 
 
-def opened(url, link):
-    with Wire(url) as wire:
+def screen_at(url, link, **options):
+    with Wire(url, **options) as wire:
         return wire.open(link)
 
 

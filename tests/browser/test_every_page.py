@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pavenoise.workspace.opening import create_workspace
-from tests.browser.tabs import LINKS, findings, opened
+from tests.browser.tabs import LINKS, findings, screen_at
 from tests.browser.usable import assert_accessible_and_fits_a_phone, serious
 from tests.samples import SITES, SPB, load
 
@@ -43,10 +43,10 @@ def test_with_little_data_every_view_answers_or_says_what_to_import(server, tmp_
         load(ws, kind, "\n".join(text.splitlines()[:2]))
     os.replace(ws.path, db)
     for link in LINKS:
-        screen = opened(url, link)
+        screen = screen_at(url, link)
         assert screen.errors == [], link
         said = " ".join([*findings(screen), *(alert.body for alert in screen.elements("alert"))])
-        assert said or link.startswith("data"), link
+        assert said, link
         assert not re.search(r"\b(nan|None|inf)\b", said), link
 
 

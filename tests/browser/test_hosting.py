@@ -13,7 +13,7 @@ from pavenoise.store.history import history
 from pavenoise.store.workspace import Workspace
 from tests.browser import hosts
 from tests.browser.driver import App, free_port, running
-from tests.browser.tabs import opened
+from tests.browser.tabs import screen_at
 from tests.browser.wire import Wire
 from tests.samples import SITES, load
 
@@ -21,8 +21,7 @@ MB = 1024 * 1024
 
 
 def may_import(url, **options):
-    with Wire(url, **options) as wire:
-        screen = wire.open("data?tab=import")
+    screen = screen_at(url, "data?tab=import", **options)
     assert screen.errors == []
     assert b"The workspace holds" in screen.raw
     return bool(screen.elements("file_uploader"))
@@ -178,6 +177,6 @@ def test_streamlit_run_is_for_viewers_and_will_not_pretend_to_be_private(example
         while not wire.open("data").errors:
             assert time.monotonic() < deadline, "the new settings were never noticed"
         # That run may have begun under the old settings.
-        shut = opened(url, "data")
+        shut = screen_at(url, "data")
         assert "settings are faulty" in shut.errors[0]
         assert b"The workspace holds" not in shut.raw

@@ -14,7 +14,7 @@ from pavenoise.store.workspace import Workspace
 from tests.browser import hosts
 from tests.browser.driver import App, free_port
 from tests.browser.reading import download
-from tests.browser.wire import Wire
+from tests.browser.tabs import screen_at
 from tests.samples import SITES
 
 PAGES = ("", "network", "ageing", "conformity", "what-if", "priorities", "lab", "data?tab=records")
@@ -76,8 +76,7 @@ def visit(browser, site):
 
 def test_no_page_sends_anything_but_the_door(site):
     for link in PAGES:
-        with Wire(f"http://127.0.0.1:{site.ports[0]}/noise") as wire:
-            screen = wire.open(link)
+        screen = screen_at(f"http://127.0.0.1:{site.ports[0]}/noise", link)
         kinds = {message.delta.new_element.WhichOneof("type") for message in screen.messages}
         assert kinds == {None, "heading", "html", "button"}, link
         assert [heading.body for heading in screen.elements("heading")] == ["Road surface noise"]

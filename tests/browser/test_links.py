@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import pytest
 
 from tests.browser.driver import served
-from tests.browser.tabs import LINKS, findings, opened
+from tests.browser.tabs import LINKS, findings, screen_at
 from tests.browser.wire import Wire
 
 WIDGETS = ("number_input", "slider", "selectbox", "multiselect", "checkbox", "button_group")
@@ -28,9 +28,9 @@ def names_on(screen):
 
 @pytest.mark.parametrize("link", LINKS)
 def test_a_mangled_link_gives_a_note_and_the_usual_view(url, link):
-    usual = opened(url, link)
+    usual = screen_at(url, link)
     names = names_on(usual)
-    mangled = opened(url, f"{link}&{urlencode(dict.fromkeys([*names, *OTHER_NAMES], 'gone%'))}")
+    mangled = screen_at(url, f"{link}&{urlencode(dict.fromkeys([*names, *OTHER_NAMES], 'gone%'))}")
     assert usual.errors == mangled.errors == []
     assert findings(mangled) == findings(usual)
     notes = " ".join(alert.body for alert in mangled.elements("alert")).replace("\\", "")
@@ -51,4 +51,4 @@ def test_a_link_gives_another_visitor_the_same_view(url, link, label, value):
         usual = wire.open(link)
         changed = wire.set(usual.widget("number_input", label), double_value=value)
     assert findings(changed) != findings(usual)
-    assert findings(opened(url, f"{wire.page}?{wire.query}")) == findings(changed)
+    assert findings(screen_at(url, f"{wire.page}?{wire.query}")) == findings(changed)

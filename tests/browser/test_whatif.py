@@ -1,11 +1,11 @@
 """The What-if page. Corrections are equation 6.1 by hand."""
 
 import tomllib
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from pavenoise.resources import data_path
 from pavenoise.workspace import scheme as schemes
 from pavenoise.workspace.opening import open_workspace
 
@@ -78,7 +78,7 @@ def test_a_scheme_is_built_saved_reopened_and_compared(app):
 
 @pytest.mark.thorough
 def test_a_schemes_file_is_opened_and_a_broken_one_is_named(app, write):
-    example = Path(__file__).resolve().parents[2] / "data" / "example-scheme.toml"
+    example = data_path("example-scheme.toml")
     app.open("what-if?whatif=scheme")
     finding = app.headline.inner_text()
     page = view(app, "New")

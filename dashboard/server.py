@@ -13,6 +13,7 @@ from starlette.middleware import Middleware
 
 from parts import session
 from parts.gate import Gate, ReturnAfterSignIn
+from parts.streamlit_internals import require_names
 from pavenoise.errors import PavenoiseError
 from pavenoise.workspace.access import ANYONE, Policy
 from pavenoise.workspace.opening import workspace_path
@@ -44,7 +45,11 @@ async def _announce(_app: st.App) -> AsyncIterator[None]:
     yield
 
 
-session.PASSES.are_checked = True
+session.behind_gate = True
+try:
+    require_names()
+except PavenoiseError as error:
+    sys.exit(str(error))
 try:
     session.policy()
 except PavenoiseError as error:

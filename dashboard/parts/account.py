@@ -57,6 +57,6 @@ def badge(rights: Rights) -> None:
 
 def _button(rights: Rights) -> None:
     if rights.signed_in:
-        st.button("Sign out", on_click=st.logout)
+        st.button("Sign out", on_click=session.sign_out)
     else:
         st.button("Sign in to edit" if rights.may_view else "Sign in", on_click=st.login, type="primary")

@@ -13,8 +13,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from parts import session
 from parts.pages import PAGES
+from parts.streamlit_internals import signed_claims
 from pavenoise.errors import PavenoiseError
 from pavenoise.workspace.access import Rights
+from pavenoise.workspace.opening import workspace_path
+from pavenoise.workspace.sign_outs import record_sign_out
 
 MB = 1024 * 1024
 # The largest file that a viewer's page asks for is 5 MB.
@@ -59,11 +62,11 @@ class Gate:
             return await self._app(scope, receive, send)
         request = HTTPConnection(scope)
         if route == "/auth/logout":
-            session.PASSES.withdraw(request.cookies)
+            record_sign_out(workspace_path(), signed_claims(request))
         if _OPEN.fullmatch(route):
             return await self._app(scope, receive, send)
         try:
-            rights = session.rights_for(session.PASSES.claims(request.cookies), request.headers)
+            rights = session.rights_for(signed_claims(request), request.headers)
         except PavenoiseError:
             rights = Rights(may_view=False)
         if not rights.may_view:

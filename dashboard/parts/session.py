@@ -3,6 +3,7 @@
 import functools
 import logging
 import sys
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,14 @@ from typing import Any
 import streamlit as st
 from streamlit.errors import StreamlitSecretNotFoundError
 
-from parts.passes import Passes
 from pavenoise.errors import InputError, WorkspaceError
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace.access import Policy, Rights, is_local, policy_from, rights_of
+from pavenoise.workspace.access import Policy, Rights, has_expired, is_local, policy_from, rights_of
 from pavenoise.workspace.opening import open_workspace, workspace_path
+from pavenoise.workspace.sign_outs import has_signed_out, record_sign_out
 
 STARTED_LOCALLY = "--local" in sys.argv
-PASSES = Passes()
+behind_gate = False
 _was_private = False
 
 
@@ -38,7 +39,7 @@ def policy() -> Policy:
     except (OSError, UnicodeError) as error:
         raise InputError(f"The secrets file cannot be read: {error}") from error
     found = policy_from(secrets, base_path())
-    if found.private and not PASSES.are_checked:
+    if found.private and not behind_gate:
         raise InputError(
             "Streamlit alone gives downloads to anyone, so private = true needs `pavenoise serve` or "
             "`streamlit run dashboard/server.py`."
@@ -51,16 +52,21 @@ def policy() -> Policy:
 
 
 def rights_for(claims: Mapping[str, Any], headers: Mapping[str, str]) -> Rights:
+    """The rights at this moment. Streamlit reads the claims once, when a page connects."""
+    settings = policy()
+    if has_expired(settings, claims, time.time()) or has_signed_out(workspace_path(), claims):
+        claims = {}
     address, port = st.get_option("server.address"), st.get_option("server.port")
-    return rights_of(policy(), claims, local=STARTED_LOCALLY and is_local(address, port, headers))
+    return rights_of(settings, claims, local=STARTED_LOCALLY and is_local(address, port, headers))
 
 
 def rights() -> Rights:
-    claims = st.user.to_dict()
-    found = rights_for(claims, st.context.headers.to_dict())
-    if found.signed_in:
-        PASSES.issue(st.context.cookies.to_dict(), claims)
-    return found
+    return rights_for(st.user.to_dict(), st.context.headers.to_dict())
+
+
+def sign_out() -> None:
+    record_sign_out(workspace_path(), st.user.to_dict())
+    st.logout()
 
 
 @functools.cache
@@ -83,4 +89,5 @@ def workspace() -> Workspace:
         logging.getLogger("pavenoise").error("%s", error)
         raise WorkspaceError("The workspace cannot be read just now. The server's log says why.") from error
     user = (allowed.email or owner.user) if allowed.may_edit else "viewer"
-    return Workspace(owner.path, user, allowed.may_edit)
+    claims, headers = st.user.to_dict(), st.context.headers.to_dict()
+    return Workspace(owner.path, user, allowed.may_edit, lambda: rights_for(claims, headers).may_edit)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from parts import links
+from parts.streamlit_internals import require_names
 from pavenoise.errors import PavenoiseError
 
 # In these, a link or a widget can ask for many seconds of work on a large network. Each has a queue of its
@@ -72,6 +73,7 @@ def keep_downloads() -> None:
     Streamlit deletes a prepared file at the second sweep, and sweeps after every run by anyone: with a few
     visitors, that is sooner than the request arrives.
     """
+    require_names()
     files = st.runtime.get_instance().media_file_mgr
     sweep, swept_at = files.remove_orphaned_files, 0.0
 

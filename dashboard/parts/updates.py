@@ -48,5 +48,6 @@ def _poll(shown: tuple[bool, str | None]) -> None:
         return
     # Only the browser knows if someone is typing, so updates.js presses this when nobody is.
     label = "The data have changed. Show the latest"
-    if None in (now[1], shown[1]) or st.button(label, key="show-latest", icon=":material/refresh:"):
+    rights_changed = now[0] != shown[0] or None in (now[1], shown[1])
+    if rights_changed or st.button(label, key="show-latest", icon=":material/refresh:"):
         st.rerun()

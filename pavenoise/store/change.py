@@ -178,6 +178,8 @@ def require_editor(ws: Workspace) -> None:
         raise ReadOnlyError(
             "You can look at this workspace but not change it. An editor must sign in to do that."
         )
+    if not ws.still_may_edit():
+        raise ReadOnlyError("You are no longer signed in as an editor, so nothing was changed.")
 
 
 @contextmanager
@@ -207,4 +209,5 @@ def changing(ws: Workspace, action: str, summary: str) -> Iterator[Change]:
             )
             draft.execute("COMMIT")
             draft.execute("CHECKPOINT workspace")
+        require_editor(ws)
         files.put_in_place(draft_path, ws.path)

@@ -24,6 +24,10 @@ def _local_user() -> str:
         return "local user"
 
 
+def _always() -> bool:
+    return True
+
+
 def quoted(table: str, columns: Sequence[str]) -> list[str]:
     """Column names for SQL. Only the schema's own get through."""
     if unknown := set(columns) - set(TABLES[table].columns):
@@ -49,6 +53,8 @@ class Workspace:
     path: Path
     user: str = field(default_factory=_local_user)
     may_edit: bool = True
+    # Asked as a change begins and again as it is stored, since a sign-in can end at any moment.
+    still_may_edit: Callable[[], bool] = field(default=_always, compare=False, repr=False)
 
     @contextmanager
     def connection(self) -> Iterator[files.Connection]:

@@ -13,7 +13,9 @@ from pavenoise.errors import InputError
 SECTION = "pavenoise"
 ANYONE = "*"
 MIN_SECRET_LENGTH = 32
-_SETTINGS = ("editors", "private", "viewers", "provider_verifies_email")
+# As long as Streamlit's cookie lasts.
+LONGEST_SIGN_IN_HOURS = 30 * 24
+_SETTINGS = ("editors", "private", "viewers", "provider_verifies_email", "sign_in_hours")
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 _PROXY_HEADER = re.compile(r"via|.*forwarded.*|x-original-.*|.*-(real|client|connecting)-ip")
 _ADDRESS = re.compile(r"[^@\s,;<>*]+@[^@\s,;<>*]+")
@@ -28,6 +30,7 @@ class Policy:
     viewers: frozenset[str] = frozenset()
     provider_verifies_email: bool = False
     offers_sign_in: bool = False
+    sign_in_hours: float = LONGEST_SIGN_IN_HOURS
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,12 @@ def rights_of(policy: Policy, claims: Mapping[str, Any], *, local: bool = False)
     names = {ANYONE, email, f"@{email.partition('@')[2]}"} if email else {ANYONE}
     may_view = may_edit or not policy.private or (signed_in and bool(names & policy.viewers))
     return Rights(may_view, may_edit, signed_in, email)
+
+
+def has_expired(policy: Policy, claims: Mapping[str, Any], now_s: float) -> bool:
+    """Counted from the ID token's issue. Its own ``exp`` limits only its delivery, and is about an hour."""
+    issued_s = claims.get("iat")
+    return not (isinstance(issued_s, int | float) and now_s < issued_s + policy.sign_in_hours * 3600)
 
 
 def _vouched_for(policy: Policy, claims: Mapping[str, Any]) -> str | None:
@@ -101,7 +110,10 @@ def policy_from(secrets: Mapping[str, Any], base_path: str = "") -> Policy:
     offers_sign_in = bool(editors or private)
     if offers_sign_in:
         _check_provider(secrets.get("auth"), base_path)
-    return Policy(editors, private, viewers, _flag(given, "provider_verifies_email"), offers_sign_in)
+    hours = given.get("sign_in_hours", LONGEST_SIGN_IN_HOURS)
+    if type(hours) not in (int, float) or not 0 < hours <= LONGEST_SIGN_IN_HOURS:
+        raise InputError(f"sign_in_hours must be a number above 0, and at most {LONGEST_SIGN_IN_HOURS}.")
+    return Policy(editors, private, viewers, _flag(given, "provider_verifies_email"), offers_sign_in, hours)
 
 
 def _refuse_strays(secrets: Mapping[str, Any]) -> None:

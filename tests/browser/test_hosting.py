@@ -111,6 +111,22 @@ def test_an_editor_signs_in_and_loses_the_right_when_struck_off(browser, public)
     visitor.context.close()
 
 
+def test_a_sign_in_that_expires_ends_editing_on_an_open_page(browser, public):
+    url, _, secrets = public
+    settings = secrets.read_text().replace("someone.else@", "ann@")
+    secrets.write_text(settings)
+    visitor = App(browser, url)
+    page = visitor.open("data?tab=history")
+    visitor.press("Viewing only")
+    hosts.sign_in(visitor, "editor")
+    expect(page.get_by_role("button", name="Remove the published surveys")).to_be_visible()
+    secrets.write_text(settings.replace("[pavenoise]", "[pavenoise]\nsign_in_hours = 0.001"))
+    expect(page.get_by_role("button", name="Viewing only")).to_be_visible()
+    expect(page.get_by_role("button", name="Remove the published surveys")).to_have_count(0)
+    secrets.write_text(settings)
+    visitor.context.close()
+
+
 def test_a_viewer_may_upload_only_a_little(public):
     url = public[0]
     with Wire(url) as wire, httpx.Client(base_url=url, trust_env=False, timeout=60) as client:

@@ -152,3 +152,42 @@ def test_an_editors_import_is_credited_and_reaches_a_viewer_on_the_other_process
     shown = started.value.path().read_text(encoding="utf-8-sig")
     assert "sites.csv" in shown
     assert "ann@" not in shown
+
+
+def tab_on(site, visitor, process, link):
+    """Another tab of the same browser. A page stays on the process that it connected to."""
+    lane = site.lane_to(site.ports[process])
+    visitor.context.add_cookies([{"name": "pavenoise_lane", "value": lane, "url": f"{site.url}/"}])
+    tab = App(None, site.url, context=visitor.context)
+    tab.open(link)
+    return tab
+
+
+@pytest.mark.parametrize("by_button", [True, False])
+def test_signing_out_shuts_every_tab_on_every_process(site, visit, by_button):
+    first = visit("data?tab=history", "editor")
+    others = [tab_on(site, first, process, "data?tab=history") for process in (0, 1)]
+    for tab in others:
+        expect(tab.page.get_by_role("button", name="Remove the published surveys")).to_be_enabled()
+    copied = {cookie["name"]: cookie["value"] for cookie in first.context.cookies()}
+    metrics = [f"http://127.0.0.1:{port}/noise/_stcore/metrics" for port in site.ports]
+    assert [site.get(url, cookies=copied).status_code for url in metrics] == [200, 200]
+    before = site.db.read_bytes()
+
+    if by_button:
+        first.press("Editor")
+        first.page.get_by_role("button", name="Sign out").click()
+    else:
+        first.page.goto(f"{site.url}/auth/logout")
+    expect(first.page.get_by_role("button", name="End session")).to_be_visible()
+    for tab in others:
+        # Pressed at once, if the page has not yet noticed.
+        tab.page.get_by_role("button", name="Remove the published surveys").evaluate_all(
+            "buttons => buttons.forEach(button => button.click())"
+        )
+    for tab in others:
+        expect(tab.headline).to_contain_text("is private")
+    assert site.db.read_bytes() == before
+    assert [site.get(url, cookies=copied).status_code for url in metrics] == [403, 403]
+    hosts.sign_in(others[1], "editor")
+    expect(others[1].page.get_by_role("button", name="Editor")).to_be_visible()

@@ -91,7 +91,7 @@ def secrets(monkeypatch):
     held = {}
     monkeypatch.setattr(type(st.secrets), "to_dict", lambda _: held)
     monkeypatch.setattr("parts.session._was_private", False)
-    monkeypatch.setattr("parts.session.PASSES.are_checked", True)
+    monkeypatch.setattr("parts.session.behind_gate", True)
     return held
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pavenoise.errors import InputError
-from pavenoise.workspace.access import Policy, is_local, policy_from, rights_of
+from pavenoise.workspace.access import Policy, has_expired, is_local, policy_from, rights_of
 
 AUTH = {
     "redirect_uri": "https://roads.example.org/oauth2callback",
@@ -151,3 +151,17 @@ def test_the_providers_settings_are_checked():
 
 def test_another_programs_secrets_are_no_concern():
     assert policy_from({"github": {"private": True}, "auth": {"client_id": "id"}}) == Policy()
+
+
+@pytest.mark.parametrize(("settings", "life_s"), [({}, 30 * 86400), ({"sign_in_hours": 8}, 8 * 3600)])
+def test_a_sign_in_expires_counted_from_its_issue(settings, life_s):
+    issued = {"iat": 1000, "exp": 4600}
+    assert not has_expired(policy(**settings), issued, 1000 + life_s - 1)
+    assert has_expired(policy(**settings), issued, 1000 + life_s)
+    assert has_expired(policy(**settings), {}, 0)
+
+
+@pytest.mark.parametrize("hours", [0, 721, "8", True, float("nan")])
+def test_a_sign_in_cannot_outlast_its_cookie(hours):
+    with pytest.raises(InputError, match="sign_in_hours"):
+        policy(sign_in_hours=hours)

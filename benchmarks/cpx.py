@@ -16,9 +16,9 @@ from statistics import median
 
 import duckdb
 
-from pavenoise.workspace.conformity import verdicts
-from pavenoise.workspace.importing import import_files
-from pavenoise.workspace.opening import create_workspace, open_workspace
+from pavenoise.services.conformity.verdicts import verdicts
+from pavenoise.services.data.opening import create_workspace, open_workspace
+from pavenoise.services.importing.files import import_files
 
 REPEATS = 3
 # Five surveys of two lanes each way on roads of 50 km, with a new surface every 1.6 km.

@@ -4,8 +4,8 @@ import time
 
 import pandas as pd
 
-from pavenoise.acoustics.forecast import fit_forecast
-from pavenoise.acoustics.forecast_simulation import World, simulated_coverage, simulated_surveys
+from pavenoise.acoustics.ageing.forecast import fit_forecast
+from pavenoise.acoustics.ageing.simulation import World, simulated_coverage, simulated_surveys
 
 WORLDS = {
     "as assumed, 10 sites": (10, 200, World()),

@@ -15,7 +15,7 @@ from statistics import median
 from playwright.sync_api import sync_playwright
 
 from benchmarks.planning_data import national
-from pavenoise.workspace.opening import open_workspace
+from pavenoise.services.data.opening import open_workspace
 from tests.browser.driver import App, launch, served
 
 REPEATS = 7

@@ -7,12 +7,12 @@ import pandas as pd
 import shapely
 
 from benchmarks.place_data import NETWORK_FILE
+from pavenoise.services.data.opening import create_workspace
+from pavenoise.services.example.roads import Road, drawn_sections
+from pavenoise.services.example.simulate import simulate
+from pavenoise.services.importing.files import import_files
 from pavenoise.store.change import changing
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace.example_network import Road, drawn_sections
-from pavenoise.workspace.importing import import_files
-from pavenoise.workspace.opening import create_workspace
-from pavenoise.workspace.simulate import simulate
 
 SURVEYS = 5
 # This many roads of 50 km have about the sections and lane-km of England's strategic network.

@@ -15,10 +15,10 @@ from scipy.optimize import linprog
 
 from benchmarks.place_points import timed
 from benchmarks.planning_data import national
-from pavenoise.planning.optimiser import optimise
-from pavenoise.planning.options import Plan, Valuation
-from pavenoise.planning.problem import Problem, greedy
-from pavenoise.workspace.programme import first_year, plan_programme, programme_problem
+from pavenoise.planning.priorities.options import Plan, Valuation
+from pavenoise.planning.programme.optimiser import optimise
+from pavenoise.planning.programme.problem import Problem, greedy
+from pavenoise.services.programme.planning import first_year, plan_programme, programme_problem
 
 YEARS = 15
 BUDGETS = (5e6, 2e7, 5e7, 1.5e8)

@@ -16,13 +16,13 @@ import psutil
 import shapely
 
 from benchmarks.planning_data import NATIONAL_ROADS, SURVEYS, add_generated_network
-from pavenoise.planning.options import Plan
-from pavenoise.workspace import place
-from pavenoise.workspace.conformity import verdicts
-from pavenoise.workspace.opening import create_workspace, open_workspace
-from pavenoise.workspace.priorities import rank_sections
-from pavenoise.workspace.programme import first_year, plan_programme
-from pavenoise.workspace.simulate import simulate
+from pavenoise.planning.priorities.options import Plan
+from pavenoise.services.conformity.verdicts import verdicts
+from pavenoise.services.data.opening import create_workspace, open_workspace
+from pavenoise.services.example.simulate import simulate
+from pavenoise.services.network import place
+from pavenoise.services.priorities.ranking import rank_sections
+from pavenoise.services.programme.planning import first_year, plan_programme
 
 
 def locate(ws, roads):

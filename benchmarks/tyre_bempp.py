@@ -17,7 +17,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import solve
 
-from pavenoise.lab.absorption import PAPER_AIR
+from pavenoise.lab.mixes.absorption import PAPER_AIR
 from pavenoise.lab.tyre.bem import Radiator, wavenumber_at
 from pavenoise.lab.tyre.influence import Mirrors
 from pavenoise.validation.tyre import ball, heard_pa, sphere_pressure_pa, within_ball

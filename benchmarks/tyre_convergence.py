@@ -13,7 +13,7 @@ from pavenoise.lab.tyre.case import Case, Resolution
 from pavenoise.lab.tyre.result import Spectra
 from pavenoise.lab.tyre.sound import Sound
 from pavenoise.lab.tyre.structure import Structure
-from pavenoise.workspace.tyre import PAPER_DUAL, PAPER_WIDE
+from pavenoise.services.tyre.results import PAPER_DUAL, PAPER_WIDE
 
 
 def spectra_of(structure: Structure) -> Spectra:

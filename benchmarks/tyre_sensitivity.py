@@ -7,11 +7,11 @@ table.
 from dataclasses import replace
 
 from benchmarks.tyre_convergence import spectra_of
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.lab.tyre.case import Case, Resolution
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.structure import Structure
-from pavenoise.workspace.tyre import PAPER_DUAL, PAPER_WIDE, SPLIT_HZ
+from pavenoise.services.tyre.results import PAPER_DUAL, PAPER_WIDE, SPLIT_HZ
 
 CHANGES = {
     "rubber_modulus_mpa": (4.5, 12),

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pavenoise.lab.tyre.case import Case
 from pavenoise.lab.tyre.cost import memory_gb
 from pavenoise.lab.tyre.solve import solve
-from pavenoise.workspace.tyre import PAPER_DUAL, PAPER_WIDE
+from pavenoise.services.tyre.results import PAPER_DUAL, PAPER_WIDE
 
 
 def measure(case: Case) -> str:

@@ -31,8 +31,8 @@ import numpy as np
 import psutil
 
 from benchmarks.cpx import write_files
-from pavenoise.workspace.importing import import_files
-from pavenoise.workspace.opening import open_workspace
+from pavenoise.services.data.opening import open_workspace
+from pavenoise.services.importing.files import import_files
 from tests.browser import hosts
 from tests.browser.driver import free_port
 from tests.browser.wire import Wire

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from parts import account, links, sharing, updates
+from hosting import account, sharing
+from parts import links, updates
 from parts.pages import PAGES, page_at
 from parts.text import guarded
 

@@ -11,12 +11,12 @@ import streamlit as st
 import typer
 from starlette.middleware import Middleware
 
-from parts import session
-from parts.gate import Gate, ReturnAfterSignIn
-from parts.streamlit_internals import require_names
-from pavenoise.errors import PavenoiseError
-from pavenoise.workspace.access import ANYONE, Policy
-from pavenoise.workspace.opening import workspace_path
+from hosting import session
+from hosting.gate import Gate, ReturnAfterSignIn
+from hosting.streamlit_internals import require_names
+from pavenoise.core.errors import PavenoiseError
+from pavenoise.services.data.opening import workspace_path
+from pavenoise.services.hosting.access import ANYONE, Policy
 
 
 def _who_may(policy: Policy) -> str:

@@ -4,55 +4,55 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pavenoise.acoustics.conformity import ConformitySettings as ConformitySettings
-    from pavenoise.acoustics.corrections_surfacing import Surfacing as Surfacing
-    from pavenoise.acoustics.passby import PassbySettings as PassbySettings
-    from pavenoise.errors import InputError as InputError
-    from pavenoise.errors import PavenoiseError as PavenoiseError
-    from pavenoise.errors import WorkspaceError as WorkspaceError
+    from pavenoise.acoustics.conformity.sections import ConformitySettings as ConformitySettings
+    from pavenoise.acoustics.measurement.passby import PassbySettings as PassbySettings
+    from pavenoise.core.errors import InputError as InputError
+    from pavenoise.core.errors import PavenoiseError as PavenoiseError
+    from pavenoise.core.errors import WorkspaceError as WorkspaceError
     from pavenoise.ingest.checking import Choices as Choices
-    from pavenoise.planning.options import Plan as Plan
+    from pavenoise.planning.priorities.options import Plan as Plan
     from pavenoise.reports.writing import report as report
-    from pavenoise.workspace.conformity import verdicts as verdicts
-    from pavenoise.workspace.exporting import records as records
-    from pavenoise.workspace.forecast import site_outlook as site_outlook
-    from pavenoise.workspace.importing import import_files as import_files
-    from pavenoise.workspace.opening import create_workspace as create_workspace
-    from pavenoise.workspace.opening import open_workspace as open_workspace
-    from pavenoise.workspace.passby import passby_results as passby_results
-    from pavenoise.workspace.priorities import rank_sections as rank_sections
-    from pavenoise.workspace.programme import plan_programme as plan_programme
-    from pavenoise.workspace.scheme import assess_scheme as assess_scheme
-    from pavenoise.workspace.scheme import read_scheme as read_scheme
-    from pavenoise.workspace.surveys import surveys as surveys
-    from pavenoise.workspace.trend import trend as trend
-    from pavenoise.workspace.whatif import corrections as corrections
+    from pavenoise.services.ageing.forecast import site_outlook as site_outlook
+    from pavenoise.services.ageing.trend import trend as trend
+    from pavenoise.services.conformity.verdicts import verdicts as verdicts
+    from pavenoise.services.corrections.whatif import corrections as corrections
+    from pavenoise.services.data.exporting import records as records
+    from pavenoise.services.data.opening import create_workspace as create_workspace
+    from pavenoise.services.data.opening import open_workspace as open_workspace
+    from pavenoise.services.importing.files import import_files as import_files
+    from pavenoise.services.measurement.passby import passby_results as passby_results
+    from pavenoise.services.measurement.surveys import surveys as surveys
+    from pavenoise.services.priorities.ranking import rank_sections as rank_sections
+    from pavenoise.services.programme.planning import plan_programme as plan_programme
+    from pavenoise.services.schemes.schemes import assess_scheme as assess_scheme
+    from pavenoise.services.schemes.schemes import read_scheme as read_scheme
+    from pavenoise.surfaces.surfacing import Surfacing as Surfacing
 
 # Each is loaded on first use, so that the command line starts quickly.
 _HOMES = {
-    "ConformitySettings": "acoustics.conformity",
-    "Surfacing": "acoustics.corrections_surfacing",
-    "PassbySettings": "acoustics.passby",
-    "InputError": "errors",
-    "PavenoiseError": "errors",
-    "WorkspaceError": "errors",
+    "ConformitySettings": "acoustics.conformity.sections",
+    "Surfacing": "surfaces.surfacing",
+    "PassbySettings": "acoustics.measurement.passby",
+    "InputError": "core.errors",
+    "PavenoiseError": "core.errors",
+    "WorkspaceError": "core.errors",
     "Choices": "ingest.checking",
-    "Plan": "planning.options",
+    "Plan": "planning.priorities.options",
     "report": "reports.writing",
-    "verdicts": "workspace.conformity",
-    "records": "workspace.exporting",
-    "site_outlook": "workspace.forecast",
-    "import_files": "workspace.importing",
-    "create_workspace": "workspace.opening",
-    "open_workspace": "workspace.opening",
-    "passby_results": "workspace.passby",
-    "rank_sections": "workspace.priorities",
-    "plan_programme": "workspace.programme",
-    "assess_scheme": "workspace.scheme",
-    "read_scheme": "workspace.scheme",
-    "surveys": "workspace.surveys",
-    "trend": "workspace.trend",
-    "corrections": "workspace.whatif",
+    "verdicts": "services.conformity.verdicts",
+    "records": "services.data.exporting",
+    "site_outlook": "services.ageing.forecast",
+    "import_files": "services.importing.files",
+    "create_workspace": "services.data.opening",
+    "open_workspace": "services.data.opening",
+    "passby_results": "services.measurement.passby",
+    "rank_sections": "services.priorities.ranking",
+    "plan_programme": "services.programme.planning",
+    "assess_scheme": "services.schemes.schemes",
+    "read_scheme": "services.schemes.schemes",
+    "surveys": "services.measurement.surveys",
+    "trend": "services.ageing.trend",
+    "corrections": "services.corrections.whatif",
 }
 __all__ = list(_HOMES)
 

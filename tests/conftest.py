@@ -32,7 +32,7 @@ def _away_from_the_users_workspace(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def example_file(tmp_path_factory):
     """A workspace with the shipped data. Copy it before changing it."""
-    from pavenoise.workspace.opening import open_workspace
+    from pavenoise.services.data.opening import open_workspace
 
     return open_workspace(tmp_path_factory.mktemp("example") / "example.duckdb").path
 
@@ -40,7 +40,7 @@ def example_file(tmp_path_factory):
 @pytest.fixture
 def example(example_file):
     """This test's own workspace, with the shipped data. The ``cli`` fixture uses it too."""
-    from pavenoise.workspace.opening import open_workspace
+    from pavenoise.services.data.opening import open_workspace
 
     return open_workspace(shutil.copy(example_file, os.environ["PAVENOISE_DB"]))
 
@@ -48,7 +48,7 @@ def example(example_file):
 @pytest.fixture
 def empty():
     """This test's own workspace, with nothing in it. The ``cli`` fixture uses it too."""
-    from pavenoise.workspace.opening import create_workspace
+    from pavenoise.services.data.opening import create_workspace
 
     return create_workspace(empty=True)
 

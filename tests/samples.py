@@ -3,8 +3,8 @@
 import numpy as np
 
 from pavenoise.ingest.checking import Choices
-from pavenoise.ingest.reading import Upload
-from pavenoise.workspace.importing import import_files
+from pavenoise.ingest.readers.reading import Upload
+from pavenoise.services.importing.files import import_files
 
 SITES = """site_id,name,road,direction,surface,laid,lat,lon,marker_post,note
 007,Café corner,A99,EB,10mm,2020-06,52.3631,-0.4227,1/2,"near the ""old"" mill, east"

@@ -6,9 +6,9 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
+from pavenoise.core.resources import data_path
 from pavenoise.figures.layers import Scene
 from pavenoise.figures.maps import base_map, legend_html, scene_group
-from pavenoise.resources import data_path
 
 
 def show_map(

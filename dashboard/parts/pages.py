@@ -5,7 +5,7 @@ from importlib import import_module
 
 import streamlit as st
 
-# Each page's URL, its module under views/ and its title.
+# Each page's URL, its folder under views/ and its title.
 PAGES = {
     "network": ("network", "Network"),
     "ageing": ("ageing", "Ageing"),
@@ -19,7 +19,7 @@ PAGES = {
 
 def _view(module: str) -> Callable[[], None]:
     def render() -> None:
-        import_module(f"views.{module}").render()
+        import_module(f"views.{module}.page").render()
 
     return render
 

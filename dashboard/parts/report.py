@@ -8,8 +8,8 @@ from functools import partial, wraps
 
 import streamlit as st
 
+from hosting.session import workspace
 from parts import transcript
-from parts.session import workspace
 from parts.transcript import Transcript
 from pavenoise.reports import provenance
 from pavenoise.reports.document import ROWS_DOWNLOADED, Chart, Report, Table, Text
@@ -78,7 +78,7 @@ def _button(title: str, offers: dict[str, Callable[[], Report]]) -> None:
 
 
 def _content(build: Callable[[], Report], format: str) -> bytes:
-    from pavenoise.reports import printing, workbook
+    from pavenoise.reports.paper import printing, workbook
 
     with _one_at_a_time:
         return (

@@ -9,9 +9,9 @@ import streamlit as st
 from pandas.api import types
 
 from parts import transcript
-from pavenoise.figures.columns import column_decimals, column_title
 from pavenoise.ingest.writing import csv_text
 from pavenoise.reports.document import ROWS_PRINTED, Table
+from pavenoise.wording.columns import column_decimals, column_title
 
 MAX_ROWS_SHOWN = 2000
 

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 import streamlit as st
 
 from parts import transcript, updates
-from pavenoise.errors import PavenoiseError
-from pavenoise.figures.captions import TERMS
+from pavenoise.core.errors import PavenoiseError
 from pavenoise.reports.document import Heading, Text, plain
+from pavenoise.wording.network import TERMS
 
 
 def literal(text: object) -> str:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from parts import session
-from pavenoise.errors import PavenoiseError
+from hosting import session
+from pavenoise.core.errors import PavenoiseError
 
 POLL_S = 5
 _AT_START, _STARTED_AGAIN = "_state-at-start", "_started-again"

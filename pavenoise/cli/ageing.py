@@ -50,7 +50,7 @@ def trend(
     db: DbOption = None,
 ) -> None:
     """Fit RSI against age."""
-    from pavenoise.workspace import trend as trends
+    from pavenoise.services.ageing import trend as trends
 
     fits = trends.trend(workspace_at(db), site or (), surface or (), by.value, include_excluded).fits
     emit(fits, format)
@@ -70,7 +70,7 @@ def forecast(
     db: DbOption = None,
 ) -> None:
     """Give each site's RSI in a year, with its 95 % interval, and when it passes a level."""
-    from pavenoise.workspace import forecast as forecasts
+    from pavenoise.services.ageing import forecast as forecasts
 
     if (surface is None) != (laid is None) or (surface is not None and site):
         raise typer.BadParameter("Give --surface and --laid together, and without --site.")
@@ -98,8 +98,8 @@ def backtest(
     db: DbOption = None,
 ) -> None:
     """Score the forecast and each simpler method on surveys that they have not seen."""
-    from pavenoise.workspace import forecast as forecasts
-    from pavenoise.workspace.trend import known_surfaces
+    from pavenoise.services.ageing import forecast as forecasts
+    from pavenoise.services.ageing.trend import known_surfaces
 
     ws = workspace_at(db)
     scores, _ = forecasts.backtest(ws, from_year, known_surfaces(ws, surface or ()))

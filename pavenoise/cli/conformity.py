@@ -30,9 +30,9 @@ def cop(
     db: DbOption = None,
 ) -> None:
     """Judge each 100 m of the CPX surveys against its surface's label."""
-    from pavenoise.acoustics.conformity import ConformitySettings
-    from pavenoise.workspace.conformity import verdicts
-    from pavenoise.workspace.labels import passby_checks
+    from pavenoise.acoustics.conformity.sections import ConformitySettings
+    from pavenoise.services.conformity.labels import passby_checks
+    from pavenoise.services.conformity.verdicts import verdicts
 
     ws, settings = workspace_at(db), ConformitySettings(tolerance, end_zone)
     if passby and (direction or date):
@@ -76,7 +76,7 @@ def label(
     db: DbOption = None,
 ) -> None:
     """Find the 100 m of a trial length that gives its CPX label."""
-    from pavenoise.workspace.labels import find_labels
+    from pavenoise.services.conformity.labels import find_labels
 
     rows = find_labels(
         workspace_at(db), road, direction, date, _chainage_m(start), _chainage_m(end), tolerance, end_zone
@@ -108,8 +108,8 @@ def passby(
     db: DbOption = None,
 ) -> None:
     """Give each pass-by log's levels with their confidence limits, RSI, SPBI and flags."""
-    from pavenoise.acoustics.passby import PassbySettings
-    from pavenoise.workspace.passby import passby_results
+    from pavenoise.acoustics.measurement.passby import PassbySettings
+    from pavenoise.services.measurement.passby import passby_results
 
     settings = PassbySettings(rsi_speeds_kmh={"high": _three(high_speeds), "medium": _three(medium_speeds)})
     emit(passby_results(workspace_at(db), site, settings), format)
@@ -140,7 +140,7 @@ def reprocess(
         for name, value in locals().items()
         if value is not None and name not in ("road", "date", "reset", "db")
     }
-    from pavenoise.workspace import runs
+    from pavenoise.services.measurement import runs
 
     for note in runs.reprocess(workspace_at(db), road, date, reset=reset, **changes):
         say(note)

@@ -11,10 +11,10 @@ import typer
 
 from pavenoise.cli.options import DbOption, RoadOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 
 if TYPE_CHECKING:
-    from pavenoise.workspace.importing.batch import ImportResult
+    from pavenoise.services.importing.batch import ImportResult
 
 # Spelt out here so that --help need not load pandas; a test holds them to ingest.kinds.
 KIND_NAMES = (
@@ -95,8 +95,8 @@ def import_(
     import pandas as pd
 
     from pavenoise.ingest.checking import Choices
-    from pavenoise.workspace.exporting import save_file, table_bytes
-    from pavenoise.workspace.importing import import_files
+    from pavenoise.services.data.exporting import save_file, table_bytes
+    from pavenoise.services.importing.files import import_files
 
     ws = workspace_at(db)
 
@@ -146,7 +146,7 @@ def export(
 ) -> None:
     """Write a kind's records to a file, or print them. cpx-runs gives raw runs and their corrections."""
     _known(kind, "cpx-runs")
-    from pavenoise.workspace.exporting import export_bytes, format_of, records, save_file
+    from pavenoise.services.data.exporting import export_bytes, format_of, records, save_file
 
     ws = workspace_at(db)
     if file is None:
@@ -163,7 +163,7 @@ def template(
 ) -> None:
     """Write a kind's columns over one example row."""
     _known(kind)
-    from pavenoise.workspace.exporting import format_of, template_bytes
+    from pavenoise.services.data.exporting import format_of, template_bytes
 
     if file is None:
         sys.stdout.write(template_bytes(kind).decode("utf-8-sig"))

@@ -11,7 +11,7 @@ import typer
 
 from pavenoise.cli.options import DbOption
 from pavenoise.cli.output import say
-from pavenoise.errors import PavenoiseError
+from pavenoise.core.errors import PavenoiseError
 
 # Each module adds its commands with register(app), in the order that --help lists them.
 COMMAND_MODULES = (
@@ -19,12 +19,12 @@ COMMAND_MODULES = (
     "data",
     "upkeep",
     "conformity",
-    "place",
+    "network",
     "planning",
     "ageing",
-    "whatif",
+    "corrections",
     "report",
-    "lab",
+    "lab.group",
     "validate",
 )
 

@@ -18,6 +18,6 @@ RoadOption = Annotated[str | None, typer.Option("--road", help="A road number, s
 
 
 def workspace_at(db: Path | None) -> Workspace:
-    from pavenoise.workspace.opening import open_workspace
+    from pavenoise.services.data.opening import open_workspace
 
     return open_workspace(db)

@@ -16,9 +16,9 @@ from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 
 if TYPE_CHECKING:
-    from pavenoise.planning.options import Plan, Valuation
+    from pavenoise.planning.priorities.options import Plan, Valuation
+    from pavenoise.services.programme.planning import Programme
     from pavenoise.store.workspace import Workspace
-    from pavenoise.workspace.programme import Programme
 
 
 class Order(StrEnum):
@@ -68,8 +68,8 @@ def register(app: typer.Typer) -> None:
 def valuation_of(
     treatments: Path | None, measure: Measure | None, money: Path | None, discount: float, area_weight: float
 ) -> Valuation:
-    from pavenoise.planning.options import MONEY, PLACEHOLDERS, Valuation
-    from pavenoise.workspace.programme_files import read_money, read_treatments
+    from pavenoise.planning.priorities.options import MONEY, PLACEHOLDERS, Valuation
+    from pavenoise.services.programme.files import read_money, read_treatments
 
     if money and measure not in (None, Measure.money):
         raise typer.BadParameter("--money goes with --measure money.")
@@ -97,7 +97,7 @@ def priorities(
     format: FormatOption = Format.table,
 ) -> None:
     """Rank sections for resurfacing, worst first or by benefit per pound. CSV and JSON say why."""
-    from pavenoise.workspace.priorities import rank_sections
+    from pavenoise.services.priorities.ranking import rank_sections
 
     valuation = valuation_of(treatments, measure, money, discount, area_weight)
     ranking = rank_sections(
@@ -134,8 +134,8 @@ def solver_kept_quiet() -> Iterator[None]:
 
 
 def yearly_budgets(budget: list[float], years: int | None) -> tuple[float, ...]:
-    from pavenoise.planning.options import MAX_YEARS, check_within
-    from pavenoise.workspace.programme import DEFAULT_YEARS
+    from pavenoise.planning.priorities.options import MAX_YEARS, check_within
+    from pavenoise.services.programme.planning import DEFAULT_YEARS
 
     if len(budget) > 1 and years not in (None, len(budget)):
         raise typer.BadParameter(f"Give one --budget for all years, or one for each of the {years}.")
@@ -154,8 +154,8 @@ def plan_of(
     min_age: int,
     simulated: bool | None,
 ) -> Plan:
-    from pavenoise.planning.options import Plan, forced_from
-    from pavenoise.workspace.programme import first_year
+    from pavenoise.planning.priorities.options import Plan, forced_from
+    from pavenoise.services.programme.planning import first_year
 
     return Plan(
         first_year(ws, simulated) if start is None else start,
@@ -197,8 +197,8 @@ def plan(
     format: FormatOption = Format.table,
 ) -> None:
     """The resurfacing programme that buys the most quiet within yearly budgets."""
-    from pavenoise.workspace import programme as planning
-    from pavenoise.workspace.programme_files import named, save_programme
+    from pavenoise.services.programme import planning
+    from pavenoise.services.programme.files import named, save_programme
 
     _check_views(summary + schemes + by_year + curve, output)
     budgets = yearly_budgets(budget, years)
@@ -234,7 +234,7 @@ def _show(
 ) -> None:
     import pandas as pd
 
-    from pavenoise.workspace.programme_files import write_programme
+    from pavenoise.services.programme.files import write_programme
 
     if output:
         write_programme(ws, programme, output)
@@ -257,7 +257,7 @@ def programmes(
     format: FormatOption = Format.table,
 ) -> None:
     """List, compare, export or remove the programmes saved with `plan --save`."""
-    from pavenoise.workspace import programme_files as files
+    from pavenoise.services.programme import files
 
     names = name or []
     _check_views(summary + schemes + by_year + delete, output)
@@ -284,7 +284,7 @@ def simulate(
     format: FormatOption = Format.table,
 ) -> None:
     """Fill the network with simulated surfaces, CPX, traffic and dwellings, replacing any that were there."""
-    from pavenoise.workspace.simulate import simulate as fill
+    from pavenoise.services.example.simulate import simulate as fill
 
     emit(fill(workspace_at(db), surveys, seed), format)
     say(

@@ -76,10 +76,10 @@ def report(
     _check_flags(context)
     if road and len(road) > 1 and not budget:
         raise typer.BadParameter("A conformity report is for one --road.")
-    from pavenoise.acoustics.conformity import ConformitySettings
+    from pavenoise.acoustics.conformity.sections import ConformitySettings
     from pavenoise.reports import writing
-    from pavenoise.workspace.programme import plan_programme
-    from pavenoise.workspace.scheme import find_scheme
+    from pavenoise.services.programme.planning import plan_programme
+    from pavenoise.services.schemes.schemes import find_scheme
 
     writing.checked_format(file)
     ws = workspace_at(db)

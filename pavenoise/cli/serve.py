@@ -12,8 +12,8 @@ import typer
 
 from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import say
-from pavenoise.errors import InputError
-from pavenoise.resources import dashboard_script
+from pavenoise.core.errors import InputError
+from pavenoise.core.resources import dashboard_script
 
 EDITOR_UPLOAD_MB = 2000
 
@@ -40,8 +40,8 @@ def serve(
     db: DbOption = None,
 ) -> None:
     """Run the dashboard."""
-    from pavenoise.workspace.access import is_loopback
-    from pavenoise.workspace.opening import workspace_path
+    from pavenoise.services.data.opening import workspace_path
+    from pavenoise.services.hosting.access import is_loopback
 
     base_path = base_path.strip("/")
     if not re.fullmatch(r"([\w~-][\w.~-]*(/|$))*", base_path, re.ASCII):

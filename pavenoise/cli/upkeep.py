@@ -25,7 +25,7 @@ def init(
     db: DbOption = None,
 ) -> None:
     """Create a workspace. One that exists is left as it is."""
-    from pavenoise.workspace.opening import create_workspace, workspace_path
+    from pavenoise.services.data.opening import create_workspace, workspace_path
 
     if workspace_path(db).exists() and not empty:
         say(f"{workspace_at(db).path} exists already, and was left as it is.")
@@ -54,7 +54,7 @@ def exclude(
     db: DbOption = None,
 ) -> None:
     """Leave a pass-by survey out of every fit."""
-    from pavenoise.workspace.editing import exclude_survey
+    from pavenoise.services.data.editing import exclude_survey
 
     exclude_survey(workspace_at(db), site, date, reason)
     say(f"The survey is {'excluded' if reason.strip() else 'included'}.")
@@ -62,16 +62,16 @@ def exclude(
 
 def remove(what: Shipped, db: DbOption = None) -> None:
     """Remove all the simulated, or all the published, records."""
-    from pavenoise.workspace.editing import remove_shipped
+    from pavenoise.services.data.editing import remove_shipped
 
     say(f"Removed {remove_shipped(workspace_at(db), what.value):,} {what} records.")
 
 
 def backup(file: Path, db: DbOption = None) -> None:
     """Copy the workspace to a new file, and check the copy."""
-    from pavenoise.errors import InputError
+    from pavenoise.core.errors import InputError
+    from pavenoise.services.data.opening import workspace_path
     from pavenoise.store import backup
-    from pavenoise.workspace.opening import workspace_path
 
     if not workspace_path(db).exists():
         raise InputError(f"There is no workspace at {workspace_path(db)}. Name one with --db.")
@@ -81,9 +81,9 @@ def backup(file: Path, db: DbOption = None) -> None:
 
 def restore(file: Path, db: DbOption = None) -> None:
     """Put a backup in the workspace's place. The file that it replaces is kept."""
+    from pavenoise.services.data.opening import workspace_path
     from pavenoise.store import backup
     from pavenoise.store.workspace import Workspace
-    from pavenoise.workspace.opening import workspace_path
 
     kept = backup.restore(Workspace(workspace_path(db)), file)
     say(f"Restored {file}." + (f" The workspace as it was is in {kept}." if kept else ""))

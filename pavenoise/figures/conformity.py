@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from pavenoise.acoustics.conformity import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
-from pavenoise.acoustics.cpx import SEGMENT_M, SEGMENT_SLACK_M
-from pavenoise.acoustics.levels import round_tenth
+from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M
+from pavenoise.core.levels import round_tenth
 from pavenoise.figures.style import (
     BLUE,
     GREEN,
@@ -24,7 +24,7 @@ from pavenoise.figures.style import (
     surface_colour,
     translucent,
 )
-from pavenoise.workspace.conformity import Route
+from pavenoise.services.conformity.verdicts import Route
 
 Span = tuple[float, float]
 # Past this, 20 m detail cannot be seen, so a chart shows one stretch at a time.

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pavenoise.acoustics.conformity import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
-from pavenoise.acoustics.dates import spoken
-from pavenoise.acoustics.levels import round_tenth
-from pavenoise.acoustics.surfaces import surface_order
+from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.core.dates import spoken
+from pavenoise.core.levels import round_tenth
 from pavenoise.figures import layers
 from pavenoise.figures.layers import Key, Layer, Style
 from pavenoise.figures.style import BLUE, GREY, PURPLE, VERDICT_COLOURS, VERMILION, surface_colour
-from pavenoise.figures.wording import signed
+from pavenoise.services.conformity.verdicts import Route
+from pavenoise.services.network.lengths import MAP_TABLES, latest_verdicts
+from pavenoise.services.network.place import PLACE_TABLES, routes, sections
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace.conformity import Route
-from pavenoise.workspace.lengths import MAP_TABLES, latest_verdicts
-from pavenoise.workspace.place import PLACE_TABLES, routes, sections
+from pavenoise.surfaces.types import surface_order
+from pavenoise.wording.ageing import signed
 
 COLOURINGS = {"rsi": "RSI", "surface": "Surface", "age": "Age"}
 # Upper ends of the bands, from blue for quiet or young to brown for loud or old.

@@ -11,8 +11,8 @@ import shapely
 from pavenoise.figures import layers
 from pavenoise.figures.layers import Key, Layer, Scene
 from pavenoise.figures.style import GREY
-from pavenoise.workspace.priorities import Ranking
-from pavenoise.workspace.priorities_words import signed_db
+from pavenoise.services.priorities.ranking import Ranking
+from pavenoise.services.priorities.reasons import signed_db
 
 # A map is sent again on every click, so a large network shows only the head of its ranking.
 MAX_DRAWN = 600

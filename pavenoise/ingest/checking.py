@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pavenoise.errors import InputError
-from pavenoise.ingest.columns import EVIDENCE_TEXTS, NUMERIC, Habits, parse_texts
-from pavenoise.ingest.dates import day_order_in
+from pavenoise.core.errors import InputError
 from pavenoise.ingest.fields import Field, Kind
-from pavenoise.ingest.headers import Match, field_names, header_score, match_headers, unit_of
-from pavenoise.ingest.numbers import decimal_mark_in
-from pavenoise.ingest.reading import Source, read_sheets
-from pavenoise.ingest.sheets import Sheet
+from pavenoise.ingest.parsing.columns import EVIDENCE_TEXTS, NUMERIC, Habits, parse_texts
+from pavenoise.ingest.parsing.dates import day_order_in
+from pavenoise.ingest.parsing.headers import Match, field_names, header_score, match_headers, unit_of
+from pavenoise.ingest.parsing.numbers import decimal_mark_in
+from pavenoise.ingest.parsing.units import SAME
+from pavenoise.ingest.readers.reading import Source, read_sheets
+from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.ingest.table import Checked, refuse_bad_rows
-from pavenoise.ingest.units import SAME
 from pavenoise.network.coordinates import parse_crs
 
 

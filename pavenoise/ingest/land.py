@@ -5,7 +5,7 @@ from functools import cache
 
 import shapely
 
-from pavenoise.resources import data_path
+from pavenoise.core.resources import data_path
 
 
 @cache

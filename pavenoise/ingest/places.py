@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pavenoise.errors import InputError
-from pavenoise.ingest.columns import DECIMALS
+from pavenoise.core.errors import InputError
 from pavenoise.ingest.land import land
+from pavenoise.ingest.parsing.columns import DECIMALS
 from pavenoise.ingest.table import Checked
 from pavenoise.network import coordinates
 from pavenoise.network.coordinates import WGS84, Floats

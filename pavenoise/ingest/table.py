@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.ingest.fields import Kind
-from pavenoise.ingest.sheets import Sheet
+from pavenoise.ingest.readers.sheets import Sheet
 
 PROBLEM_COLUMNS = ["file", "row", "column", "value", "problem", "remedy"]
 # Past this many rows with one fault, the rest are counted but not listed.

@@ -11,7 +11,7 @@ import pandas as pd
 import xlsxwriter
 from pandas.api import types
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 
 MAX_SHEET_ROWS = 1_048_575
 MAX_CELL_CHARACTERS = 32_767

@@ -2,7 +2,7 @@
 
 import re
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 
 _DIRECTION_WORDS = {
     "NB": "n north northbound",

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 
 _POST = re.compile(
     r"""(?:marker\s*post|post|mp|km|p)?\.?\s*

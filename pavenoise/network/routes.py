@@ -16,7 +16,7 @@ from pavenoise.network.measuring import BY_LENGTH, BY_NETWORK, POST_REACH_M, Mea
 from pavenoise.network.nearest import NONE, SegmentIndex
 from pavenoise.network.projection import Flags, Floats, Ints, Plane, Shapes
 from pavenoise.network.segments import Segments
-from pavenoise.network.sidings import Sidings
+from pavenoise.network.slip_roads import Sidings
 
 MAX_OFFSET_M = 50.0
 MAIN_FUNCTIONS = ("", "main carriageway")

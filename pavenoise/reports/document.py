@@ -11,10 +11,10 @@ import pandas as pd
 import plotly.graph_objects as go
 from pandas.api import types
 
-from pavenoise.acoustics.dates import spoken
-from pavenoise.figures.columns import Titles, column_decimals, column_title
+from pavenoise.core.dates import spoken
 from pavenoise.figures.layers import Scene
 from pavenoise.figures.style import STAMP
+from pavenoise.wording.columns import Titles, column_decimals, column_title
 
 ROWS_PRINTED = 100
 # One visitor's download must not hold up the server. The command line has no such limit.

@@ -4,24 +4,25 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pavenoise.acoustics.conformity import DEFAULTS, FAIL
-from pavenoise.acoustics.corrections_surfacing import FIRST_YEAR, LAST_YEAR, check_range
-from pavenoise.figures import captions, network
-from pavenoise.figures.ageing import ageing_chart
-from pavenoise.figures.columns import Titles
-from pavenoise.figures.forecast import MOST_CURVES, forecast_chart
+from pavenoise.acoustics.conformity.sections import DEFAULTS, FAIL
+from pavenoise.figures import network
+from pavenoise.figures.ageing.forecast import MOST_CURVES, forecast_chart
+from pavenoise.figures.ageing.trend import ageing_chart
 from pavenoise.figures.layers import Scene
-from pavenoise.figures.surveys import site_trend
-from pavenoise.figures.wording import counted, outlook_sentence, trend_sentence
+from pavenoise.figures.measurement import site_trend
 from pavenoise.network.names import road_order
 from pavenoise.reports import provenance
 from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text, plain
 from pavenoise.reports.maps import roads_under, site_names
+from pavenoise.services.ageing import forecast as forecasts
+from pavenoise.services.ageing import trend as trends
+from pavenoise.services.measurement.surveys import surveys
+from pavenoise.services.network import overview
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace import forecast as forecasts
-from pavenoise.workspace import overview
-from pavenoise.workspace import trend as trends
-from pavenoise.workspace.surveys import surveys
+from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, check_range
+from pavenoise.wording import network as captions
+from pavenoise.wording.ageing import counted, outlook_sentence, trend_sentence
+from pavenoise.wording.columns import Titles
 
 MOST_NAMED, MOST_SITES_IN_FULL, MOST_SURVEYS_CHARTED = 6, 12, 5000
 _RSI = f"RSI is {captions.TERMS['RSI']}"

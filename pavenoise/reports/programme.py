@@ -6,17 +6,17 @@ import pandas as pd
 
 from pavenoise.figures import priorities
 from pavenoise.figures import programme as figures
-from pavenoise.figures.captions import TERMS
-from pavenoise.figures.columns import Titles
-from pavenoise.planning.options import MEASURES, Valuation, has_placeholders
+from pavenoise.planning.priorities.options import MEASURES, Valuation, has_placeholders
 from pavenoise.reports import provenance
 from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text
 from pavenoise.reports.maps import roads_under
+from pavenoise.services.priorities.ranking import ORDERS, Ranking
+from pavenoise.services.priorities.reasons import pounds
+from pavenoise.services.programme import files
+from pavenoise.services.programme.planning import Programme
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace import programme_files as files
-from pavenoise.workspace.priorities import ORDERS, Ranking
-from pavenoise.workspace.priorities_words import pounds
-from pavenoise.workspace.programme import Programme
+from pavenoise.wording.columns import Titles
+from pavenoise.wording.network import TERMS
 
 _KINDS = ("sites", "spb", "surfaces", "cpx", "network", "traffic", "receptors")
 _TITLES: Titles = {

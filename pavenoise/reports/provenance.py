@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pavenoise.acoustics.dates import spoken
-from pavenoise.ingest.kinds import KINDS
+from pavenoise.core.dates import spoken
+from pavenoise.kinds.registry import KINDS
 from pavenoise.reports.document import Block, Table, Text
 from pavenoise.store.history import history
 from pavenoise.store.workspace import Workspace

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pavenoise.acoustics.conformity import DEFAULTS, ConformitySettings
-from pavenoise.errors import InputError
-from pavenoise.planning.scheme import Scheme
-from pavenoise.reports.conformity import road_report
+from pavenoise.acoustics.conformity.sections import DEFAULTS, ConformitySettings
+from pavenoise.core.errors import InputError
+from pavenoise.planning.schemes.tables import Scheme
+from pavenoise.reports.conformity.report import road_report
 from pavenoise.reports.network import network_report, sites_report
-from pavenoise.reports.printing import html_bytes
+from pavenoise.reports.paper.printing import html_bytes
+from pavenoise.reports.paper.workbook import xlsx_bytes
 from pavenoise.reports.programme import programme_report
-from pavenoise.reports.scheme import scheme_report
-from pavenoise.reports.workbook import xlsx_bytes
+from pavenoise.reports.schemes import scheme_report
+from pavenoise.services.data.exporting import format_of, save_file
+from pavenoise.services.programme.files import load_programme
+from pavenoise.services.programme.planning import Programme
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace.exporting import format_of, save_file
-from pavenoise.workspace.programme import Programme
-from pavenoise.workspace.programme_files import load_programme
 
 WRITERS = {"html": html_bytes, "xlsx": xlsx_bytes}
 

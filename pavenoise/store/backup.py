@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.store import files
 from pavenoise.store.change import require_editor
 from pavenoise.store.schema import TABLES

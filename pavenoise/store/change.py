@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pavenoise.errors import ReadOnlyError
+from pavenoise.core.errors import ReadOnlyError
 from pavenoise.store import files
 from pavenoise.store.cache import remembered
 from pavenoise.store.schema import FLAG, NUMBER, PROVENANCES, TABLES, TEXT, default_sql

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.conformity import Segments
-from pavenoise.acoustics.cpx import SEGMENT_M, SEGMENT_SLACK_M
+from pavenoise.acoustics.conformity.sections import Segments
+from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M
 from pavenoise.store.schema import CPX_SURVEY_KEY
 from pavenoise.store.workspace import Workspace, where
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from pavenoise.errors import WorkspaceError
+from pavenoise.core.errors import WorkspaceError
 from pavenoise.store.schema import FORMAT_VERSION, creation_statements
 
 Connection = duckdb.DuckDBPyConnection

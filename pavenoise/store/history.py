@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.store.change import changing
 from pavenoise.store.schema import TABLES
 from pavenoise.store.workspace import Workspace

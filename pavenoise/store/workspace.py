@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from pavenoise.errors import WorkspaceError
+from pavenoise.core.errors import WorkspaceError
 from pavenoise.store import files
 from pavenoise.store.cache import remembered
 from pavenoise.store.schema import TABLES

@@ -6,11 +6,11 @@ import pandas as pd
 
 # Module name and heading, in the order shown.
 TOPICS = {
-    "surveys": "Pass-by indices and conformity",
+    "measurement": "Pass-by indices and conformity",
     "ageing": "Ageing and forecasts",
     "schemes": "Corrections and traffic noise",
     "planning": "Exposure and the resurfacing programme",
-    "lab": "Porous absorption and the ultrasonic pulse",
+    "mixes": "Porous absorption and the ultrasonic pulse",
     "tyre": "The tyre's finite and boundary elements",
 }
 

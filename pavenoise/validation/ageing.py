@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.ageing import CERTIFICATION_DB, Line, equation_6_1, fit_line
-from pavenoise.acoustics.backtest import METHODS, backtest_predictions, backtest_scores, fit_mixed
-from pavenoise.acoustics.dates import age_years
-from pavenoise.acoustics.forecast_simulation import simulated_coverage
-from pavenoise.acoustics.passby import with_indices
-from pavenoise.resources import published_table
+from pavenoise.acoustics.ageing.backtest import METHODS, backtest_predictions, backtest_scores, fit_mixed
+from pavenoise.acoustics.ageing.lines import CERTIFICATION_DB, Line, equation_6_1, fit_line
+from pavenoise.acoustics.ageing.simulation import simulated_coverage
+from pavenoise.acoustics.measurement.passby import with_indices
+from pavenoise.core.dates import age_years
+from pavenoise.core.resources import published_table
 from pavenoise.validation.check import Check
 
 _SEPARATE = "PPR485 Table C2, fitted separately"

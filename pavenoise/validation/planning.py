@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from pavenoise.acoustics.levels import decibels
-from pavenoise.planning import benefit
-from pavenoise.planning.exposure import ExposureSettings, heard_energy
-from pavenoise.planning.harm import Hearing, PeopleHarm, annoyed_curve, decibel_curve
-from pavenoise.planning.optimiser import optimise
-from pavenoise.planning.problem import Problem
+from pavenoise.core.levels import decibels
+from pavenoise.planning.priorities import benefit
+from pavenoise.planning.priorities.harm import Hearing, PeopleHarm, annoyed_curve, decibel_curve
+from pavenoise.planning.programme.optimiser import optimise
+from pavenoise.planning.programme.problem import Problem
+from pavenoise.propagation.crtn.screening import ExposureSettings, heard_energy
 from pavenoise.validation.check import Check
 
 _CLOSED_FORM = "Closed form"

@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from pavenoise.acoustics import crtn
-from pavenoise.acoustics.corrections import Case, Evidence, opening_and_year15, yearly_corrections
-from pavenoise.acoustics.corrections_surfacing import Surfacing
-from pavenoise.acoustics.forecast import fit_forecast
-from pavenoise.acoustics.health import highly_annoyed_pct
-from pavenoise.resources import published_table
+from pavenoise.acoustics.ageing.forecast import fit_forecast
+from pavenoise.acoustics.corrections.methods import Case, Evidence, opening_and_year15, yearly_corrections
+from pavenoise.core.resources import published_table
+from pavenoise.propagation.crtn import terms as crtn
+from pavenoise.propagation.health import highly_annoyed_pct
+from pavenoise.services.corrections.queensland import published_2007, published_by_year
+from pavenoise.services.corrections.whatif import published_roadside
+from pavenoise.surfaces.surfacing import Surfacing
 from pavenoise.validation.ageing import published_lines, published_surveys
 from pavenoise.validation.check import Check
-from pavenoise.workspace.queensland import published_2007, published_by_year
-from pavenoise.workspace.whatif import published_roadside
 
 _OPENING = 2030
 _BY_HAND, _TABLE_5_1 = "Equation 6.1, worked separately", "PPR485 Table 5.1"

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 from scipy.linalg import eigh
 
-from pavenoise.lab.absorption import PAPER_AIR, Complexes, Layer, absorption, porous_layer
-from pavenoise.lab.ranges import Floats
+from pavenoise.lab.flags import Floats
+from pavenoise.lab.mixes.absorption import PAPER_AIR, Complexes, Layer, absorption, porous_layer
 from pavenoise.lab.tyre.bem import Radiator, wavenumber_at
 from pavenoise.lab.tyre.case import Resolution, tyre_case
 from pavenoise.lab.tyre.ground import Ground, ground_at

@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from pavenoise.workspace.opening import create_workspace
+from pavenoise.services.data.opening import create_workspace
 from tests.browser.tabs import LINKS, findings, screen_at
 from tests.browser.usable import assert_accessible_and_fits_a_phone, serious
 from tests.samples import SITES, SPB, load

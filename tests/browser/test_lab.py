@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from pavenoise.workspace.lab_porous import simulated_tube_spectrum
+from pavenoise.services.mixes.porous import simulated_tube_spectrum
 
 
 def study(app, title):

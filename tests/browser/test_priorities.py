@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from pavenoise.services.programme.files import load_programme
 from pavenoise.store.workspace import Workspace
-from pavenoise.workspace.programme_files import load_programme
 
 
 def save_as(app, name):

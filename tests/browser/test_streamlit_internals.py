@@ -3,8 +3,8 @@
 import pytest
 from streamlit.runtime.media_file_manager import MediaFileManager
 
-from dashboard.parts.streamlit_internals import require_names
-from pavenoise.errors import PavenoiseError
+from dashboard.hosting.streamlit_internals import require_names
+from pavenoise.core.errors import PavenoiseError
 
 
 def test_a_missing_name_is_reported_with_the_remedy(monkeypatch):

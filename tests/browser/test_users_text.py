@@ -12,9 +12,9 @@ import pytest
 from playwright.sync_api import expect
 
 import pavenoise as pn
-from pavenoise.planning.options import Treatment, Valuation
-from pavenoise.workspace import scheme as schemes
-from pavenoise.workspace.programme_files import save_programme
+from pavenoise.planning.priorities.options import Treatment, Valuation
+from pavenoise.services.programme.files import save_programme
+from pavenoise.services.schemes import schemes
 from tests import samples
 from tests.browser.driver import thorough
 from tests.browser.reading import download, opened

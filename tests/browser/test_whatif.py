@@ -5,9 +5,9 @@ import tomllib
 import pytest
 from playwright.sync_api import expect
 
-from pavenoise.resources import data_path
-from pavenoise.workspace import scheme as schemes
-from pavenoise.workspace.opening import open_workspace
+from pavenoise.core.resources import data_path
+from pavenoise.services.data.opening import open_workspace
+from pavenoise.services.schemes import schemes
 
 NAME = "A1 <b>*north*</b> $x$"
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from pavenoise.cli.data import KIND_NAMES
-from pavenoise.ingest.kinds import KINDS
+from pavenoise.kinds.registry import KINDS
 from tests.samples import SITES, SPB, SURFACES, cpx
 
 

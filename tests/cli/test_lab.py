@@ -2,8 +2,8 @@
 
 import pytest
 
-from pavenoise.validation import lab
-from pavenoise.workspace.lab_porous import simulated_tube_spectrum
+from pavenoise.services.mixes.porous import simulated_tube_spectrum
+from pavenoise.validation import mixes as lab
 
 LAYER = "absorption --porosity 0.169 --thickness-mm 50"
 DENSE = {19: 100, 4.75: 58, 2.36: 43, 1.18: 31, 0.6: 22, 0.3: 14, 0.15: 8, 0.075: 5}

@@ -17,10 +17,10 @@ from streamlit.runtime.media_file_storage import MediaFileStorageError
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.testing.v1 import AppTest
 
-from pavenoise.errors import InputError, PavenoiseError, ReadOnlyError
-from pavenoise.workspace.editing import remove_shipped
+from pavenoise.core.errors import InputError, PavenoiseError, ReadOnlyError
+from pavenoise.services.data.editing import remove_shipped
 from tests.browser.driver import free_port
-from tests.workspace.test_access import AUTH
+from tests.services.hosting.test_access import AUTH
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -90,13 +90,13 @@ def secrets(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "dashboard")
     held = {}
     monkeypatch.setattr(type(st.secrets), "to_dict", lambda _: held)
-    monkeypatch.setattr("parts.session._was_private", False)
-    monkeypatch.setattr("parts.session.behind_gate", True)
+    monkeypatch.setattr("hosting.session._was_private", False)
+    monkeypatch.setattr("hosting.session.behind_gate", True)
     return held
 
 
 def test_the_store_refuses_what_a_viewers_page_attempts(secrets, example):
-    from parts.session import workspace
+    from hosting.session import workspace
 
     with pytest.raises(ReadOnlyError):
         remove_shipped(workspace(), "published")
@@ -104,7 +104,7 @@ def test_the_store_refuses_what_a_viewers_page_attempts(secrets, example):
 
 
 def test_a_private_server_stays_shut_if_its_settings_vanish(secrets, example):
-    from parts.session import workspace
+    from hosting.session import workspace
 
     secrets.update(auth=AUTH, pavenoise={"private": True, "viewers": ["*"]})
     with pytest.raises(PavenoiseError, match="Sign in"):
@@ -123,7 +123,7 @@ def test_a_page_that_a_change_overtakes_starts_again(secrets, example, monkeypat
             assert not breaks
         st.text(f"{before} then {example.holds('sites', provenance='published')}")
 
-    monkeypatch.setattr("parts.sharing.keep_downloads", lambda: None)
+    monkeypatch.setattr("hosting.sharing.keep_downloads", lambda: None)
     monkeypatch.setattr("parts.pages._view", lambda _: page)
     shown = AppTest.from_file(ROOT / "dashboard" / "app.py", default_timeout=60).run()
     assert [text.value for text in shown.text] == ["False then False"]
@@ -133,7 +133,7 @@ def test_a_page_that_a_change_overtakes_starts_again(secrets, example, monkeypat
 
 def test_a_page_finishes_although_changes_keep_coming(secrets, example, monkeypatch):
     runs = []
-    monkeypatch.setattr("parts.sharing.keep_downloads", lambda: None)
+    monkeypatch.setattr("hosting.sharing.keep_downloads", lambda: None)
     monkeypatch.setattr("parts.pages._view", lambda _: lambda: runs.append(None))
     monkeypatch.setattr("parts.updates._state", lambda: (False, str(min(len(runs), 9))))
     AppTest.from_file(ROOT / "dashboard" / "app.py", default_timeout=60).run()
@@ -141,7 +141,7 @@ def test_a_page_finishes_although_changes_keep_coming(secrets, example, monkeypa
 
 
 def test_heavy_pages_take_turns(secrets, monkeypatch):
-    from parts import sharing
+    from hosting import sharing
 
     monkeypatch.setattr(sharing, "MAX_WAIT_S", 0)
     with sharing.turn("programme"):
@@ -154,7 +154,7 @@ def test_heavy_pages_take_turns(secrets, monkeypatch):
 
 
 def test_turns_come_in_order_of_arrival(secrets):
-    from parts import sharing
+    from hosting import sharing
 
     served, queue = [], sharing._queues["programme"]
 
@@ -172,7 +172,7 @@ def test_turns_come_in_order_of_arrival(secrets):
 
 
 def test_downloads_take_turns_and_a_failed_one_gives_its_turn_back(secrets, monkeypatch):
-    from parts import sharing
+    from hosting import sharing
 
     files = MediaFileManager(MemoryMediaFileStorage("/media"))
     monkeypatch.setattr(st.runtime, "get_instance", lambda: SimpleNamespace(media_file_mgr=files))
@@ -201,6 +201,6 @@ def test_downloads_take_turns_and_a_failed_one_gives_its_turn_back(secrets, monk
     ],
 )
 def test_signing_in_returns_only_to_our_own_pages(secrets, url, page):
-    from parts.gate import _our_page
+    from hosting.gate import _our_page
 
     assert _our_page(url) == page

@@ -13,12 +13,12 @@ import pytest
 import shapely
 import xlwt
 
-from pavenoise.errors import InputError
-from pavenoise.ingest import delimited, sheets
+from pavenoise.core.errors import InputError
 from pavenoise.ingest.checking import Choices, check_file, checked_table
-from pavenoise.ingest.kinds import KINDS
-from pavenoise.ingest.reading import Upload
+from pavenoise.ingest.readers import delimited, sheets
+from pavenoise.ingest.readers.reading import Upload
 from pavenoise.ingest.table import BadRowsError
+from pavenoise.kinds.registry import KINDS
 from tests.samples import cpx
 
 CLEAN = cpx([98.4, 99.1])

@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pavenoise.acoustics.dates import whole_months
-from pavenoise.acoustics.surfaces import surface_name
-from pavenoise.errors import InputError
-from pavenoise.ingest.dates import parse_date
-from pavenoise.ingest.numbers import NumberReader
-from pavenoise.ingest.units import SAME
+from pavenoise.core.dates import whole_months
+from pavenoise.core.errors import InputError
+from pavenoise.ingest.parsing.dates import parse_date
+from pavenoise.ingest.parsing.numbers import NumberReader
+from pavenoise.ingest.parsing.units import SAME
 from pavenoise.network.coordinates import parse_angle, parse_position
 from pavenoise.network.names import direction_name, road_name
 from pavenoise.network.posts import format_marker_post, looks_like_date, parse_marker_post
+from pavenoise.surfaces.types import surface_name
 
 days = st.dates(datetime.date(1975, 1, 1), datetime.date(2026, 12, 31))
 DAY_FORMS = [

@@ -229,7 +229,7 @@ def test_posts_alone_give_a_position_between_them():
 
 def test_published_sites_lie_where_an_independent_survey_of_the_files_put_them(outside):
     from benchmarks.place_data import england
-    from pavenoise.resources import published_table
+    from pavenoise.core.resources import published_table
 
     sites = published_table("sites").set_index("site_id").loc[["burnley-2", "huntingdon-1", "burnley-1"]]
     sections = england()

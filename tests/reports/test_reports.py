@@ -11,10 +11,11 @@ import pytest
 
 import pavenoise
 from pavenoise.figures import layers
-from pavenoise.reports import paper_map, workbook
-from pavenoise.reports.cells import cell_text
 from pavenoise.reports.document import Map, Report, Table
-from pavenoise.reports.printing import html_bytes
+from pavenoise.reports.paper import map as paper_map
+from pavenoise.reports.paper import workbook
+from pavenoise.reports.paper.cells import cell_text
+from pavenoise.reports.paper.printing import html_bytes
 from tests.samples import NETWORK, SITES, SPB, SURFACES, cpx, load
 
 

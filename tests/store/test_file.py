@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import duckdb
 import pytest
 
-from pavenoise.errors import InputError, WorkspaceError
+from pavenoise.core.errors import InputError, WorkspaceError
+from pavenoise.services.data.opening import create_workspace, open_workspace
 from pavenoise.store.backup import backup, restore
 from pavenoise.store.history import history, undo
-from pavenoise.workspace.opening import create_workspace, open_workspace
 from tests.samples import SITES, cpx, load
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import duckdb
 
+from pavenoise.services.data.opening import open_workspace
+from pavenoise.services.measurement.surveys import surveys
 from pavenoise.store.history import undo
-from pavenoise.workspace.opening import open_workspace
-from pavenoise.workspace.surveys import surveys
 
 
 def columns(ws):

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from pavenoise.lab.absorption import PAPER_AIR, Complexes
-from pavenoise.lab.ranges import Floats
+from pavenoise.lab.flags import Floats
+from pavenoise.lab.mixes.absorption import PAPER_AIR, Complexes
 from pavenoise.lab.tyre.ground import Ground
 from pavenoise.lab.tyre.influence import Influence, Mirrors, Singles
 from pavenoise.lab.tyre.panels import Panels

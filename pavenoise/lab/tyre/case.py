@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pavenoise.errors import InputError
-from pavenoise.lab.absorption import PAPER_AIR, POROSITY_RANGE, Layer, porous_layer
-from pavenoise.lab.ranges import Flag, Floats, require
+from pavenoise.core.errors import InputError
+from pavenoise.lab.flags import Flag, Floats, require
+from pavenoise.lab.mixes.absorption import PAPER_AIR, POROSITY_RANGE, Layer, porous_layer
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.size import Size, parse_size
 

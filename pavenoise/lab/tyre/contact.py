@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
-from pavenoise.errors import InputError
-from pavenoise.lab.ranges import Floats
+from pavenoise.core.errors import InputError
+from pavenoise.lab.flags import Floats
 from pavenoise.lab.tyre.harmonics import Probe, Quarter
 from pavenoise.lab.tyre.section import Section
 

@@ -2,7 +2,7 @@
 
 import math
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.lab.tyre.case import Case
 
 MEMORY_LIMIT_GB = 2.0

@@ -10,8 +10,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from pavenoise.lab.absorption import Complexes
-from pavenoise.lab.ranges import Floats
+from pavenoise.lab.flags import Floats
+from pavenoise.lab.mixes.absorption import Complexes
 from pavenoise.lab.tyre.ground import Ground, interpolation, table
 from pavenoise.lab.tyre.panels import Panels
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from pavenoise.errors import InputError
-from pavenoise.lab.ranges import require
+from pavenoise.core.errors import InputError
+from pavenoise.lab.flags import require
 
 
 class Assumption(NamedTuple):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pavenoise.lab.absorption import Complexes
-from pavenoise.lab.ranges import Floats
+from pavenoise.lab.flags import Floats
+from pavenoise.lab.mixes.absorption import Complexes
 from pavenoise.lab.tyre.case import Case
 from pavenoise.lab.tyre.levels import a_weighted_total_db, level_db
 

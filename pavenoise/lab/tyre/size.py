@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from pavenoise.errors import InputError
-from pavenoise.lab.ranges import require
+from pavenoise.core.errors import InputError
+from pavenoise.lab.flags import require
 
 _SIZE = re.compile(
     r"(?:P|LT)? ?(\d{3}) ?/ ?(\d{2,3}) ?Z?R ?(\d{2}(?:[.,]\d)?) ?C?"

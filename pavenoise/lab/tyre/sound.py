@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pavenoise.errors import InputError
-from pavenoise.lab.absorption import Complexes
-from pavenoise.lab.ranges import Floats
+from pavenoise.core.errors import InputError
+from pavenoise.lab.flags import Floats
+from pavenoise.lab.mixes.absorption import Complexes
 from pavenoise.lab.tyre.bem import Radiator, Solution
 from pavenoise.lab.tyre.case import SIDE_HEIGHT_M, Case
 from pavenoise.lab.tyre.dynamics import Response

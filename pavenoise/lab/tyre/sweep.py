@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pavenoise.errors import InputError
-from pavenoise.lab.absorption import Complexes
-from pavenoise.lab.ranges import Floats
+from pavenoise.core.errors import InputError
+from pavenoise.lab.flags import Floats
+from pavenoise.lab.mixes.absorption import Complexes
 
 FIRST_SPACING_HZ = 100.0
 TOLERANCE = 0.01

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.lab.tyre.case import PorousRoad, Resolution, tyre_case
 from pavenoise.lab.tyre.cost import panel_estimate, require_affordable
 from pavenoise.lab.tyre.materials import materials_from

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.lab.tyre.case import PorousRoad
 from pavenoise.lab.tyre.materials import Materials
-from pavenoise.workspace import tyre as tyres
-from pavenoise.workspace import tyre_cache
-from pavenoise.workspace.tyre_jobs import BusyError, Solver
+from pavenoise.services.tyre import cache as tyre_cache
+from pavenoise.services.tyre import results as tyres
+from pavenoise.services.tyre.jobs import BusyError, Solver
 
 COARSE = ("--panel-mm", 120, "--shell-mm", 25, "--step-hz", 5, "--top-hz", 250, "--format", "json")
 

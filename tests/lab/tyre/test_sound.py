@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from pavenoise.errors import InputError
-from pavenoise.lab.absorption import PAPER_AIR, Layer, porous_layer
+from pavenoise.core.errors import InputError
+from pavenoise.lab.mixes.absorption import PAPER_AIR, Layer, porous_layer
 from pavenoise.lab.tyre import ground as road
 from pavenoise.lab.tyre.bem import Radiator, wavenumber_at
 from pavenoise.lab.tyre.case import PorousRoad

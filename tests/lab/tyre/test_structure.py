@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.linalg import eigh, solve
 
-from pavenoise.errors import InputError
+from pavenoise.core.errors import InputError
 from pavenoise.lab.tyre.contact import _Springs
 from pavenoise.lab.tyre.dynamics import LoadedTyre
 from pavenoise.lab.tyre.harmonics import SYMMETRIES, Probe, Quarter, factorise

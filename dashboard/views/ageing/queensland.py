@@ -1,0 +1,129 @@
+"""The Queensland and SPBI tab: corrections against a reference surface of the same survey year."""
+
+import pandas as pd
+import streamlit as st
+
+from hosting.session import workspace
+from parts import links, report
+from parts.charts import show_chart
+from parts.sites import titled_table
+from parts.text import caption, heading, headline
+from pavenoise.acoustics.corrections.queensland import REFERENCE, SURFACES
+from pavenoise.figures.corrections import queensland as charts
+from pavenoise.reports.provenance import QUEENSLAND
+from pavenoise.services.corrections import queensland
+from pavenoise.surfaces.types import surface_order
+from pavenoise.wording.ageing import listed, signed
+from pavenoise.wording.columns import Titles
+
+_SOURCES = {"published": "Queensland study", "own": "This workspace"}
+_YEARLY: Titles = {
+    "surface": "Surface",
+    "year": "Year",
+    "sites": "Sites",
+    "age_years": "Age (years)",
+    "spbi_db": "SPBI (dB)",
+    "sd_db": "SD between sites (dB)",
+    "correction_db": "Correction (dB)",
+    "low_db": "95 % from",
+    "high_db": "to",
+}
+_FACTORS: Titles = {
+    "surface": "Surface",
+    "age_years": "Age (years)",
+    "correction_db": "Correction (dB)",
+    "low68_db": "68 % from",
+    "high68_db": "to",
+    "low95_db": "95 % from",
+    "high95_db": "to",
+}
+
+
+def render() -> None:
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    with controls:
+        source = links.choice("Surveys", "spbi", list(_SOURCES), format_func=_SOURCES.get)
+    if source == "published":
+        report.credit(QUEENSLAND)
+        _published()
+    else:
+        _own(controls)
+    caption(
+        "**SPBI** · Statistical Pass-By Index: the roadside level of a standard mix of traffic, in dB. A "
+        "correction is a surface's SPBI less the reference's in the same year. That zero is not RSI's, so "
+        "never add or compare the two."
+    )
+
+
+def _published() -> None:
+    _by_year(queensland.published_by_year(), REFERENCE)
+    caption(
+        "29 sites, at high speed with 90 % cars. "
+        f"{'; '.join(f'{code} is {name}' for code, name in SURFACES.items())}."
+    )
+    heading("By traffic mix, in 2007")
+    left, right = st.columns(2)
+    with left:
+        show_chart(
+            charts.spbi_by_mix_chart(queensland.published_by_mix()), "spbi-mix", alt="SPBI by traffic mix"
+        )
+    with right:
+        titled_table(queensland.published_2007(), "queensland-2007", _FACTORS)
+        caption(
+            "The study's factors, recomputed: the mean over the four mixes, with one and two standard "
+            "deviations. These limits show only the effect of the mix. The scatter between sites, above, "
+            "is wider."
+        )
+        with st.expander("SPBI by mix"):
+            titles = {"surface": "Surface", "cars_pct": "Cars (%)", "heavy_trucks_pct": "Heavy trucks (%)"}
+            titled_table(
+                queensland.published_by_mix(), "queensland-by-mix", titles | {"spbi_db": "SPBI (dB)"}
+            )
+
+
+def _own(controls: st.delta_generator.DeltaGenerator) -> None:
+    ws = workspace()
+    surveys = queensland.spbi_surveys(ws)
+    if surveys["surface"].nunique() < 2:
+        st.info(
+            "This needs real surveys of two or more surfaces, each with its three vehicle levels or an SPBI. "
+            "Import them as **spb** on the Data page."
+        )
+        return
+    with controls:
+        speed = links.select(
+            "Speed class", "spbi-speed", list(surveys["speed_class"].value_counts().index), width=140
+        )
+        surfaces = sorted(surveys.loc[surveys["speed_class"] == speed, "surface"].unique(), key=surface_order)
+        usual = REFERENCE if REFERENCE in surfaces else "HRA"
+        reference = links.select("Reference surface", "reference", surfaces, usual, width=200)
+    _by_year(queensland.own_by_year(ws, reference, speed), reference)
+
+
+def _by_year(rows: pd.DataFrame, reference: str) -> None:
+    compared = rows[(rows["surface"] != reference) & rows["correction_db"].notna()]
+    if compared.empty:
+        headline(
+            f"No other surface was surveyed in the same year as {reference}, so there are no corrections."
+        )
+    else:
+        last = compared[compared["year"] == compared["year"].max()].sort_values("correction_db")
+        levels = [
+            f"{signed(row.correction_db)} dB for {SURFACES.get(row.surface, row.surface)}"
+            for row in last.itertuples()
+        ]
+        said = listed(levels) if len(levels) <= 5 else f"from {levels[0]} to {levels[-1]}"
+        headline(
+            f"Against {SURFACES.get(reference, reference)}, the correction in {last['year'].iloc[0]} was "
+            f"{said}."
+        )
+    left, right = st.columns(2)
+    with left:
+        show_chart(charts.correction_by_age_chart(rows, reference), "spbi-age", alt="Correction by age")
+    with right:
+        show_chart(charts.spbi_by_year_chart(rows), "spbi-year", alt="SPBI by year")
+    titled_table(rows.assign(reference=reference), "spbi-corrections", _YEARLY, height=250)
+    caption(
+        "The 95 % limits are Welch's, from the scatter between sites: they need two sites of each surface. "
+        "A year without a survey of the reference has no correction."
+    )

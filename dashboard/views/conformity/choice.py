@@ -1,0 +1,117 @@
+"""Which road, surveys and tolerances the Conformity page shows."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from parts import links
+from parts.text import caption, literal
+from pavenoise.acoustics.conformity.sections import DEFAULTS, ConformitySettings
+from pavenoise.figures.conformity import STRETCH_M, Span
+from pavenoise.services.conformity import verdicts as conformity
+from pavenoise.services.conformity.verdicts import Route, Setup
+from pavenoise.services.measurement.surveys import sites
+from pavenoise.store.workspace import Workspace
+
+MOST_DATES, MOST_ROUTES_LISTED = 5, 300
+
+
+@dataclass(frozen=True)
+class View:
+    route: Route
+    setup: Setup
+    settings: ConformitySettings
+    dates: list[str]
+    segments: pd.DataFrame
+    sections: pd.DataFrame
+    span: Span
+
+    @property
+    def latest(self) -> pd.DataFrame:
+        return self.sections[self.sections["date"] == self.dates[-1]]
+
+
+def choose(ws: Workspace) -> View:
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        route = _route(ws)
+        setup = links.select("Test", "test", conformity.setups(ws, route), width=200)
+        segments = conformity.profile(ws, route, setup)
+        surveyed = sorted(set(segments["date"]))
+        dates = links.multiselect(
+            "Surveys", "date", surveyed, surveyed[-3:], width=300, max_selections=MOST_DATES
+        )
+        dates = sorted(dates)[-MOST_DATES:] or surveyed[-1:]
+    stretch_slot = row.container(width="content")
+    with row, st.popover("Tolerances"):
+        settings = ConformitySettings(
+            links.number(
+                "Allowed over the label (dB)", "tolerance", DEFAULTS.tolerance_db, 0.0, 10.0, step=0.1
+            ),
+            links.number("End zone (m)", "end-zone", DEFAULTS.end_zone_m, 0.0, 1000.0, step=10.0),
+        )
+    if settings != DEFAULTS:
+        caption(
+            f"Judged at {settings.tolerance_db:g} dB with {settings.end_zone_m:g} m end zones, "
+            "not the usual 1.5 dB and 50 m."
+        )
+    sections = conformity.route_verdicts(ws, route, setup, settings)
+    segments, sections = (rows[rows["date"].isin(dates)] for rows in (segments, sections))
+    with stretch_slot:
+        span = _span(route, segments, sections[sections["date"] == dates[-1]])
+    return View(route, setup, settings, dates, segments, sections, span)
+
+
+def _route(ws: Workspace) -> Route:
+    routes = conformity.surveyed_routes(ws)
+    placed = sites(ws).set_index("site_id")
+    chosen = placed.loc[links.chosen(links.SITE, list(placed.index))]
+    at_sites = [
+        route
+        for site in chosen[::-1].itertuples()
+        for route in routes
+        if (route.road, route.direction, route.link) == (site.road, site.direction, site.link)
+    ]
+    if len(chosen) and not at_sites and not links.get("route"):
+        st.toast(f"There is no CPX survey of the carriageway at {literal(chosen['name'].iloc[-1])}.")
+    default: Route | None = next(iter(at_sites), routes[0])
+    if len(routes) > MOST_ROUTES_LISTED:
+        named = {route.road for route in links.chosen("route", routes)} or {(default or routes[0]).road}
+        roads = list(dict.fromkeys(route.road for route in routes))
+        st.session_state["conformity-road"] = road = named.pop()
+
+        def first_of_road() -> None:
+            links.put("route", [next(r for r in routes if r.road == st.session_state["conformity-road"])])
+
+        st.selectbox("Road", roads, key="conformity-road", on_change=first_of_road, width=140)
+        routes = [route for route in routes if route.road == road]
+        default = default if default in routes else None
+    route = links.select("Carriageway", "route", routes, default, width=290)
+    if default is None:
+        links.put("route", [route])
+    return route
+
+
+def _span(route: Route, segments: pd.DataFrame, latest: pd.DataFrame) -> Span:
+    first_m, last_m = float(segments["start_m"].min()), float(segments["end_m"].max())
+    if last_m - first_m <= 1.5 * STRETCH_M:
+        return first_m, last_m
+    starts_km = sorted(
+        {int(number) * STRETCH_M // 1000 for number in (segments["start_m"] // STRETCH_M).unique()}
+    )
+    worst_m = latest.sort_values("margin_db", kind="stable")["start_m"].iloc[0]
+    start_km = links.select(
+        "Stretch",
+        "from-km",
+        starts_km,
+        stretch_km(worst_m),
+        format_func=lambda km: f"{route.place(km * 1000)} to {route.place(km * 1000 + STRETCH_M)}",
+        width=190,
+    )
+    return max(start_km * 1000 - 100, first_m), min(start_km * 1000 + STRETCH_M + 100, last_m)
+
+
+def stretch_km(chainage_m: float) -> int:
+    return math.floor(chainage_m / STRETCH_M) * STRETCH_M // 1000

@@ -1,0 +1,42 @@
+"""Data: how do I get my surveys in, and results out?"""
+
+from functools import partial
+
+from hosting.session import workspace
+from parts import links, report
+from parts.text import headline
+from pavenoise.kinds.registry import KINDS
+from pavenoise.reports.network import network_report
+from pavenoise.store.workspace import Workspace
+from views.data import history as data_history
+from views.data import importing as data_import
+from views.data import raw as data_raw
+from views.data import records as data_records
+
+
+@report.reported("Data", ("passby", "cpx"))
+def render() -> None:
+    ws = workspace()
+    headline(_holdings(ws))
+    panels = {
+        "import": ("Import", partial(data_import.show, ws)),
+        "records": ("Browse and export", partial(data_records.show, ws)),
+        "passby": ("Pass-by logs", partial(data_raw.passby_logs, ws)),
+        "runs": ("Raw CPX runs", partial(data_raw.cpx_runs, ws)),
+        "history": ("History and removal" if ws.may_edit else "History", partial(data_history.show, ws)),
+    }
+    if not ws.may_edit:
+        panels["import"] = panels.pop("import")
+    links.tabs("tab", panels)
+    # The other tabs list records and changes, which the exports are for.
+    has_results = links.get("tab") in (["passby"], ["runs"])
+    report.offer("The network and its data", partial(network_report, ws), covers_page=not has_results)
+
+
+def _holdings(ws: Workspace) -> str:
+    counts = ws.counts()
+    totals = counts[counts["table"].isin([*KINDS, "cpx_runs"])].groupby("provenance")["records"].sum()
+    if totals.empty:
+        return "The workspace is empty. Start with your survey sites, or with a contractor's CPX file."
+    parts = [f"{totals.get(name, 0):,} {name}" for name in ("imported", "published", "simulated")]
+    return f"The workspace holds {parts[0]}, {parts[1]} and {parts[2]} records."

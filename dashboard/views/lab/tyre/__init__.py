@@ -1,0 +1,1 @@
+"""A tyre's vibration noise."""

@@ -1,0 +1,77 @@
+"""What the Network page shows: the year, the filters and the search."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from parts import links
+from parts.text import guarded
+from pavenoise.figures.network import COLOURINGS
+from pavenoise.network.names import road_order
+from pavenoise.services.network import overview
+from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.types import surface_order
+
+OLDEST_YEARS = 60
+LEVELS = {"surveyed": "Latest survey", "forecast": "Forecast"}
+
+
+@dataclass(frozen=True)
+class View:
+    """``sites`` are those that pass the filters, out of ``all_sites``."""
+
+    year: int
+    modelled: bool
+    roads: tuple[str, ...]
+    colouring: str
+    all_sites: pd.DataFrame
+    sites: pd.DataFrame
+    found: overview.Found | None
+
+
+def _roads(ws: Workspace) -> list[str]:
+    tables = ("sites", "cpx", "network", "posts")
+
+    def listed() -> list[str]:
+        return sorted(
+            {road for table in tables for road in ws.distinct(table, ["road"])["road"]}, key=road_order
+        )
+
+    return ws.cached("all roads", tables, listed)
+
+
+def choose(ws: Workspace) -> View:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        text = links.text("Find", "find", placeholder="Name, A14 56/8, or GPS", width=210, max_chars=200)
+        roads = tuple(links.multiselect("Road", "road", _roads(ws), placeholder="All", width=170))
+        surface_slot = st.container(width=170)
+        latest = overview.default_year(ws, roads)
+        year = links.number("As of", "year", latest, 1950, 2100, width=130)
+        colouring = links.choice("Colour by", "colour", list(COLOURINGS), format_func=COLOURINGS.get)
+        with st.popover("More"):
+            youngest = links.number("Youngest (years)", "min-age", 0, 0, OLDEST_YEARS)
+            oldest = links.number("Oldest (years)", "max-age", OLDEST_YEARS, 0, OLDEST_YEARS)
+            default = "forecast" if year > latest else "surveyed"
+            modelled = (
+                links.choice("Level shown", "level", list(LEVELS), default, format_func=LEVELS.get)
+                == "forecast"
+            )
+    everything = overview.sites_on_map(ws, year, modelled=modelled)
+    with surface_slot:
+        surfaces = links.multiselect(
+            "Surface", "surface", sorted(set(everything["surface"]), key=surface_order), placeholder="All"
+        )
+    shown = everything[everything["road"].isin(roads)] if roads else everything
+    shown = shown[shown["surface"].isin(surfaces)] if surfaces else shown
+    if youngest or oldest < OLDEST_YEARS:
+        shown = shown[shown["age_years"].between(youngest, oldest)]
+        st.caption(f"Showing surfaces {youngest} to {oldest} years old.")
+    found = None
+    with guarded():
+        if text.strip():
+            found = overview.search(ws, text)
+            st.text(found.sentence)
+            if found.site_ids:
+                shown = shown[shown["site_id"].isin(found.site_ids)]
+    return View(year, modelled, roads, colouring, everything, shown, found)

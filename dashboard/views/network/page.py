@@ -1,0 +1,58 @@
+"""Network: where are my surveyed surfaces, and which have gone loud?"""
+
+from functools import partial
+
+import streamlit as st
+
+from hosting.session import workspace
+from parts import links, report, transcript
+from parts.text import explain, headline
+from pavenoise.reports.network import network_report, sites_report
+from pavenoise.services.network import overview
+from pavenoise.store.workspace import Workspace
+from pavenoise.wording.network import network_figures
+from views.network import filters as network_filters
+from views.network import map as network_map
+from views.network import sites as network_sites
+
+
+@report.reported("Network")
+def render() -> None:
+    ws = workspace()
+    if not any(ws.holds(table) for table in ("sites", "cpx", "network", "posts")):
+        st.info(
+            "Nothing is on the map yet. On the Data page, import your **survey sites** and their "
+            "**pass-by survey results**, or a **CPX survey** with GPS positions."
+        )
+        explain("RSI", "CPX")
+        return
+    top = st.container()
+    view = network_filters.choose(ws)
+    with top:
+        headline(overview.sites_finding(view.sites, view.year, modelled=view.modelled))
+        _figures(ws, view)
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        network_map.show(ws, view)
+    with right:
+        network_sites.cards(ws, view)
+    network_sites.table(ws, view)
+    network_map.route_faults(ws, view)
+    explain("RSI", "CPX")
+    _offer_reports(ws, view)
+
+
+def _offer_reports(ws: Workspace, view: network_filters.View) -> None:
+    choices = transcript.current().choices
+    filters = [choices[name] for name in ("find", "surface", "min-age", "max-age") if links.get(name)]
+    in_view = partial(network_report, ws, view.year, roads=view.roads, sites=view.sites, filters=filters)
+    report.offer("The network in view", partial(in_view, modelled=view.modelled, colouring=view.colouring))
+    if chosen := links.get(links.SITE):
+        report.offer("The chosen sites", partial(sites_report, ws, chosen, view.year, modelled=view.modelled))
+
+
+def _figures(ws: Workspace, view: network_filters.View) -> None:
+    figures = network_figures(ws, view.sites, view.year, view.roads, view.modelled)
+    with st.container(horizontal=True):
+        for name, value in figures.items():
+            st.metric(name, value)

@@ -1,0 +1,192 @@
+"""The budgets and the rules of a programme, and saving it."""
+
+import pandas as pd
+import streamlit as st
+
+from parts import links
+from parts.text import guarded, literal
+from pavenoise.core.errors import InputError
+from pavenoise.planning.priorities.options import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    MAX_LIFE_YEARS,
+    MAX_POUNDS,
+    MAX_YEARS,
+    Plan,
+    check_within,
+    forced_from,
+)
+from pavenoise.services.priorities.appraisal import latest_year
+from pavenoise.services.priorities.evidence import evidence
+from pavenoise.services.programme import planning
+from pavenoise.services.programme.files import save_programme, saved_names
+from pavenoise.services.programme.planning import Programme
+from pavenoise.store.workspace import Workspace
+from views.priorities.programme import result as programme_result
+from views.priorities.settings import Scope, edit_table, restore
+
+FORCE, EXCLUDE, YEAR_BUDGET = "force", "exclude", "budget-in"
+FORCED_IN, KEPT_OUT = "Force in", "Keep out"
+_number = st.column_config.NumberColumn
+
+
+def show(ws: Workspace, scope: Scope) -> None:
+    if evidence(ws, scope.simulated, latest_year(ws, scope.simulated)).sections.empty:
+        st.info("Nothing to plan yet. On the Data page, import **survey sites** or **laid surfaces**.")
+        return
+    top = st.container()
+    with st.container(horizontal=True):
+        usual = planning.trial_budget(ws, scope.simulated, scope.roads)
+        millions = links.number(
+            "Budget (£ million a year)",
+            "millions",
+            usual / 1e6,
+            0.0,
+            MAX_POUNDS / 1e6,
+            step=usual / 1e7,
+            format="%g",
+        )
+        budget = float(round(millions * 1e6))
+        start = links.number(
+            "First year", "start", planning.first_year(ws, scope.simulated), FIRST_YEAR, LAST_YEAR
+        )
+        years = links.number("Years", "years", planning.DEFAULT_YEARS, 1, MAX_YEARS)
+        min_age = links.number(
+            "Least age (years)", "min-age", 0, 0, MAX_LIFE_YEARS, help="A younger surface is left alone."
+        )
+    own = _year_budgets()
+    budgets = {year: own.get(year, budget) for year in range(start, start + years)}
+    known = planning.starting_evidence(ws, scope.simulated, start).sections["section_id"]
+    links.drop_stale(FORCE, lambda text: (known == forced_from(text)[0]).any())
+    links.drop_stale(EXCLUDE, lambda text: (known == text).any())
+    forced, excluded = tuple(map(forced_from, links.get(FORCE))), tuple(links.get(EXCLUDE))
+    counts = {
+        "Years with their own budget": len(own.keys() & budgets),
+        "Sections forced in": len(forced),
+        "Sections kept out": len(excluded),
+    }
+    with st.expander("Budgets by year, and sections forced in or kept out", key="programme-rules"):
+        left, right = st.columns([2, 3], gap="medium")
+        with left:
+            _edit_budgets(budgets, budget)
+        with right:
+            _edit_rules(forced, excluded)
+    if any(counts.values()):
+        st.caption(" · ".join(f"{what}: {count}" for what, count in counts.items() if count))
+    programme = None
+    with top, guarded():
+        plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads, min_age)
+        with st.spinner("Finding the best programme"):
+            programme = planning.plan_programme(ws, plan, scope.valuation, scope.simulated)
+        programme_result.answer(programme)
+    if programme:
+        programme_result.show(ws, programme, live=True, actions=lambda: _save(ws, programme))
+
+
+def _year_budgets() -> dict[int, float]:
+    try:
+        pairs = [text.split("=") for text in links.get(YEAR_BUDGET)]
+        budgets = {int(year): float(pounds) for year, pounds in pairs}
+        for pounds in budgets.values():
+            check_within("A budget", pounds, 0, MAX_POUNDS)
+    except ValueError:
+        links.reject(YEAR_BUDGET, links.get(YEAR_BUDGET))
+        return {}
+    return budgets
+
+
+def _link_budgets(budgets: dict[int, float], usual: float) -> None:
+    links.put(YEAR_BUDGET, [f"{year}={pounds:.15g}" for year, pounds in budgets.items() if pounds != usual])
+
+
+def _edit_budgets(budgets: dict[int, float], usual: float) -> None:
+    def keep(table: pd.DataFrame) -> None:
+        edited = dict(zip(budgets, table["budget"].fillna(usual), strict=True))
+        Plan(min(edited), tuple(edited.values()))
+        _link_budgets(edited, usual)
+
+    columns = {
+        "year": _number("Year", format="%d", disabled=True),
+        "budget": _number("Budget (£)", format="%,d"),
+    }
+    edit_table("budgets", pd.DataFrame(budgets.items(), columns=list(columns)), columns, keep, "fixed")
+
+
+def _link_rules(forced: list[tuple[str, int | None]], excluded: list[str]) -> None:
+    links.put(FORCE, [name if year is None else f"{name}={year}" for name, year in forced])
+    links.put(EXCLUDE, excluded)
+
+
+def _edit_rules(forced: tuple[tuple[str, int | None], ...], excluded: tuple[str, ...]) -> None:
+    def keep(table: pd.DataFrame) -> None:
+        rows = table.dropna(subset="section")
+        if rows["rule"].isna().any():
+            raise InputError("Choose a rule for every section.")
+        rules = [
+            (name.strip(), rule, None if pd.isna(year) else int(year)) for name, rule, year in rows.to_numpy()
+        ]
+        _link_rules(
+            [(name, year) for name, rule, year in rules if name and rule == FORCED_IN],
+            [name for name, rule, _ in rules if name and rule == KEPT_OUT],
+        )
+
+    columns = {
+        "section": st.column_config.TextColumn("Section"),
+        "rule": st.column_config.SelectboxColumn("Rule", options=[FORCED_IN, KEPT_OUT], default=FORCED_IN),
+        "year": _number(
+            "In the year (blank for any)", format="%d", step=1, min_value=FIRST_YEAR, max_value=LAST_YEAR
+        ),
+    }
+    rows = [(name, FORCED_IN, year) for name, year in forced] + [(name, KEPT_OUT, None) for name in excluded]
+    table = pd.DataFrame(rows, columns=list(columns)).astype({"section": "str", "rule": "str", "year": float})
+    edit_table("rules", table, columns, keep)
+    st.caption("A section's card in the ranking has buttons for this too.")
+
+
+def rule_buttons(section: str) -> None:
+    forced, excluded = list(map(forced_from, links.get(FORCE))), links.get(EXCLUDE)
+    key = f"rule-{section}"
+    st.session_state[key] = (
+        FORCED_IN if section in dict(forced) else KEPT_OUT if section in excluded else None
+    )
+
+    def changed() -> None:
+        rule = st.session_state[key]
+        _link_rules(
+            [each for each in forced if each[0] != section] + [(section, None)] * (rule == FORCED_IN),
+            [name for name in excluded if name != section] + [section] * (rule == KEPT_OUT),
+        )
+
+    st.segmented_control("In the programme", [FORCED_IN, KEPT_OUT], key=key, on_change=changed)
+
+
+def reopen(programme: Programme) -> None:
+    """Set the Programme tab to what a saved one was made with."""
+    plan = programme.plan
+    restore(programme.valuation, programme.simulated, plan.roads)
+    usual = max(plan.budgets, key=plan.budgets.count)
+    values = {
+        "millions": usual / 1e6,
+        "start": plan.start,
+        "years": len(plan.years),
+        "min-age": plan.min_age_years,
+    }
+    for name, value in (values | {"view": "programme"}).items():
+        links.put(name, [value])
+    _link_budgets(dict(zip(plan.years, plan.budgets, strict=True)), usual)
+    _link_rules(list(plan.forced), list(plan.excluded))
+
+
+def _save(ws: Workspace, programme: Programme) -> None:
+    if not ws.may_edit:
+        st.caption("Only an editor can save it here. This page's address keeps all your choices.")
+        return
+    with st.form("save-programme", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Name for this programme", max_chars=100, width=260).strip()
+        pressed = st.form_submit_button("Save")
+    if pressed:
+        with guarded():
+            replaced = name in saved_names(ws)
+            save_programme(ws, name, programme)
+            undo = ", in place of the earlier one, which Undo on the Data page brings back" * replaced
+            st.success(f"Saved as {literal(name)}{undo}.")

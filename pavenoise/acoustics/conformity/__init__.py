@@ -1,0 +1,1 @@
+"""Whether a surface meets its label."""

@@ -1,0 +1,1 @@
+"""Surface corrections for a noise assessment."""

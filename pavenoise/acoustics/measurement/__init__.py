@@ -1,0 +1,1 @@
+"""Pass-by and CPX measurements."""

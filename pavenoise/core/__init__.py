@@ -1,0 +1,1 @@
+"""What every layer uses: errors, decibels, dates, range checks and array types."""

@@ -1,0 +1,127 @@
+"""A correction year by year, and CRTN's level term by term."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from pavenoise.acoustics.corrections.methods import METHODS
+from pavenoise.figures.ageing.trend import band_trace, key_trace
+from pavenoise.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, VERMILION, styled
+from pavenoise.propagation.crtn.levels import TERMS
+from pavenoise.wording.ageing import signed
+
+# Colour, marker and its size, from the top down. Methods often agree, so those beneath are larger.
+_LOOKS = {
+    "recommended": (VERMILION, "x-thin", 11),
+    "ha213": (INK, "square-open", 16),
+    "ppr485": (BLUE, "circle", 6),
+    "forecast": (GREEN, "triangle-up", 8),
+    "fitted": (ORANGE, "diamond", 10),
+    "la111": (GREY, "line-ew", 6),
+    "queensland": (PURPLE, "circle", 8),
+}
+SHORT_NAMES = {name: title.removesuffix(" with renewals") for name, title in METHODS.items()} | {
+    "recommended": "PPR485 recommended"
+}
+
+
+def correction_chart(yearly: pd.DataFrame) -> go.Figure:
+    """One option's rows of `whatif.corrections`, by every method. Years beyond the evidence are hollow."""
+    figure = go.Figure()
+    given = yearly.dropna(subset="correction_db")
+    for method in reversed(_LOOKS):
+        rows, (colour, symbol, size) = yearly[yearly["method"] == method], _LOOKS[method]
+        if rows["correction_db"].isna().all():
+            continue
+        for _, cycle in rows.dropna(subset="low_db").groupby(rows["renewed"].cumsum()):
+            edge = [-0.15, 0.15] if len(cycle) == 1 else [0]
+            years = np.add.outer(cycle["year"].to_numpy(), edge).ravel()
+            low, high = (cycle[name].repeat(len(edge)) for name in ("low_db", "high_db"))
+            figure.add_trace(band_trace(years, low, high, colour, 0.1, legendgroup=method))
+        ends_only = method in ("ha213", "recommended")
+        hollow = rows["beyond_evidence"] & (not ends_only)
+        figure.add_scatter(
+            x=rows["year"],
+            y=rows["correction_db"],
+            name=SHORT_NAMES[method],
+            legendgroup=method,
+            legendrank=list(METHODS).index(method),
+            mode="markers" if ends_only else "lines" if method == "la111" else "lines+markers",
+            line={"color": colour, "width": 2, "dash": "dash" if method == "la111" else "solid"},
+            marker={
+                "symbol": np.where(hollow, f"{symbol}-open", symbol),
+                "size": size,
+                "color": colour,
+                "line": {"color": colour, "width": 2.5 if ends_only else 1.5},
+            },
+            text=np.where(rows["beyond_evidence"], ", beyond the evidence", ""),
+            hovertemplate="%{y:.1f} dB%{text}",
+        )
+    if given["beyond_evidence"].any():
+        figure.add_trace(
+            key_trace("Beyond the evidence", marker={"symbol": "circle-open", "color": GREY, "size": 8})
+        )
+    for year in yearly.loc[yearly["renewed"], "year"].unique():
+        figure.add_vline(x=year, line={"color": PALE, "width": 1.5}, layer="below")
+        figure.add_annotation(
+            text="renewed",
+            x=year,
+            y=1,
+            yref="paper",
+            xanchor="left",
+            yanchor="top",
+            textangle=-90,
+            showarrow=False,
+            font_color=GREY,
+        )
+    reference = "dense graded asphalt" if (yearly["method"] == "queensland").any() else "HRA"
+    styled(figure, x="Year", y=f"Correction against {reference} (dB)", height=430)
+    first, last = yearly["year"].min(), yearly["year"].max()
+    figure.update_xaxes(
+        tickvals=list(range(first, last + 1, 3)), range=[first - 0.5, last + 0.5], tickformat="d"
+    )
+    return figure.update_layout(hovermode="x unified", showlegend=True, legend_traceorder="normal")
+
+
+def terms_chart(level: pd.Series, hours: int) -> go.Figure:
+    """A row of `crtn_levels`, from the basic level to the result. Terms that are zero are left out."""
+    terms = {title: level[name] for name, title in TERMS.items() if level[name] != 0}
+    steps = list(terms.values())
+    figure = go.Figure(
+        go.Waterfall(
+            orientation="h",
+            y=[*terms, f"LA10,{hours}h"],
+            x=[*steps, 0],
+            measure=["absolute", *["relative"] * (len(steps) - 1), "total"],
+            text=[f"{steps[0]:.1f}", *map(signed, steps[1:]), f"{level['la10_db']:.1f}"],
+            textposition="outside",
+            increasing={"marker": {"color": VERMILION}},
+            decreasing={"marker": {"color": BLUE}},
+            totals={"marker": {"color": GREY}},
+            connector={"line": {"color": PALE}},
+            hoverinfo="skip",
+        )
+    )
+    running = np.cumsum(steps)
+    styled(figure, x="Level (dB)", height=130 + 36 * len(steps))
+    figure.update_xaxes(range=[running.min() - 6, running.max() + 4])
+    return figure.update_yaxes(autorange="reversed", ticksuffix=" ")
+
+
+def roadside_chart(published: pd.DataFrame) -> go.Figure:
+    """`published_roadside`: measured levels beside the report's predictions and these."""
+    places = published["name"] + ", " + published["year"].astype("str")
+    series = (
+        ("la10_db", "CRTN here", {"color": BLUE, "size": 8}),
+        ("reported_crtn_la10_db", "CRTN in the report", {"color": INK, "size": 15, "symbol": "circle-open"}),
+        ("measured_la10_db", "Measured", {"color": VERMILION, "size": 10, "symbol": "diamond"}),
+    )
+    figure = go.Figure(
+        [
+            go.Scatter(
+                x=published[column], y=places, name=name, mode="markers", marker=look, xhoverformat=".1f"
+            )
+            for column, name, look in series
+        ]
+    )
+    return styled(figure, x="LA10,1h (dB)", height=340).update_yaxes(autorange="reversed", ticksuffix=" ")

@@ -1,0 +1,1 @@
+"""From headers and cells to fields and values."""

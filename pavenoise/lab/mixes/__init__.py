@@ -1,0 +1,1 @@
+"""Porous absorption and the ultrasonic pulse."""

@@ -1,0 +1,161 @@
+"""The harm that a year's noise does, and how much less it would be with one section resurfaced."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from pavenoise.core.levels import decibels, energy
+from pavenoise.network.projection import Flags, Floats, Ints
+from pavenoise.propagation import health
+
+# Harm for one dwelling, from its LA10,18h and whether it mostly hears a motorway.
+Curve = Callable[[Floats, bool], Floats]
+
+Singles = NDArray[np.float32]
+
+# A curve is read from a table, in single precision: several times quicker, and good to 0.0001 dB.
+_STEP_DB, _LOWEST_DB, _STEPS = 0.02, -20.0, 8000
+_PAIRS_PER_BATCH = 60_000
+
+
+class Harm(Protocol):
+    @property
+    def size(self) -> int:
+        """The work of trying one new level on every section."""
+
+    def total(self, correction_db: Floats) -> float: ...
+
+    def relief(self, correction_db: Floats, new_db: Floats) -> Floats:
+        """(sections, new levels): the fall in `total` if that section alone took that correction."""
+
+
+@dataclass(frozen=True)
+class RoadHarm:
+    """Decibels times kilometres, for when nothing is known of who lives by the road."""
+
+    length_km: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.length_km)
+
+    def total(self, correction_db: Floats) -> float:
+        return float(self.length_km @ correction_db)
+
+    def relief(self, correction_db: Floats, new_db: Floats) -> Floats:
+        return self.length_km[:, None] * (correction_db[:, None] - new_db)
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """The receptors within reach. `heard` is their energy from each section, with the reference surface."""
+
+    heard: sparse.csc_array
+    dwellings: Floats
+    important: Flags
+    motorway: Flags
+
+    @property
+    def nbytes(self) -> int:
+        return int(self.heard.data.nbytes + self.heard.indices.nbytes + 10 * len(self.dwellings))
+
+    def la10_db(self, correction_db: Floats) -> Floats:
+        return decibels(self.heard @ energy(correction_db))
+
+    def shares(self, correction_db: Floats) -> sparse.csc_array:
+        """The part of each receptor's noise that comes from each section."""
+        emitted, shares = energy(correction_db), self.heard.copy()
+        shares.data *= np.repeat(emitted, np.diff(shares.indptr)) / (self.heard @ emitted)[shares.indices]
+        return shares
+
+
+def annoyed_curve(people_per_dwelling: float) -> Curve:
+    return lambda la10_db, motorway: (
+        health.highly_annoyed_pct(health.lden_db(la10_db, motorway)) * people_per_dwelling / 100
+    )
+
+
+def decibel_curve(la10_db: Floats, motorway: bool) -> Floats:
+    return la10_db
+
+
+def money_curve(bands: tuple[tuple[float, float], ...]) -> Curve:
+    """Each band's pounds for each decibel of Lden within it, summed. Nothing counts below the first."""
+    from_db, pounds = np.array(bands).T
+    edges_db = np.append(from_db, 200.0)
+    reached = np.append(0.0, np.cumsum(pounds * np.diff(edges_db)))
+    return lambda la10_db, motorway: np.interp(health.lden_db(la10_db, motorway), edges_db, reached)
+
+
+@dataclass(frozen=True)
+class PeopleHarm:
+    """A curve summed over the receptors, each with its `weight`."""
+
+    hearing: Hearing
+    weight: Floats
+    curve: Curve
+
+    @property
+    def size(self) -> int:
+        return int(self.hearing.heard.nnz)
+
+    @cached_property
+    def _table(self) -> tuple[Singles, Singles]:
+        """The curve and its rise to the next step; for other roads, then for motorways."""
+        levels_db = _LOWEST_DB + _STEP_DB * np.arange(_STEPS)
+        harm = np.concatenate([self.curve(levels_db, False), self.curve(levels_db, True)])
+        return harm.astype(np.float32), np.append(np.diff(harm), 0.0).astype(np.float32)
+
+    def _places(self, received: Floats) -> Singles:
+        steps = (np.log10(received.astype(np.float32)) - _LOWEST_DB / 10) * (10 / _STEP_DB)
+        # The margins keep a change of surface within its own table.
+        return np.asarray(steps.clip(500, _STEPS - 1500) + np.float32(_STEPS) * self.hearing.motorway)
+
+    def _read(self, places: Singles) -> Singles:
+        harm, rise = self._table
+        whole = np.floor(places)
+        step = whole.astype(np.intp)
+        found: Singles = rise.take(step, mode="clip")
+        found *= places - whole
+        found += harm.take(step, mode="clip")
+        return found
+
+    def total(self, correction_db: Floats) -> float:
+        places = self._places(self.hearing.heard @ energy(correction_db))
+        return float((self.weight * self._read(places)).sum())
+
+    def relief(self, correction_db: Floats, new_db: Floats) -> Floats:
+        heard, emitted = self.hearing.heard, energy(correction_db)
+        received = heard @ emitted
+        places = self._places(received)
+        by_receptor = np.stack(
+            [1 / received, places, self._read(places), self.weight], axis=1, dtype=np.float32
+        )
+        relief = np.zeros((len(emitted), len(new_db)))
+        for sections, counts, pairs in self._batches():
+            part, place, was, weight = by_receptor.take(heard.indices[pairs], axis=0).T.copy()
+            part *= heard.data[pairs]
+            own = np.repeat(emitted[sections].astype(np.float32), counts)
+            starts = np.cumsum(counts) - counts
+            for column, new in enumerate(energy(new_db).astype(np.float32)):
+                change = np.log(1 + part * (new - own)) * np.float32(10 / np.log(10) / _STEP_DB)
+                fall = weight * (was - self._read(place + change))
+                relief[sections, column] = np.add.reduceat(fall, starts)
+        return relief
+
+    def _batches(self) -> Iterator[tuple[Ints, Ints, slice]]:
+        """Sections that someone hears, how many receptors each has, and where their pairs lie."""
+        ends = self.hearing.heard.indptr
+        audible = np.flatnonzero(np.diff(ends))
+        for sections in np.split(audible, np.flatnonzero(np.diff(ends[audible] // _PAIRS_PER_BATCH)) + 1):
+            if len(sections):
+                yield (
+                    sections,
+                    ends[sections + 1] - ends[sections],
+                    slice(ends[sections[0]], ends[sections[-1] + 1]),
+                )

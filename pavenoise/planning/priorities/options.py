@@ -1,0 +1,152 @@
+"""What the user decides: the treatments, how benefit is counted, and the budgets."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from pavenoise.core.errors import InputError
+
+MAX_TREATMENTS = 6
+MAX_LIFE_YEARS = 40
+MAX_YEARS = 30
+MAX_BANDS = 100
+MAX_POUNDS = 1e12
+FIRST_YEAR, LAST_YEAR = 1950, 2100
+
+ANNOYED, DWELLING_DB, MONEY, KM_DB = "annoyed", "dwelling-db", "money", "km-db"
+# What each measure counts, and the unit of its sum over the years.
+MEASURES = {
+    ANNOYED: ("People highly annoyed", "person-years of high annoyance"),
+    DWELLING_DB: ("Dwelling-decibels", "dwelling-decibel-years"),
+    MONEY: ("Pounds, from your table", "pounds"),
+    KM_DB: ("Decibels along the road", "kilometre-decibel-years"),
+}
+
+
+def check_within(what: str, value: float, low: float, high: float) -> None:
+    if not (math.isfinite(value) and low <= value <= high):
+        raise InputError(f"{what} cannot be {value:g}. Give {low:,g} to {high:,.0f}.")
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """A way of resurfacing. Without `rsi_db` (when new) or `ageing_db_per_year`, the surveys supply them."""
+
+    name: str
+    surface: str
+    cost_per_lane_km: float
+    life_years: int
+    rsi_db: float | None = None
+    ageing_db_per_year: float | None = None
+
+    def __post_init__(self) -> None:
+        if not self.name.strip() or not self.surface.strip():
+            raise InputError("Every treatment needs a name and a surface.")
+        check_within(f"The cost per lane-km of {self.name}", self.cost_per_lane_km, 1, 1e8)
+        check_within(f"The life of {self.name}", self.life_years, 1, MAX_LIFE_YEARS)
+        if self.life_years % 1:
+            raise InputError(f"The life of {self.name} cannot be {self.life_years:g}. Give whole years.")
+        object.__setattr__(self, "life_years", int(self.life_years))
+        check_within(f"The RSI of {self.name}", self.rsi_db or 0, -15, 10)
+        check_within(f"The ageing of {self.name}", self.ageing_db_per_year or 0, 0, 2)
+
+
+# Round figures to be replaced: no price list stands behind them.
+PLACEHOLDERS = (
+    Treatment("6 mm thin surfacing", "6mm", 80_000, 8),
+    Treatment("10 mm thin surfacing", "10mm", 70_000, 10),
+    Treatment("14 mm thin surfacing", "14mm", 60_000, 12),
+)
+
+
+def has_placeholders(treatments: tuple[Treatment, ...]) -> bool:
+    """Whether any still has its surface's placeholder cost, whatever it is called now."""
+    costs = {(each.surface, each.cost_per_lane_km) for each in PLACEHOLDERS}
+    return any((each.surface, each.cost_per_lane_km) in costs for each in treatments)
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """How resurfacing is costed and its benefit counted.
+
+    No `measure` means the best that the data allow. Each of `money` is an Lden and what one decibel is worth
+    to one dwelling for a year, from there up to the next.
+    """
+
+    treatments: tuple[Treatment, ...] = PLACEHOLDERS
+    measure: str | None = None
+    discount_pct: float = 3.5
+    area_weight: float = 1.0
+    money: tuple[tuple[float, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        check_within("The number of treatments", len(self.treatments), 1, MAX_TREATMENTS)
+        names = [treatment.name for treatment in self.treatments]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"Two treatments are named {twice[0]}. Rename one.")
+        if self.measure is not None and self.measure not in MEASURES:
+            raise InputError(f"“{self.measure}” is not a measure. Choose from {', '.join(MEASURES)}.")
+        check_within("The discount rate", self.discount_pct, 0, 20)
+        check_within("The weight of important areas", self.area_weight, 1, 100)
+        self._check_money()
+
+    def _check_money(self) -> None:
+        if self.measure == MONEY and not self.money:
+            raise InputError(
+                "Benefit in pounds needs your own table of what a decibel is worth. None is built in."
+            )
+        check_within("The number of money bands", len(self.money), 0, MAX_BANDS)
+        for from_db, pounds in self.money:
+            check_within("A money band's Lden", from_db, 0, 120)
+            check_within(f"The pounds per decibel from {from_db:g} dB", pounds, 0, 1e6)
+        object.__setattr__(self, "money", tuple(sorted(self.money)))
+        if twice := [one for (one, _), (other, _) in pairwise(self.money) if one == other]:
+            raise InputError(f"Two money bands start at {twice[0]:g} dB. Keep one.")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A budget for each year from `start`. Each of `forced` is a section and its year, or None for any."""
+
+    start: int
+    budgets: tuple[float, ...]
+    forced: tuple[tuple[str, int | None], ...] = ()
+    excluded: tuple[str, ...] = ()
+    roads: tuple[str, ...] = ()
+    # A younger surface is left alone unless it is forced.
+    min_age_years: int = 0
+
+    def __post_init__(self) -> None:
+        check_year(self.start)
+        check_within("The least age", self.min_age_years, 0, MAX_LIFE_YEARS)
+        check_within("The number of years", len(self.budgets), 1, MAX_YEARS)
+        for year, budget in zip(self.years, self.budgets, strict=True):
+            check_within(f"The budget for {year}", budget, 0, MAX_POUNDS)
+        object.__setattr__(self, "forced", tuple(dict.fromkeys(self.forced)))
+        seen, excluded = set(), set(self.excluded)
+        for section, when in self.forced:
+            if section in seen:
+                raise InputError(f"Section {section} is forced twice, but is treated at most once. Keep one.")
+            if section in excluded:
+                raise InputError(f"Section {section} is both forced in and kept out. Choose one.")
+            if when is not None and when not in self.years:
+                raise InputError(
+                    f"Section {section} is forced into {when}, outside the programme. "
+                    f"Give a year from {self.start} to {self.years[-1]}."
+                )
+            seen.add(section)
+
+    @property
+    def years(self) -> range:
+        return range(self.start, self.start + len(self.budgets))
+
+
+def forced_from(text: str) -> tuple[str, int | None]:
+    """A section and its year from ``SECTION=2030``, or from the section's name alone."""
+    section, _, year = text.rpartition("=")
+    return (section, int(year)) if section and year.isdecimal() and len(year) == 4 else (text, None)
+
+
+def check_year(year: int) -> None:
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        raise InputError(f"The year cannot be {year}. Give {FIRST_YEAR} to {LAST_YEAR}.")

@@ -1,0 +1,117 @@
+"""What a scheme is: four small tables. One declaration drives the file, the page's editor and the checks."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from pavenoise.planning.schemes.settings import Settings
+from pavenoise.propagation.crtn.levels import LIMITS
+from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, LONGEST_LIFE_YEARS, RSI_LIMIT_DB
+
+DO_MINIMUM, DO_SOMETHING, BOTH = "do-minimum", "do-something", "both"
+SCENARIOS = (DO_MINIMUM, DO_SOMETHING)
+DEFAULT_METHOD = "ppr485"
+MAX_ROWS = {"links": 100, "surfaces": 200, "receivers": 5000, "views": 10_000}
+MAX_TEXT = 200
+
+
+@dataclass(frozen=True)
+class Column:
+    kind: Literal["text", "number", "whole", "flag", "scenario"]
+    title: str
+    help: str
+    limits: tuple[float, float] = (0, 0)
+    required: bool = False
+    default: float | bool | str | None = None
+
+
+def _crtn(name: str, title: str, help: str, default: float | None = None, required: bool = False) -> Column:
+    return Column("number", title, help, LIMITS[name], required, default)
+
+
+_YEARS = (FIRST_YEAR, LAST_YEAR)
+_LINK = Column("text", "Link", "The name of a length of road", required=True)
+_RECEIVER = Column("text", "Receiver", "The name of a dwelling or of a group alike", required=True)
+_SCENARIO = Column("scenario", "Scenario", "do-minimum, do-something or both", default=BOTH)
+
+TABLES = {
+    "links": {
+        "link": _LINK,
+        "scenario": _SCENARIO,
+        "flow_18h": _crtn(
+            "flow", "18-hour flow", "Vehicles from 06:00 to 24:00 in the opening year", required=True
+        ),
+        "heavy_pct": _crtn("heavy_pct", "Heavy (%)", "Share of heavy vehicles", required=True),
+        "speed_kmh": _crtn("speed_kmh", "Speed (km/h)", "Mean speed", required=True),
+        "year15_flow_18h": _crtn("flow", "15th-year flow", "Blank means no change"),
+        "year15_heavy_pct": _crtn("heavy_pct", "15th-year heavy (%)", "Blank means no change"),
+        "year15_speed_kmh": _crtn("speed_kmh", "15th-year speed (km/h)", "Blank means no change"),
+        "altered": Column(
+            "flag", "Altered", "Altered by the scheme; a link only in do-something is new", default=False
+        ),
+        "gradient_pct": _crtn("gradient_pct", "Gradient (%)", "0 for one-way traffic going downhill", 0.0),
+        "speed_estimated": Column(
+            "flag", "Speed estimated", "An estimated speed falls on a gradient", default=False
+        ),
+    },
+    "surfaces": {
+        "link": _LINK,
+        "scenario": _SCENARIO,
+        "surface": Column("text", "Surface", "generic, 6mm, 10mm, 14mm, HRA or another type", required=True),
+        "laid": Column("whole", "Laid", "The year laid", _YEARS, required=True),
+        "life_years": Column(
+            "whole", "Life (years)", "Blank takes the type's usual life", (1, LONGEST_LIFE_YEARS)
+        ),
+        "renew": Column("flag", "Renew", "Lay a link's last surface afresh after each life", default=True),
+        "rsi_db": Column("number", "RSI (dB)", "A measured RSI", (-RSI_LIMIT_DB, RSI_LIMIT_DB)),
+        "measured": Column("whole", "Measured", "The year of that RSI", _YEARS),
+        "site_id": Column("text", "Site", "A site on this surface, whose surveys the forecast uses"),
+        "low_noise": Column("flag", "Low-noise", "Declares another type to be low-noise", default=False),
+        "texture_mm": Column("number", "Texture (mm)", "For a surface that a method lacks", (0.1, 10)),
+    },
+    "receivers": {
+        "receiver": _RECEIVER,
+        "dwellings": Column("whole", "Dwellings", "How many it stands for", (0, 100_000), default=1),
+        "height_m": _crtn("height_m", "Height (m)", "Above the ground", 4.0),
+    },
+    "views": {
+        "receiver": _RECEIVER,
+        "link": _LINK,
+        "scenario": _SCENARIO,
+        "distance_m": _crtn("distance_m", "Distance (m)", "From the carriageway's edge", required=True),
+        "angle_deg": _crtn("angle_deg", "Angle of view (°)", "The angle that the link fills", 180.0),
+        "soft_ground_share": _crtn("soft_ground_share", "Soft ground", "Soft share of the path, 0 to 1", 0.0),
+        "barrier_height_m": _crtn("barrier_height_m", "Barrier height (m)", "0 is no barrier", 0.0),
+        "barrier_distance_m": _crtn(
+            "barrier_distance_m", "Barrier distance (m)", "From the carriageway's edge", 0.0
+        ),
+        "opposite_deg": _crtn(
+            "opposite_deg", "Opposite facades (°)", "The angle that buildings across the road fill", 0.0
+        ),
+    },
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """A checked scheme, from `scheme_file`. Each table has all of its columns of `TABLES`."""
+
+    name: str
+    opening: int
+    links: pd.DataFrame
+    surfaces: pd.DataFrame
+    receivers: pd.DataFrame
+    views: pd.DataFrame
+    method: str = DEFAULT_METHOD
+    note: str = ""
+    settings: Settings = field(default_factory=Settings)
+
+    def table(self, name: str) -> pd.DataFrame:
+        return getattr(self, name)
+
+    def rows(self, name: str, scenario: str) -> pd.DataFrame:
+        """What holds in a scenario. A link that does not exist in it has no surfaces or views there."""
+        table = self.table(name)
+        table = table[table["scenario"].isin([scenario, BOTH])]
+        return table if name == "links" else table[table["link"].isin(self.rows("links", scenario)["link"])]

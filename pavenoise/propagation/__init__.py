@@ -1,0 +1,1 @@
+"""From road to dwelling, behind the one interface in ``engine``."""

@@ -1,0 +1,1 @@
+"""Calculation of Road Traffic Noise (1988)."""

@@ -1,0 +1,203 @@
+"""The tables of a conformity report. A motorway has thousands of surveys, so they are worked out together."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, PASS, SECTION_SEGMENTS
+from pavenoise.acoustics.measurement.cpx import CORRECTIONS
+from pavenoise.core.levels import round_tenth
+from pavenoise.network.names import road_order
+from pavenoise.reports.paper.cells import cell_text
+from pavenoise.services.conformity.verdicts import Route, Setup, surfaces_along
+from pavenoise.services.measurement import runs
+from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.stretches import SURVEY_KEY, on_line_mm
+from pavenoise.wording.ageing import counted, listed
+
+NOT_SURVEYED = "not surveyed"
+_READINGS = {"speed_kmh": ("Speed", "km/h"), "air_c": ("Air", "°C"), "hardness": ("Tyre hardness", "Shore A")}
+
+
+class Surveys:
+    """A road's surveys, the latest first. Other rows name theirs by ``survey``, its position in ``table``."""
+
+    def __init__(self, sections: pd.DataFrame, segments: pd.DataFrame) -> None:
+        found = segments.groupby(SURVEY_KEY, as_index=False).agg(
+            start_m=("start_m", "min"), end_m=("end_m", "max")
+        )
+        rows = list(found.itertuples())
+        routes = [Route(row.road, row.direction, row.link, row.provenance == "simulated") for row in rows]
+        setups = [Setup(row.lane, row.tyre, row.ref_speed_kmh) for row in rows]
+        order = sorted(
+            range(len(rows)),
+            key=lambda n: (routes[n].link, road_order(str(routes[n])), -setups[n].ref_speed_kmh),
+        )
+        order.sort(key=lambda n: rows[n].date, reverse=True)
+        self.routes, self.setups = [routes[n] for n in order], [setups[n] for n in order]
+        self.table = (
+            found.iloc[order]
+            .reset_index(drop=True)
+            .assign(
+                survey=range(len(order)),
+                carriageway=list(map(str, self.routes)),
+                test=list(map(str, self.setups)),
+            )
+        )
+        self.sections, self.segments = self.numbered(sections), self.numbered(segments)
+
+    def numbered(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows that belong to these surveys, in order."""
+        rows = rows.astype(dict.fromkeys(rows.select_dtypes("category"), "str"))
+        rows = rows.merge(self.table[[*SURVEY_KEY, "survey"]], on=SURVEY_KEY)
+        return rows.sort_values(["survey", "start_m"], ignore_index=True)
+
+    def named(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """With their survey's names and, if they have chainages, marker posts."""
+        survey = rows["survey"].to_numpy(dtype=int)
+        rows = rows.assign(
+            **{name: self.table[name].array[survey] for name in ("carriageway", "test", "date", "provenance")}
+        )
+        for post, end in (("from_post", "start_m"), ("to_post", "end_m")):
+            if end in rows:
+                words = np.empty(len(rows), dtype=object)
+                on_link = (self.table["link"] != "").to_numpy()[survey]
+                for own in (on_link, ~on_link):
+                    if own.any():
+                        place, (codes, metres) = (
+                            self.routes[survey[own][0]].place,
+                            pd.factorize(rows[end][own]),
+                        )
+                        words[own] = np.array([place(each) for each in metres], dtype=object)[codes]
+                rows[post] = pd.array(words, dtype="str")
+        return rows
+
+
+def results(surveys: Surveys) -> pd.DataFrame:
+    sections = surveys.sections
+    counts = sections.groupby(["survey", "verdict"]).size().unstack(fill_value=0)
+    counts = counts.reindex(
+        index=surveys.table.index, columns=[PASS, FAIL, INCOMPLETE, NO_LABEL], fill_value=0
+    )
+    return surveys.named(surveys.table.join(counts).join(sections.groupby("survey")["margin_db"].min()))
+
+
+def promised(ws: Workspace, surveys: Surveys, tolerance_db: float) -> pd.DataFrame:
+    """The surfaces that each survey ran over, each with the label that applies to its test."""
+    laid = surfaces_along(ws, surveys.table)
+    first_m, last_m = (surveys.table[end].to_numpy()[laid["survey"]] for end in ("start_m", "end_m"))
+    laid = laid[(laid["end_m"] > first_m) & (laid["start_m"] < last_m)]
+    limit_db = round_tenth(laid["label_db"] + tolerance_db)
+    return laid.assign(tolerance_db=np.where(np.isnan(limit_db), np.nan, tolerance_db), limit_db=limit_db)
+
+
+def stretches(sections: pd.DataFrame) -> pd.DataFrame:
+    """Sections joined where they touch and are alike. One that is partly surveyed stays apart."""
+    alike = sections[["survey", "verdict", "surface", "product", "laid", "note", "limit_db"]].fillna(
+        {"limit_db": 0}
+    )
+    follows = (alike == alike.shift()).all(axis=1) & (sections["start_m"] - sections["end_m"].shift() < 0.01)
+    follows &= (sections["verdict"] != INCOMPLETE) | (sections["note"] == NOT_SURVEYED)
+    joined = sections.groupby((~follows).cumsum()).agg(
+        start_m=("start_m", "min"),
+        end_m=("end_m", "max"),
+        **{name: (name, "first") for name in alike},
+        index_db=("index_db", "max"),
+        margin_db=("margin_db", "min"),
+    )
+    return joined.assign(length_m=joined["end_m"] - joined["start_m"], over_db=-joined["margin_db"])
+
+
+def unjudged(surveys: Surveys) -> pd.DataFrame:
+    """The sections that have no label or are incomplete, the second with what each lacks."""
+    rows, segments = (
+        surveys.sections[surveys.sections["verdict"].isin([INCOMPLETE, NO_LABEL])],
+        surveys.segments,
+    )
+    middles_mm = on_line_mm(segments["survey"], (segments["start_m"] + segments["end_m"]) / 2)
+    firsts, stops = (
+        np.searchsorted(middles_mm, on_line_mm(rows["survey"], rows[end])) for end in ("start_m", "end_m")
+    )
+    faults = {
+        each.Index: f"the segment from {surveys.routes[each.survey].place(each.start_m)} is {_fault(each)}"
+        for each in segments[~segments["usable"]].itertuples()
+    }
+
+    def lacking(first: int, stop: int) -> str:
+        missing = SECTION_SEGMENTS - (stop - first)
+        said = [f"{counted(missing, 'segment')} of {SECTION_SEGMENTS} {NOT_SURVEYED}"] if missing > 0 else []
+        said += [faults[number] for number in range(first, stop) if number in faults]
+        return NOT_SURVEYED if first == stop else "; ".join(said)
+
+    notes = [
+        (lacking(first, stop) if verdict == INCOMPLETE else "") or note
+        for verdict, note, first, stop in zip(rows["verdict"], rows["note"], firsts, stops, strict=True)
+    ]
+    return rows.assign(note=pd.array(notes, dtype="str"))
+
+
+def _fault(segment: Any) -> str:
+    fault = "without a level" if np.isnan(segment.cpx_db) else "too short" if segment.valid else "not valid"
+    return fault + f" ({segment.flag})" * bool(segment.flag)
+
+
+def conditions(ws: Workspace, surveys: Surveys) -> pd.DataFrame:
+    """What is on record of how each was measured. Only raw runs bring their speeds and temperatures."""
+    segments, rows = surveys.segments, []
+    counts = segments.groupby("survey").agg(
+        whole=("usable", "size"), usable=("usable", "sum"), raw=("from_runs", "sum")
+    )
+    flags: dict[int, list[str]] = {}
+    for (survey, flag), count in segments[segments["flag"] != ""].value_counts(["survey", "flag"]).items():
+        flags.setdefault(survey, []).append(f"{flag}: {count:,}")
+    raw = dict(iter(_raw_rows(ws, surveys).groupby("survey"))) if counts["raw"].any() else {}
+    for survey, whole, usable, from_runs in counts.itertuples():
+        facts = {"Segments of 20 m": f"{whole:,}, of which {usable:,} valid and whole"}
+        if survey in flags:
+            facts["Flags"] = "; ".join(flags[survey][:8])
+        if from_runs < whole:
+            which = counted(whole - from_runs, "segment") if from_runs else "The levels"
+            facts["Corrections"] = (
+                f"{which} came already finished, and are used as given. No speed, temperature or tyre "
+                "hardness is on record for them."
+            )
+        if from_runs and survey in raw:
+            facts |= _raw_conditions(raw[survey])
+        rows += [(survey, *fact) for fact in facts.items()]
+    return pd.DataFrame(rows, columns=["survey", "condition", "recorded"])
+
+
+def _raw_rows(ws: Workspace, surveys: Surveys) -> pd.DataFrame:
+    raw = ws.read("cpx_runs", placed_road=surveys.routes[0].road, date=sorted(set(surveys.table["date"])))
+    placed = {name: raw[f"placed_{name}"] for name in ("road", "direction", "link", "start_m")}
+    return surveys.numbered(raw.assign(**placed))
+
+
+def _range(values: pd.Series, unit: str, decimals: int = 1) -> str:
+    if values.isna().all():
+        return "not recorded"
+    low, mean, high = (cell_text(value, decimals) for value in values.agg(["min", "mean", "max"]))
+    gaps = f"; not recorded in {counted(values.isna().sum(), 'row')}" * bool(values.isna().any())
+    return (f"{low} {unit}" if low == high else f"{low} to {high} {unit}, mean {mean}") + gaps
+
+
+def _raw_conditions(raw: pd.DataFrame) -> dict[str, str]:
+    facts = {"Raw runs": f"{counted(raw['run'].nunique(), 'run')}, in {counted(len(raw), 'row')}"}
+    facts |= {title: _range(raw[name], unit) for name, (title, unit) in _READINGS.items()}
+    facts["Pavement class"] = listed(sorted(set(raw["pavement"])) or ["not recorded"])
+    for name in CORRECTIONS:
+        facts[name.removesuffix("_db").replace("_", " ").capitalize()] = _range(raw[name], "dB", 2)
+    settings = runs.settings_from(max(raw["settings"], default=""))
+    stated = [
+        f"{name.replace('_', ' ')} {value:g}"
+        for name, value in vars(settings).items()
+        if name.endswith("coefficient") and value is not None
+    ]
+    facts["Coefficients"] = "; ".join([*stated, "otherwise the usual" if stated else "the usual"])
+    facts["Averaging"] = f"microphones: {settings.microphone_mean}; runs: {settings.run_mean}"
+    facts["Validity"] = (
+        f"a row over {settings.speed_tolerance_pct:g} % off speed is not valid; runs over "
+        f"{settings.run_agreement_db:g} dB apart are flagged"
+    )
+    return facts

@@ -1,0 +1,1 @@
+"""Setting a report out as HTML or a workbook."""

@@ -1,0 +1,1 @@
+"""How surfaces age: trends and forecasts."""

@@ -1,0 +1,174 @@
+"""Labels from trial lengths, and the supplementary pass-by check against them."""
+
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+
+from pavenoise.acoustics.conformity.label import LABEL_TOLERANCE_DB, TRIAL_LENGTH_M, Window, best_window
+from pavenoise.acoustics.conformity.sections import (
+    DEFAULTS,
+    FAIL,
+    PASS,
+    ConformitySettings,
+    margin_db,
+    usable_db,
+)
+from pavenoise.acoustics.measurement.passby import LEVEL_COLUMNS, VEHICLE_NAMES
+from pavenoise.core.dates import whole_months
+from pavenoise.core.errors import InputError
+from pavenoise.core.levels import round_tenth
+from pavenoise.network.names import road_name
+from pavenoise.services.conformity.verdicts import surfaces_lying, survey_filter
+from pavenoise.services.measurement.surveys import surveys
+from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.stretches import SURVEY_KEY
+
+_SPB_LABELS = [f"label_{name}" for name in LEVEL_COLUMNS]
+_LABEL_COLUMNS = [
+    *SURVEY_KEY[:-1],
+    *("surface", "trial_start_m", "trial_end_m"),
+    *(field.name for field in fields(Window)),
+    *("spb_site_id", *_SPB_LABELS, "note", "provenance"),
+]
+# A pass-by survey further than this from the CPX survey measured the surface at another age.
+_SAME_SEASON_MONTHS = 6
+
+
+def find_labels(
+    ws: Workspace,
+    road: str,
+    direction: str | None = None,
+    date: str | None = None,
+    start_m: float | None = None,
+    end_m: float | None = None,
+    tolerance_db: float = LABEL_TOLERANCE_DB,
+    end_zone_m: float = DEFAULTS.end_zone_m,
+) -> pd.DataFrame:
+    """The best 100 m window of each surveyed surface, or of the length between two chainages.
+
+    One row for each survey and surface. ``label_db`` is a label only where ``qualifies``.
+    """
+    segments = ws.read("cpx", **survey_filter(ws, road, direction, date))
+    return labels_in(ws, segments, start_m, end_m, tolerance_db, end_zone_m)
+
+
+def labels_in(
+    ws: Workspace,
+    segments: pd.DataFrame,
+    start_m: float | None,
+    end_m: float | None,
+    tolerance_db: float,
+    end_zone_m: float,
+) -> pd.DataFrame:
+    ConformitySettings(tolerance_db, end_zone_m)
+    low_m, high_m = sorted((-np.inf if start_m is None else start_m, np.inf if end_m is None else end_m))
+    if (
+        start_m is not None
+        and end_m is not None
+        and not TRIAL_LENGTH_M[0] <= high_m - low_m <= TRIAL_LENGTH_M[1]
+    ):
+        raise InputError(
+            f"A trial length is 100 to 1,000 m, and this one is {high_m - low_m:,.0f} m. Move an end."
+        )
+    rows = []
+    for _, survey in segments[(segments["start_m"] >= low_m) & (segments["end_m"] <= high_m)].groupby(
+        SURVEY_KEY
+    ):
+        key = survey.iloc[0][SURVEY_KEY].to_dict()
+        for trial in _trials(ws, survey, low_m, high_m).itertuples():
+            first_m = max(trial.start_m, trial.laid_start_m + end_zone_m)
+            last_m = min(trial.end_m, trial.laid_end_m - end_zone_m)
+            inside = survey[(survey["start_m"] >= first_m) & (survey["end_m"] <= last_m)]
+            window = best_window(inside["start_m"], usable_db(inside), tolerance_db)
+            about = {"surface": trial.surface, "trial_start_m": trial.start_m, "trial_end_m": trial.end_m}
+            note = _note(window, trial.end_m - trial.start_m, trial.surface)
+            found = (vars(window) | _passby_label(ws, key, window)) if window else {}
+            qualifies = bool(window and window.qualifies and trial.end_m - trial.start_m <= TRIAL_LENGTH_M[1])
+            rows.append(key | about | {"spb_site_id": ""} | found | {"qualifies": qualifies, "note": note})
+    if not rows:
+        raise InputError("No CPX segment lies in that length. Check its ends, which are chainages in metres.")
+    return pd.DataFrame(rows, columns=_LABEL_COLUMNS)
+
+
+def _trials(ws: Workspace, survey: pd.DataFrame, low_m: float, high_m: float) -> pd.DataFrame:
+    first_m, last_m = survey["start_m"].min(), survey["end_m"].max()
+    laid = surfaces_lying(ws, survey)
+    laid = laid[(laid["start_m"] < last_m) & (laid["end_m"] > first_m)]
+    if len(laid):
+        return laid.assign(start_m=laid["start_m"].clip(lower=low_m), end_m=laid["end_m"].clip(upper=high_m))
+    # With no record of the surface, the survey's own ends are all that is known of its ends.
+    ends = {
+        "laid_start_m": -np.inf if np.isfinite(low_m) else first_m,
+        "laid_end_m": np.inf if np.isfinite(high_m) else last_m,
+    }
+    return pd.DataFrame([{"surface": "", "start_m": first_m, "end_m": last_m, **ends}])
+
+
+def _note(window: Window | None, length_m: float, surface: str) -> str:
+    if window is None:
+        return "no five adjacent valid segments lie outside the end zones"
+    notes = {
+        "needs a tolerance of "
+        f"{np.ceil(100 * max(window.range_db, window.deviation_db) - 1e-6) / 100:g} dB": not window.qualifies,
+        "over 1,000 m: choose a shorter trial length": length_m > TRIAL_LENGTH_M[1],
+        "no surface is recorded here": not surface,
+    }
+    return "; ".join(note for note, applies in notes.items() if applies)
+
+
+def _heard(ws: Workspace) -> pd.DataFrame:
+    """Pass-by surveys that count, with the light level as corrected."""
+    found = surveys(ws)
+    found = found[found["excluded_reason"] == ""]
+    return found.assign(light_db=found["light_db"] + found["temperature_correction_db"])
+
+
+def _passby_label(ws: Workspace, survey: dict[str, object], window: Window) -> dict[str, object]:
+    found = _heard(ws)
+    for name in ("road", "direction", "link"):
+        found = found[found[name] == survey[name]]
+    found = found[found["chainage_m"].between(window.start_m, window.end_m)]
+    found = found[(found["provenance"] == "simulated") == (survey["provenance"] == "simulated")]
+    months = np.abs(whole_months(found["date"], str(survey["date"])))
+    if not len(found) or months.min() > _SAME_SEASON_MONTHS:
+        return {}
+    nearest = found.iloc[months.argmin()]
+    return {
+        "spb_site_id": nearest["site_id"],
+        **dict(zip(_SPB_LABELS, nearest[list(LEVEL_COLUMNS)], strict=True)),
+    }
+
+
+def passby_checks(
+    ws: Workspace, road: str | None = None, tolerance_db: float = DEFAULTS.tolerance_db
+) -> pd.DataFrame:
+    """Each vehicle class of each pass-by survey on a surface that has a pass-by label for it."""
+    ConformitySettings(tolerance_db)
+    laid = ws.read("surfaces", road=road_name(road) if road else None, lane=("", "1"))
+    laid = laid[laid[_SPB_LABELS].notna().any(axis=1)]
+    pairs = _heard(ws).merge(laid, on=["road", "link"], suffixes=("", "_laid"))
+    pairs = pairs[
+        pairs["chainage_m"].between(pairs["start_m"], pairs["end_m"], inclusive="left")
+        & ((pairs["direction_laid"] == "") | (pairs["direction_laid"] == pairs["direction"]))
+        & (pairs["laid"].str[:7] == pairs["laid_laid"].str[:7])
+        & ((pairs["provenance"] == "simulated") == (pairs["provenance_laid"] == "simulated"))
+    ]
+    kept = ["site_id", "name", "road", "direction", "link", "date", "surface"]
+    rows = pd.concat(
+        pairs[kept].assign(
+            vehicle=vehicle,
+            level_db=pairs[name],
+            label_db=pairs[f"label_{name}"],
+            provenance=pairs["provenance"],
+        )
+        for name, vehicle in zip(LEVEL_COLUMNS, VEHICLE_NAMES.values(), strict=True)
+    )
+    rows = rows.dropna(subset=["level_db", "label_db"]).drop_duplicates()
+    margin = margin_db(rows["level_db"], rows["label_db"], tolerance_db)
+    rows = rows.assign(
+        limit_db=round_tenth(rows["label_db"] + tolerance_db),
+        margin_db=margin,
+        verdict=np.where(margin < 0, FAIL, PASS),
+    )
+    return rows.sort_values(["site_id", "date"], kind="stable", ignore_index=True)

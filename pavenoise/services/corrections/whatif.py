@@ -1,0 +1,108 @@
+"""Which correction to assume for a surface, kept or replaced, and the level that it gives beside a road."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from pavenoise.acoustics.corrections.methods import Case, Evidence, opening_and_year15, yearly_corrections
+from pavenoise.acoustics.measurement.passby import with_indices
+from pavenoise.core.dates import year_of
+from pavenoise.core.errors import InputError
+from pavenoise.core.resources import published_table
+from pavenoise.planning.schemes.settings import Settings
+from pavenoise.propagation.crtn.levels import Roadside, crtn_levels
+from pavenoise.services.ageing.forecast import fitted_surveys, forecast_model
+from pavenoise.services.ageing.trend import check_sites, trend
+from pavenoise.services.corrections.queensland import published_by_year
+from pavenoise.services.measurement.surveys import SURVEY_TABLES, sites
+from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.surfacing import Surfacing
+
+KEEP = "Keep"
+# PPR485's microphone: 7.5 m from the middle of a 3.65 m lane, 1.2 m up.
+_MICROPHONE_M = {"distance_m": 5.675, "height_m": 1.2}
+
+
+def evidence(ws: Workspace) -> Evidence:
+    def gather() -> Evidence:
+        model = forecast_model(ws)
+        lines = {name: line for name, line in trend(ws).lines.items() if name in model.surfaces.index}
+        return Evidence(lines, model, published_by_year())
+
+    return ws.cached("correction evidence", SURVEY_TABLES, gather)
+
+
+def site_surfacing(ws: Workspace, site_id: str) -> Surfacing:
+    """A site's present surface, with the RSI of its latest real survey that is not excluded."""
+    check_sites(ws, [site_id])
+    site = sites(ws).set_index("site_id").loc[site_id]
+    if site["provenance"] == "simulated":
+        raise InputError(f"The site {site_id} is simulated. Choose a real site, or a type of surface.")
+    rows = fitted_surveys(ws)
+    own = rows[
+        (rows["site_id"] == site_id) & (rows["surface"] == site["surface"]) & (rows["laid"] == site["laid"])
+    ]
+    surfacing = Surfacing(site["surface"], int(site["laid"][:4]))
+    if own.empty:
+        return surfacing
+    last = own.iloc[-1]
+    return replace(surfacing, rsi_db=float(last["rsi_db"]), measured=int(last["date"][:4]), site_id=site_id)
+
+
+def replacements(
+    ws: Workspace, kept: Surfacing, opening: int, surfaces: Sequence[str]
+) -> dict[str, Surfacing]:
+    """The options by name: the surface kept, and each of `surfaces` laid in the opening year."""
+    options = {KEEP: kept}
+    for text in surfaces:
+        new = Surfacing(evidence(ws).resolve(text), opening, renew=kept.renew)
+        if new.in_queensland != kept.in_queensland:
+            raise InputError(
+                f"{kept.surface} and {new.surface} cannot be compared: Queensland's corrections are against "
+                "dense graded asphalt, and the others against hot rolled asphalt."
+            )
+        alike = new.is_low_noise == kept.is_low_noise and (new.is_low_noise or new.surface == kept.surface)
+        options[f"New {new.surface}"] = replace(new, life_years=kept.life_years) if alike else new
+    return options
+
+
+def renewal_before_opening(surfacing: Surfacing, opening: int) -> str:
+    """A warning if the surface at opening is no longer the one described, or else nothing."""
+    if not surfacing.renew or surfacing.first_renewal > opening:
+        return ""
+    year = opening - (opening - surfacing.first_renewal) % surfacing.life
+    return (
+        f"The surface laid in {surfacing.laid} is past its {surfacing.life}-year life by {opening}, so it is "
+        f"taken to have been renewed in {year}. If it was not, give it a longer life or no renewal."
+    )
+
+
+def corrections(
+    ws: Workspace,
+    options: Mapping[str, Surfacing],
+    opening: int,
+    speed_kmh: float | None = None,
+    settings: Settings | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row an option and method with the opening and 15th years, and the same year by year."""
+    settings, summaries, years = settings or Settings(), [], []
+    for name, surfacing in options.items():
+        case = Case(surfacing, opening, evidence(ws), speed_kmh, settings.corrections, settings.crtn)
+        yearly = yearly_corrections(case)
+        facts = {"option": name, "surface": surfacing.surface, "life_years": surfacing.life}
+        summaries.append(opening_and_year15(yearly).assign(**facts))
+        years.append(yearly.assign(**facts))
+    return pd.concat(summaries, ignore_index=True), pd.concat(years, ignore_index=True)
+
+
+def published_roadside() -> pd.DataFrame:
+    """PPR485's eight hours of traffic noise: measured, as the report predicts them, and as CRTN does here."""
+    spb = published_table("spb").assign(speed_class="high", spbi_db=float("nan"))
+    levels = with_indices(spb).assign(year=year_of(spb["date"]).astype(int))[["site_id", "year", "rsi_db"]]
+    rows = published_table("traffic-noise").merge(levels, on=["site_id", "year"], validate="one_to_one")
+    rows = rows.merge(published_table("sites")[["site_id", "name"]], on="site_id")
+    traffic = rows["flow_per_hour"], rows["heavy_pct"], rows["speed_kmh"]
+    roadside = Roadside(*traffic, _MICROPHONE_M["distance_m"], _MICROPHONE_M["height_m"], rows["rsi_db"])
+    la10_db = crtn_levels(roadside, hours=1)["la10_db"]
+    return rows.assign(la10_db=la10_db, measured_less_predicted_db=rows["measured_la10_db"] - la10_db)

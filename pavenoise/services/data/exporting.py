@@ -1,0 +1,143 @@
+"""Records out, in any format that comes back in unchanged; and a template of each kind."""
+
+import io
+import tempfile
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from pavenoise.core.errors import InputError
+from pavenoise.ingest.places import LINE_DECIMALS
+from pavenoise.ingest.writing import csv_text, json_text, xlsx_bytes
+from pavenoise.kinds.registry import KINDS, kind_named
+from pavenoise.network.names import road_name
+from pavenoise.services.measurement.runs import raw_rows
+from pavenoise.services.measurement.surveys import surveys
+from pavenoise.services.network.lengths import with_shapes
+from pavenoise.store.workspace import Workspace
+
+RAW_RUNS = "cpx-runs"
+EXPORT_KINDS = (*KINDS, RAW_RUNS)
+FORMATS = ("csv", "xlsx", "parquet", "json", "geojson", "gpkg")
+_BOOKKEEPING = ["sample", "repeat", "sequence", "from_runs"]
+_RAW_READINGS = ("speed_kmh", "air_c", "hardness", "mic1_db", "mic2_db")
+
+
+def records(ws: Workspace, kind: str, road: str | None = None) -> pd.DataFrame:
+    """A kind's records, or those of one road. ``spb`` adds ``age_years`` and ``rsi_db``; lines are WKT."""
+    road = road_name(road) if road else None
+    if kind == RAW_RUNS:
+        found = raw_rows(ws, road)
+    elif kind_named(kind).fields[0].name == "site_id" and kind != "sites":
+        found = ws.read(kind, site_id=road and list(ws.read("sites", road=road)["site_id"]))
+    elif kind == "receptors":
+        if road:
+            raise InputError("Receptors have no road. Export them all.")
+        found = ws.read(kind)
+    else:
+        found = ws.read(kind, road=road)
+    if kind == "spb":
+        found = found.merge(surveys(ws)[["site_id", "date", "age_years", "rsi_db"]], how="left")
+    elif kind == "cpx":
+        # Finished segments have no raw readings, but the columns are the kind's.
+        found = found.assign(run="", **dict.fromkeys(_RAW_READINGS, np.nan))
+    elif kind == "network":
+        shapes = shapely.from_wkb(found["geometry"].to_numpy(dtype=object))
+        found = found.assign(geometry=pd.array(shapely.to_wkt(shapes, LINE_DECIMALS), dtype="str"))
+    return found.drop(columns=_BOOKKEEPING, errors="ignore")
+
+
+def format_of(path: Path, formats: tuple[str, ...] = FORMATS) -> str:
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix not in formats:
+        raise InputError(f"{path.name} does not say which format to write. End it in .{', .'.join(formats)}.")
+    return suffix
+
+
+def export_bytes(ws: Workspace, kind: str, format: str, road: str | None = None) -> bytes:
+    table = records(ws, kind, road)
+    if format in ("geojson", "gpkg") or (format == "parquet" and kind == "network"):
+        return table_bytes(_with_geometry(ws, kind, table), kind, format)
+    return table_bytes(table, kind, format)
+
+
+def table_bytes(table: pd.DataFrame, title: str, format: str) -> bytes:
+    """A table as a file in one of FORMATS. The map formats need a GeoDataFrame."""
+    if format == "csv":
+        # Excel needs the mark to read anything but ASCII, and other programs are better off without it.
+        text = csv_text(table)
+        return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    if format == "json":
+        return json_text(table).encode()
+    if format == "xlsx":
+        return xlsx_bytes({title: table})
+    if format == "parquet":
+        table.to_parquet(buffer := io.BytesIO(), index=False)
+        return buffer.getvalue()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"layer.{format}")
+        table.to_file(path, layer=title, index=False)
+        return path.read_bytes()
+
+
+def _with_geometry(ws: Workspace, kind: str, table: pd.DataFrame) -> gpd.GeoDataFrame:
+    if kind == "network":
+        return gpd.GeoDataFrame(
+            table.assign(geometry=shapely.from_wkt(table["geometry"].to_numpy(dtype=object))), crs=4326
+        )
+    places = (
+        table.merge(ws.read("sites", ["site_id", "lat", "lon"]), how="left")
+        if kind in ("spb", "passby")
+        else table
+    )
+    places = places.reindex(columns=["lat", "lon"])
+    shapes = shapely.points(places["lon"], places["lat"])
+    shapes[places["lat"].isna()] = None
+    if kind in ("surfaces", "cpx", "texture") and len(table):
+        lengths = with_shapes(ws, table.assign(end_m=table["end_m"].fillna(table["start_m"] + 10)))
+        shapes = np.where(lengths["geometry"].notna() & ~lengths["approximate"], lengths["geometry"], shapes)
+    return gpd.GeoDataFrame(table, geometry=shapes, crs=4326)
+
+
+def save_file(ws: Workspace, path: Path, content: bytes) -> None:
+    """Write a file whole or not at all, and never over the workspace."""
+    if path.resolve() == ws.path:
+        raise InputError(f"{path} is the workspace itself. Choose another name.")
+    partial = path.with_name(f"{path.name}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise InputError(f"{path} could not be written: {error.strerror}. Choose another place.") from None
+
+
+def field_guide(kind: str) -> pd.DataFrame:
+    """Each column of a kind: whether it is needed, its unit and its meaning."""
+    declared = kind_named(kind)
+    alternatives = {name for need in declared.needs for name in need.split()}
+    return pd.DataFrame(
+        {
+            "column": field.name,
+            "needed": "yes"
+            if field.required or field.name in declared.needs
+            else "or another" * (field.name in alternatives),
+            "unit": field.unit,
+            "meaning": field.help,
+        }
+        for field in declared.fields
+        if field.name != "provenance"
+    )
+
+
+def template_bytes(kind: str, format: str = "csv") -> bytes:
+    """A kind's usual columns over one example row. The workbook explains them on a second sheet."""
+    unusual = ("easting", "northing", "position", "provenance", "hgvs", "buses", "flag")
+    row = {field.name: field.example for field in kind_named(kind).fields if field.name not in unusual}
+    table = pd.DataFrame([row])
+    if format == "xlsx":
+        return xlsx_bytes({kind: table, "guide": field_guide(kind)})
+    return table_bytes(table, kind, format)

@@ -1,0 +1,1 @@
+"""The shipped and simulated data."""

@@ -1,0 +1,1 @@
+"""Sign-in, visitors and their limits."""

@@ -1,0 +1,1 @@
+"""Which sections most need resurfacing."""

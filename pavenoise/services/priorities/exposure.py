@@ -1,0 +1,176 @@
+"""The traffic on each section, and the people who hear it."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from pavenoise.network.projection import Floats, Plane, Shapes
+from pavenoise.planning.priorities.harm import Hearing
+from pavenoise.propagation import health
+from pavenoise.propagation.crtn import terms as crtn
+from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE, emission_db, heard_energy
+from pavenoise.services.priorities.evidence import EVIDENCE_TABLES, Evidence
+from pavenoise.services.priorities.sections import SECTION, provenances
+from pavenoise.store.workspace import Workspace
+
+EXPOSURE_TABLES = (*EVIDENCE_TABLES, "receptors")
+COUNT_REACH_M = 10_000.0
+# A count point this much further from the year than its road's others has been given up.
+_STALE_YEARS = 5
+# A dwelling's level is put down to a section that makes at least this much of its noise.
+_MAIN_SOURCE_SHARE = 0.2
+# Without any counts all roads are given the same level. It cancels out of every figure that is shown.
+_EQUAL_EMISSION_DB = 75.0
+
+
+def is_motorway(road: str) -> bool:
+    return bool(re.search(r"^M\d|\(M\)|MOTORWAY", road))
+
+
+def traffic(ws: Workspace, found: Evidence) -> pd.DataFrame:
+    """Each section's own `aadt`, `heavy_pct`, `traffic_year`, `speed_kmh` and `emission_db`.
+
+    A count that names a section is the flow on that section. A count at a position is for both directions,
+    and serves the main carriageways of its road that have none nearer.
+    """
+
+    def assign() -> pd.DataFrame:
+        sections = found.sections
+        counts = ws.read("traffic", provenance=provenances(found.simulated))
+        counts = counts.assign(gap=(counts["year"] - found.year).abs()).sort_values(
+            ["gap", "year"], kind="stable"
+        )
+        columns = ["aadt", "heavy_pct", "year"]
+        named = counts[counts["section_id"] != ""].drop_duplicates("section_id").set_index("section_id")
+        own = named[columns].reindex(sections["section_id"]).set_axis(sections.index).astype(float)
+        nearest = _nearest_counts(sections, counts[(counts["section_id"] == "") & counts["lat"].notna()])[
+            columns
+        ]
+        ways = _carriageways(sections)
+        flows = own.where(own["aadt"].notna(), nearest.assign(aadt=nearest["aadt"] / ways), axis=0)
+        roads = sections["road"].unique()
+        motorway = sections["road"].isin([road for road in roads if is_motorway(road)])
+        assumed_kmh = np.where(motorway, DEFAULT_EXPOSURE.motorway_kmh, DEFAULT_EXPOSURE.other_road_kmh)
+        speed_kmh = sections["speed_kmh"].astype(float).where(sections["speed_kmh"].notna(), assumed_kmh)
+        flow_18h = flows["aadt"].to_numpy() * DEFAULT_EXPOSURE.eighteen_hour_share
+        return flows.rename(columns={"year": "traffic_year"}).assign(
+            speed_kmh=speed_kmh,
+            slow=speed_kmh < crtn.DEFAULT_CRTN.high_speed_kmh,
+            motorway=motorway,
+            road_flow_18h=np.where(flow_18h > 0, flow_18h * ways, np.nan),
+            emission_db=emission_db(flow_18h, flows["heavy_pct"].to_numpy(), speed_kmh.to_numpy()),
+        )
+
+    return ws.cached(("section traffic", found.simulated, found.year), EVIDENCE_TABLES, assign)
+
+
+def _carriageways(sections: pd.DataFrame) -> Floats:
+    """Between how many carriageways each section's road divides its traffic."""
+    directed = sections["main"] & (sections["direction"] != "")
+    directions = sections["direction"].where(directed).groupby(sections["road"]).transform("nunique")
+    return np.where(directed & ((directions > 1) | (sections["kind"] != SECTION)), 2.0, 1.0)
+
+
+def _nearest_counts(sections: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
+    point = counts["count_point_id"].where(counts["count_point_id"] != "", counts["lat"].astype("str"))
+    counts = counts[~counts.assign(point=point).duplicated(["road", "point"])]
+    counts = counts[counts["gap"] <= counts.groupby("road")["gap"].transform("min") + _STALE_YEARS]
+    which = np.full(len(sections), len(counts))
+    placed = (sections["main"] & sections["geometry"].notna()).to_numpy()
+    if len(counts) and placed.any():
+        middles = shapely.get_coordinates(shapely.centroid(sections.loc[placed, "geometry"].to_numpy()))
+        plane = Plane.around(counts["lat"], counts["lon"])
+        road = pd.factorize(pd.concat([counts["road"], sections.loc[placed, "road"]]))[0]
+        lon, lat = np.concatenate([counts[["lon", "lat"]].to_numpy(), middles]).T
+        # Each road lies on a level of its own, out of reach of the others.
+        places = np.column_stack([np.nan_to_num(plane.xy(lat, lon)), road * 2 * COUNT_REACH_M])
+        tree = KDTree(places[: len(counts)])
+        which[placed] = tree.query(places[len(counts) :], distance_upper_bound=COUNT_REACH_M)[1]
+    return counts.reset_index(drop=True).reindex(which).set_axis(sections.index)
+
+
+def hearing(ws: Workspace, found: Evidence) -> Hearing:
+    """The receptors within reach of the sections. Where only some have traffic, the others are silent."""
+
+    def listen() -> Hearing:
+        flows = traffic(ws, found)
+        receptors = ws.read(
+            "receptors",
+            ["lat", "lon", "dwellings", "important_area"],
+            provenance=provenances(found.simulated),
+        )
+        lines: Shapes = found.sections["geometry"].where(found.sections["kind"] == SECTION, None).to_numpy()
+        plane = Plane.around_shapes(lines)
+        xy = plane.xy(receptors["lat"], receptors["lon"])
+        on_plane = np.isfinite(xy).all(axis=1)
+        emitted_db = flows["emission_db"].to_numpy()
+        if not has_traffic(ws, found):
+            emitted_db = np.full(len(lines), _EQUAL_EMISSION_DB)
+        heard = heard_energy(
+            plane.project(lines), emitted_db, flows["road_flow_18h"].to_numpy(), xy[on_plane]
+        )
+        total = heard.sum(axis=1)
+        near = np.flatnonzero(total > 0)
+        receptors = receptors[on_plane].iloc[near]
+        return Hearing(
+            sparse.csc_array(heard[near]),
+            receptors["dwellings"].fillna(1).to_numpy(dtype=float),
+            (receptors["important_area"] != "").to_numpy(),
+            (heard @ flows["motorway"].to_numpy(dtype=float) > total / 2)[near],
+        )
+
+    return ws.cached(("hearing", found.simulated, found.year), EXPOSURE_TABLES, listen)
+
+
+def has_traffic(ws: Workspace, found: Evidence) -> bool:
+    return bool(traffic(ws, found)["emission_db"].notna().any())
+
+
+def exposure(ws: Workspace, found: Evidence) -> pd.DataFrame:
+    """Each section's share of the dwellings and people that hear it, and the levels at its loudest dwelling.
+
+    A receptor is shared out between sections by the noise that it gets from each, so the columns add up.
+    """
+
+    def share_out() -> pd.DataFrame:
+        flows, heard = traffic(ws, found), hearing(ws, found)
+        correction_db = found.corrections_db(found.year)
+        shares, la10_db = (
+            heard.shares(np.nan_to_num(correction_db)),
+            heard.la10_db(np.nan_to_num(correction_db)),
+        )
+        lden_db, lnight_db = (
+            health.lden_db(la10_db, heard.motorway),
+            health.lnight_db(la10_db, heard.motorway),
+        )
+        people = heard.dwellings * DEFAULT_EXPOSURE.people_per_dwelling
+        homes = {
+            "dwellings": heard.dwellings @ shares,
+            "important_dwellings": (heard.dwellings * heard.important) @ shares,
+        }
+        effects = {
+            "highly_annoyed": (people * health.highly_annoyed_pct(lden_db) / 100) @ shares,
+            "sleep_disturbed": (people * health.highly_sleep_disturbed_pct(lnight_db) / 100) @ shares,
+            "lden_db": _loudest(shares, np.where(people > 0, lden_db, np.nan)),
+            "lnight_db": _loudest(shares, np.where(people > 0, lnight_db, np.nan)),
+        }
+        counted = flows["emission_db"].notna()
+        heard_by_some = (found.sections["kind"] == SECTION) & bool(len(people))
+        table = flows.assign(roadside_la10_db=flows["emission_db"] + correction_db, **homes, **effects)
+        table.loc[~(heard_by_some & (counted | ~counted.any())), list(homes)] = np.nan
+        table.loc[~(heard_by_some & counted), list(effects)] = np.nan
+        return table
+
+    return ws.cached(("section exposure", found.simulated, found.year), EXPOSURE_TABLES, share_out)
+
+
+def _loudest(shares: sparse.csc_array, level_db: Floats) -> Floats:
+    loudest = np.full(shares.shape[1], np.nan)
+    audible = np.flatnonzero(np.diff(shares.indptr))
+    levels_db = np.where(shares.data >= _MAIN_SOURCE_SHARE, level_db[shares.indices], np.nan)
+    loudest[audible] = np.fmax.reduceat(levels_db, shares.indptr[audible])
+    return loudest

@@ -1,0 +1,163 @@
+"""Why a section ranks where it does, and what a ranking or a programme leaves out. All plain text."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pavenoise.core.levels import round_tenth
+from pavenoise.planning.priorities.options import KM_DB, MEASURES, Valuation, has_placeholders
+from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
+from pavenoise.services.ageing.forecast import forecast_model
+from pavenoise.services.priorities.appraisal import Appraisal
+from pavenoise.services.priorities.evidence import CPX, PASS_BY, RESURFACED, UNKNOWN
+from pavenoise.services.priorities.exposure import exposure, has_traffic, hearing
+from pavenoise.services.priorities.sections import ASSUMED_LANES, SITE, SITE_LENGTH_M, SURFACE, provenances
+from pavenoise.store.workspace import Workspace
+
+SIMULATED = (
+    "The surfaces, surveys, traffic and dwellings here are simulated: no figure describes a real road."
+)
+SCREENING = (
+    "Exposure is a screening estimate by CRTN, without barriers, buildings or terrain, for dwellings within "
+    f"{DEFAULT_EXPOSURE.reach_m:.0f} m of the road and {DEFAULT_EXPOSURE.people_per_dwelling} people in each."
+)
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def amount(value: float) -> str:
+    """To three figures: the estimates behind it bear no more."""
+    return f"{float(f'{value:.3g}'):,.0f}" if abs(value) >= 99.5 else f"{value:.1f}".replace("-0.0", "0.0")
+
+
+def pounds(value: float) -> str:
+    return f"£{value / 1e6:,.2f}".rstrip("0").rstrip(".") + " million" if value >= 1e6 else f"£{value:,.0f}"
+
+
+def signed_db(level_db: float) -> str:
+    return f"{float(round_tenth(level_db)) + 0.0:+.1f} dB".replace("-", "−").replace("+0.0", "0.0")
+
+
+def benefit_unit(measure: str, valuation: Valuation) -> str:
+    weighted = valuation.area_weight != 1 and measure != KM_DB
+    return "weighted " * weighted + MEASURES[measure][1]
+
+
+def reasons(rows: pd.DataFrame, unit: str) -> list[str]:
+    """A few sentences for each section, from its evidence, exposure and best treatment."""
+    names = list(rows.columns)
+    records = (
+        dict(zip(names, values, strict=True))
+        for values in zip(*(rows[n].tolist() for n in names), strict=True)
+    )
+    return [" ".join(filter(None, (_surface(row), _people(row), _gain(row, unit)))) for row in records]
+
+
+def _surface(row: dict[str, Any]) -> str:
+    what = f"{row['surface']} laid in {row['laid'][:4]}" if row["laid"] else "The surface"
+    if row["evidence"] == RESURFACED:
+        return f"{what} has probably been resurfaced: record what lies there now."
+    if row["evidence"] == UNKNOWN:
+        if row["surface"]:
+            return f"{what} has no level, since no {row['surface']} has had a pass-by survey."
+        return "No surface or usable survey is on record" + (
+            " for most of it." if row["known_share"] else "."
+        )
+    if row["evidence"] == PASS_BY:
+        last = f"{signed_db(row['measured_db'])} in {row['surveyed'][:4]}"
+        source = f"the pass-by surveys at {row['site_id']}, the last of them {last}"
+    elif row["evidence"] == CPX:
+        source = f"CPX of {row['measured_db']:.1f} dB in {row['surveyed'][:4]}"
+        source += ", outside the range of the fitted relation" * row["beyond_evidence"]
+    else:
+        source = "its type and age" + ", beyond the ages surveyed" * row["beyond_evidence"]
+    level = f"{signed_db(row['correction_db'])} (± {row['margin_db']:.1f})"
+    if row["surfaces"] > 1:
+        text = f"Its {row['surfaces']} surfaces average {level}; the longest is {what}, judged from {source}."
+    else:
+        text = f"{what} is at {level}, from {source}."
+    text += f" That is for the {row['known_share']:.0%} of it on record." * (row["known_share"] < 0.95)
+    if row["until_year"] < row["future_year"]:
+        text += f" No ageing is counted after {row['until_year']:.0f}, where the evidence ends."
+    return f"{text} It is past its structural life." if row["past_life"] else str(text)
+
+
+def _people(row: dict[str, Any]) -> str:
+    if np.isnan(row["dwellings"]):
+        level_db = row["roadside_la10_db"]
+        return "" if np.isnan(level_db) else f"Its traffic gives {level_db:.1f} dB LA10,18h at 10 m."
+    if row["dwellings"] < 0.5:
+        return "Next to nobody lives near it."
+    text = f"It accounts for {counted(round(row['dwellings']), 'dwelling')}"
+    if row["important_dwellings"] >= 0.5:
+        text += f" ({row['important_dwellings']:,.0f} in important areas)"
+    if not np.isnan(row["highly_annoyed"]):
+        text += f" and {amount(row['highly_annoyed'])} people highly annoyed"
+    return text + "."
+
+
+def _gain(row: dict[str, Any], unit: str) -> str:
+    if np.isnan(row["benefit"]):
+        return "Its benefit is unknown without traffic and a line on the map." * bool(row["known"])
+    if not row["treatment"]:
+        return "No treatment would bring a benefit yet."
+    slow = " At under 75 km/h the gain may be much less." * row["slow"]
+    return f"{row['treatment']} would save {amount(row['benefit'])} {unit} for {pounds(row['cost'])}.{slow}"
+
+
+def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
+    """What is missing or assumed among these sections, the weightiest first."""
+    found = appraisal.found
+    sections, flows = found.sections[within], exposure(ws, found)[within]
+    heard, counts = bool(len(hearing(ws, found).dwellings)), has_traffic(ws, found)
+    said = [SIMULATED] * found.simulated
+    if heard:
+        said.append(SCREENING)
+    elif ws.holds("receptors", provenance=provenances(found.simulated)):
+        said.append("No receptor lies within 300 m of a network section with traffic, so nobody is counted.")
+    else:
+        said.append(
+            "There are no receptors, so nobody is counted. Import them, with a network, to rank by people."
+        )
+    if not counts:
+        equal = " All roads are taken to be equally busy." * heard
+        said.append(f"There are no traffic counts on these roads, so there are no noise levels.{equal}")
+    unused = "are not ranked, and are resurfaced only if forced"
+    tallies = {
+        f"with no known surface or survey {unused}": sections["evidence"] == UNKNOWN,
+        f"long past the life of their recorded surface {unused}": sections["evidence"] == RESURFACED,
+        "without a traffic count are taken to be silent": flows["aadt"].isna() & counts & heard,
+        f"that are only a survey site stand for {SITE_LENGTH_M:,.0f} m of {ASSUMED_LANES} lanes": sections[
+            "kind"
+        ]
+        == SITE,
+        "that are only a surface record, off the network, are not on the map": sections["kind"] == SURFACE,
+        f"with no number of lanes are costed with {ASSUMED_LANES}, or 1 off the main carriageway": (
+            sections["lanes_assumed"] & (sections["kind"] != SITE)
+        ),
+        "with traffic under 75 km/h may gain much less than is shown": flows["slow"],
+    }
+    said += [
+        f"Sections {what}: {rows.sum():,} of {len(rows):,}." for what, rows in tallies.items() if rows.any()
+    ]
+    return said + found.notes + _treatment_notes(ws, appraisal.valuation)
+
+
+def _treatment_notes(ws: Workspace, valuation: Valuation) -> list[str]:
+    said = ["Treatments with placeholder costs and lives are in use: enter your own."]
+    said *= has_placeholders(valuation.treatments)
+    oldest = forecast_model(ws).surfaces["oldest_years"]
+    for treatment in valuation.treatments:
+        if treatment.ageing_db_per_year is not None and treatment.rsi_db is not None:
+            continue
+        if treatment.surface not in oldest:
+            said.append(f"No {treatment.surface} is surveyed here, so {treatment.name} takes a typical line.")
+        elif treatment.life_years - 1 > round(oldest[treatment.surface]):
+            said.append(
+                f"No {treatment.surface} has been surveyed past {oldest[treatment.surface]:.0f} years, "
+                f"so the later life of {treatment.name} is an assumption."
+            )
+    return said

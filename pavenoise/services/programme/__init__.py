@@ -1,0 +1,1 @@
+"""A budgeted resurfacing programme."""

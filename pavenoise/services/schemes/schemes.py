@@ -1,0 +1,117 @@
+"""Schemes: saved in the workspace, assessed on its evidence, and compared."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from pavenoise.core.errors import InputError
+from pavenoise.core.resources import data_path
+from pavenoise.planning.schemes.assessment import Assessment, assess
+from pavenoise.planning.schemes.file import MAX_FILE_BYTES, build_scheme, parse_scheme, scheme_text
+from pavenoise.planning.schemes.levels import SchemeModel
+from pavenoise.planning.schemes.tables import DO_SOMETHING, Scheme
+from pavenoise.services.corrections.whatif import evidence
+from pavenoise.store import documents
+from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.surfacing import Surfacing
+
+_KIND = "scheme"
+
+
+def example_scheme() -> Scheme:
+    """A fictional bypass."""
+    return read_scheme(data_path("example-scheme.toml"))
+
+
+def read_scheme(path: Path) -> Scheme:
+    with path.open("rb") as file:
+        return parse_scheme(file.read(MAX_FILE_BYTES + 1), path.name)
+
+
+def scheme_names(ws: Workspace) -> list[str]:
+    return list(documents.list_documents(ws, _KIND)["name"])
+
+
+def load_scheme(ws: Workspace, name: str) -> Scheme:
+    """A saved scheme or, by its name, the example."""
+    if (text := documents.load_document(ws, _KIND, name)) is not None:
+        return parse_scheme(text, name)
+    if (example := example_scheme()).name == name:
+        return example
+    raise InputError(
+        f"There is no saved scheme named {name}. Saved: {', '.join(scheme_names(ws)) or 'none'}."
+    )
+
+
+def find_scheme(ws: Workspace, text: str) -> Scheme:
+    """From a file, a saved scheme's name, or "example"."""
+    if Path(text).is_file():
+        return read_scheme(Path(text))
+    if text in scheme_names(ws):
+        return load_scheme(ws, text)
+    if text == "example":
+        return example_scheme()
+    saved = ", ".join(scheme_names(ws)) or "none"
+    raise InputError(f"{text} is neither a file nor a saved scheme. Saved: {saved}. Or try “example”.")
+
+
+def save_scheme(ws: Workspace, scheme: Scheme) -> None:
+    """Replaces one of the same name; undo brings that back. A scheme that cannot be assessed is refused."""
+    scheme_model(ws, scheme).checked_method(None)
+    documents.save_document(ws, _KIND, scheme.name, scheme_text(scheme))
+
+
+def delete_scheme(ws: Workspace, name: str) -> None:
+    documents.delete_document(ws, _KIND, name)
+
+
+def scheme_model(ws: Workspace, scheme: Scheme) -> SchemeModel:
+    """For `assess`, `by_method` and `by_life` of `pavenoise.planning.scheme_assessment`."""
+    return SchemeModel(scheme, evidence(ws))
+
+
+def assess_scheme(
+    ws: Workspace, scheme: Scheme, method: str | None = None, life_years: int | None = None
+) -> Assessment:
+    return assess(scheme_model(ws, scheme), method, life_years)
+
+
+def compare_schemes(
+    ws: Workspace, schemes: Mapping[str, Scheme], method: str | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A summary row a scheme, and each one's dwellings per band. Without `method`, each takes its own."""
+    results = {title: assess_scheme(ws, scheme, method) for title, scheme in schemes.items()}
+    summary = pd.DataFrame(
+        {"scheme": title, "opening": schemes[title].opening, **got.summary} for title, got in results.items()
+    )
+    return summary, pd.concat(
+        [got.bands.assign(scheme=title) for title, got in results.items()], ignore_index=True
+    )
+
+
+def resurfacing_scheme(
+    name: str,
+    opening: int,
+    kept: Surfacing,
+    new_surface: str,
+    traffic: dict[str, float],
+    distance_m: float,
+    dwellings: int,
+) -> Scheme:
+    """The simplest scheme, to build on: one link is resurfaced beside one row of houses."""
+    existing = {key: value for key, value in asdict(kept).items() if value is not None}
+    new = {"scenario": DO_SOMETHING, "surface": new_surface, "laid": opening}
+    document = {
+        "name": name,
+        "opening": opening,
+        "links": [{"link": "Main road", **traffic}],
+        "surfaces": [
+            {"link": "Main road", **existing, "scenario": "do-minimum"},
+            {"link": "Main road", **new},
+        ],
+        "receivers": [{"receiver": "Nearest houses", "dwellings": dwellings}],
+        "views": [{"receiver": "Nearest houses", "link": "Main road", "distance_m": distance_m}],
+    }
+    return build_scheme(document)

@@ -1,0 +1,131 @@
+"""Which laid surface each CPX survey drove over: the latest laid there by its date.
+
+All surveys are set end to end on one line, in whole millimetres, so that a national network is a few array
+operations. Simulated and real records never meet.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from pavenoise.core.dates import whole_months
+from pavenoise.core.levels import floats
+
+Ints = NDArray[np.int64]
+SURVEY_KEY = ["road", "direction", "link", "lane", "date", "tyre", "ref_speed_kmh", "provenance"]
+NO_SURFACE = -1
+# Each survey's share of the line, and where its chainage 0 lies in it.
+SPAN_MM, ORIGIN_MM = 2**36, 2**34
+# 50 mph and 80 km/h are one reference speed.
+SAME_SPEED_KMH = 0.5
+
+
+def on_line_mm(survey: ArrayLike, chainage_m: ArrayLike, repeats: Ints | int = 1) -> Ints:
+    """``repeats`` says how many chainages in turn belong to each survey."""
+    millimetres = floats(chainage_m) * 1000
+    line_mm = np.repeat(np.asarray(survey, dtype=np.int64) * SPAN_MM + ORIGIN_MM, repeats)
+    np.add(line_mm, np.rint(millimetres, out=millimetres), out=line_mm, dtype=np.int64, casting="unsafe")
+    return line_mm
+
+
+def chainage_of(line_mm: Ints) -> NDArray[np.float64]:
+    return ((line_mm & (SPAN_MM - 1)) - ORIGIN_MM) / 1000
+
+
+def ordinals(counts: Ints) -> Ints:
+    """0, 1, … for each count in turn."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """The line, cut wherever the surface changes. ``surface`` is a row of the surfaces, or NO_SURFACE."""
+
+    start_mm: Ints
+    end_mm: Ints
+    survey: Ints
+    surface: Ints
+    label_db: NDArray[np.float64]
+
+    def at(self, line_mm: Ints) -> Ints:
+        return np.searchsorted(self.start_mm, line_mm, side="right") - 1
+
+
+def stretches(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> Stretches:
+    survey, surface, label_db = _candidates(surveys, surfaces)
+    start_mm = on_line_mm(survey, floats(surfaces["start_m"])[surface])
+    end_mm = on_line_mm(survey, floats(surfaces["end_m"])[surface])
+    bounds = np.arange(len(surveys) + 1) * SPAN_MM
+    cuts = np.sort(np.concatenate([start_mm, end_mm, bounds]))
+    cuts = cuts[np.append(True, cuts[1:] != cuts[:-1])]
+    first = np.searchsorted(cuts, start_mm)
+    covered = np.searchsorted(cuts, end_mm) - first
+    top = np.full(len(cuts) - 1, NO_SURFACE)
+    np.maximum.at(
+        top, np.repeat(first, covered) + ordinals(covered), np.repeat(np.arange(len(survey)), covered)
+    )
+    begins = np.flatnonzero((np.diff(top, prepend=-2) != 0) | (cuts[:-1] % SPAN_MM == 0))
+    return Stretches(
+        start_mm=cuts[begins],
+        end_mm=np.append(cuts[begins], cuts[-1])[1:],
+        survey=cuts[begins] // SPAN_MM,
+        surface=np.append(surface, NO_SURFACE)[top[begins]],
+        label_db=np.append(label_db, np.nan)[top[begins]],
+    )
+
+
+def _candidates(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> tuple[Ints, Ints, NDArray[np.float64]]:
+    """Each survey with each surface record that could lie under it and its label, the uppermost last."""
+
+    def coded(name: str, surface_name: str | None = None) -> tuple[Ints, Ints]:
+        both = pd.concat([pd.Series([""]), surveys[name], surfaces[surface_name or name]]).astype("str")
+        codes = pd.factorize(both)[0]
+        return codes[1 : len(surveys) + 1], codes[len(surveys) + 1 :]
+
+    def routes(records: pd.DataFrame, side: int) -> pd.DataFrame:
+        simulated = (records["provenance"] == "simulated").to_numpy()
+        route = (road[side] * 2**24 + link[side]) * 2 + simulated
+        return pd.DataFrame({"route": route, side: np.arange(len(records))})
+
+    road, link = coded("road"), coded("link")
+    pairs = routes(surveys, 0).merge(routes(surfaces, 1), on="route")
+    survey, surface = pairs[0].to_numpy(), pairs[1].to_numpy()
+    direction, lane, tyre = coded("direction"), coded("lane"), coded("tyre", "label_tyre")
+
+    def suits(codes: tuple[Ints, Ints]) -> NDArray[np.bool_]:
+        return np.asarray((codes[1][surface] == 0) | (codes[1][surface] == codes[0][survey]))
+
+    here = suits(direction) & suits(lane)
+    survey, surface = survey[here], surface[here]
+    laid, date = surfaces["laid"].astype("category"), surveys["date"].astype("category")
+    there = whole_months(laid.iloc[surface], date.iloc[survey]) >= 0
+    survey, surface = survey[there], surface[there]
+    speed_gap_kmh = floats(surfaces["label_speed_kmh"])[surface] - floats(surveys["ref_speed_kmh"])[survey]
+    label_db = floats(surfaces["label_cpx_db"])[surface]
+    labelled = suits(tyre) & (np.abs(speed_gap_kmh) <= SAME_SPEED_KMH) & ~np.isnan(label_db)
+    # The latest lies on top. Of one surface's rows, the one with the label wins, and then the most specific.
+    rank = laid.cat.codes.to_numpy(dtype=np.int64)[surface]
+    for is_better in (labelled, lane[1][surface] > 0, direction[1][surface] > 0, tyre[1][surface] > 0):
+        rank = rank * 2 + is_better
+    order = np.argsort(rank, kind="stable")
+    return survey[order], surface[order], np.where(labelled, label_db, np.nan)[order]
+
+
+def surveys_of(rows: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
+    """The distinct surveys among these rows, in order, and each row's number among them."""
+    groups = rows.groupby(SURVEY_KEY, dropna=False)
+    return groups.size().index.to_frame(index=False), groups.ngroup().to_numpy(dtype=np.int64)
+
+
+def surfaces_under(samples: pd.DataFrame, surfaces: pd.DataFrame) -> pd.Series:
+    """The name of the surface under the middle of each row; '' where none is recorded."""
+    surveys, survey = surveys_of(samples)
+    middle_m = floats(samples["start_m"] + samples["end_m"]) / 2
+    found = stretches(surveys, surfaces)
+    surface = found.surface[found.at(on_line_mm(survey, np.nan_to_num(middle_m)))]
+    names = np.append(surfaces["surface"].to_numpy(dtype=object), "")
+    return pd.Series(
+        names[np.where(np.isnan(middle_m), NO_SURFACE, surface)], index=samples.index, dtype="str"
+    )

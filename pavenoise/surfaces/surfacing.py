@@ -1,0 +1,80 @@
+"""A surface through time: when it was laid, when it is renewed, and what is known of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pavenoise.core.errors import InputError
+from pavenoise.surfaces import types as surfaces
+
+Years = NDArray[np.int64]
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+RSI_LIMIT_DB = 20.0
+LONGEST_LIFE_YEARS = 100
+QUEENSLAND = "Queensland "
+
+
+@dataclass(frozen=True)
+class Surfacing:
+    """A surface laid in a year and, unless `renew` is off, laid afresh at the end of each life.
+
+    `rsi_db`, measured in the year `measured`, and the surveys of `site_id` describe the surface laid in
+    `laid`, never its renewals. `low_noise` declares an agency's own product to be a low-noise surface.
+    `texture_mm` lets CRTN supply a correction where the fixed tables have none.
+    """
+
+    surface: str
+    laid: int
+    life_years: int | None = None
+    renew: bool = True
+    rsi_db: float | None = None
+    measured: int | None = None
+    site_id: str | None = None
+    low_noise: bool = False
+    texture_mm: float | None = None
+
+    def __post_init__(self) -> None:
+        check_range("laid", self.laid, FIRST_YEAR, LAST_YEAR)
+        check_range("life_years", self.life_years, 1, LONGEST_LIFE_YEARS)
+        check_range("rsi_db", self.rsi_db, -RSI_LIMIT_DB, RSI_LIMIT_DB)
+        check_range("measured", self.measured, self.laid, LAST_YEAR)
+        check_range("texture_mm", self.texture_mm, 0.1, 10)
+        if (self.rsi_db is None) != (self.measured is None):
+            raise InputError("An RSI and the year it was measured go together: give both, or neither.")
+
+    @property
+    def is_low_noise(self) -> bool:
+        return self.low_noise or surfaces.is_low_noise(self.surface)
+
+    @property
+    def life(self) -> int:
+        usual = surfaces.LOW_NOISE_LIFE_YEARS if self.is_low_noise else surfaces.life_years(self.code)
+        return self.life_years or usual
+
+    @property
+    def code(self) -> str:
+        """The surface's name without the prefix that marks Queensland's scale."""
+        return self.surface.removeprefix(QUEENSLAND)
+
+    @property
+    def in_queensland(self) -> bool:
+        return self.surface.startswith(QUEENSLAND)
+
+    @property
+    def first_renewal(self) -> int:
+        """The end of its life or, if it was measured after that, the year after the measurement."""
+        return max(self.laid + self.life, (self.measured or self.laid) + 1)
+
+    def is_original(self, years: Years) -> NDArray[np.bool_]:
+        return (years < self.first_renewal) | (not self.renew)
+
+    def age_years(self, years: Years) -> Years:
+        """Its age in each year. It is 0 in a year of renewal."""
+        return np.where(self.is_original(years), years - self.laid, (years - self.first_renewal) % self.life)
+
+
+def check_range(name: str, value: float | None, low: float, high: float) -> None:
+    """Refuse a value outside its range, NaN included. None passes."""
+    if value is not None and not low <= value <= high:
+        raise InputError(f"{name} is {value}: give a value from {low:g} to {high:g}.")

@@ -1,0 +1,1 @@
+"""The sentences that pages, commands and reports share."""

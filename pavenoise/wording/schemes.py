@@ -1,0 +1,109 @@
+"""What the page and the report both say of a scheme. Notes may have Markdown's bold."""
+
+import pandas as pd
+
+from pavenoise.acoustics.corrections.methods import RENEWAL_NOTE
+from pavenoise.planning.schemes import assessment
+from pavenoise.planning.schemes.levels import SchemeModel
+from pavenoise.propagation.crtn.levels import TERMS
+from pavenoise.wording.ageing import yes_no
+from pavenoise.wording.columns import Titles
+
+LEVELS_TITLE = "LA10,18h at the facade, without and with the scheme (dB)"
+SUMMARY: Titles = {
+    "short_term_quieter": ("Quieter at opening", 0),
+    "short_term_louder": ("Louder", 0),
+    "short_term_mean_db": "Mean (dB)",
+    "long_term_quieter": ("Quieter in 15th year", 0),
+    "long_term_louder": ("Louder", 0),
+    "long_term_mean_db": "Mean (dB)",
+    "insulation_dwellings": ("Insulation", 0),
+    "beyond_evidence": "Beyond the evidence",
+}
+RECEIVERS: Titles = {
+    "receiver": "Receiver",
+    "dwellings": "Dwellings",
+    "do_minimum_opening_db": "Without, opening",
+    "do_something_opening_db": "With, opening",
+    "do_minimum_year15_db": "Without, 15th",
+    "do_something_year15_db": "With, 15th",
+    "short_term_db": "Short term",
+    "short_term_band": "Its band",
+    "long_term_db": "Long term",
+    "long_term_band": "Its band",
+    "effect_level": "Level with it",
+}
+_CASE = {"link": "Link", "scenario": "Scenario", "year": "Year"}
+CORRECTIONS: Titles = {
+    **_CASE,
+    "surface": "Surface",
+    "age_years": "Age (years)",
+    "correction_db": ("Correction (dB)", 2),
+    "beyond_evidence": "Beyond the evidence",
+    "note": "Note",
+}
+CRTN_TERMS: Titles = {"receiver": "Receiver", **_CASE, "la10_db": "LA10,18h", **TERMS, "flags": "Flags"}
+INSULATION_NOTE = (
+    "The criteria are tested on the loudest of the 15 years, which for an ageing surface is often the "
+    "last before renewal, against the level without the scheme at opening. This screens; it does not "
+    f"decide eligibility. {RENEWAL_NOTE}"
+)
+METHODS_NOTE = (
+    "HA 213/08 and LA 111 use fixed corrections; the others depend on age. Mean changes are weighted by "
+    "dwellings. A blank means that the method has no correction for one of the surfaces."
+)
+LIVES_NOTE = (
+    "Every low-noise surface that is renewed takes this life, without the scheme too. The count jumps "
+    "about because the 15th year may fall just before a renewal, or just after."
+)
+
+
+def changes_note(model: SchemeModel) -> str:
+    limits = model.scheme.settings.assessment
+    short, long = ("{:g}, {:g} and {:g}".format(*limits.magnitudes_db(term)) for term in assessment.TERMS)
+    return (
+        f"**Short term** is with the scheme against without it, in {model.years[0]}: minor, moderate and "
+        f"major from {short} dB. **Long term** is with it in {model.years[-1]} against without it in "
+        f"{model.years[0]}: from {long} dB. Quieter and louder mean minor or more. These limits of LA 111 "
+        "are not verified against it."
+    )
+
+
+def effects_note(model: SchemeModel) -> str:
+    limits = model.scheme.settings.assessment
+    return (
+        "**LOAEL** and **SOAEL** are the lowest and the significant observed adverse effect levels, "
+        f"{limits.adverse_db:g} and {limits.significant_db:g} dB. They are set against the level with the "
+        "scheme, not against the change. Only the scheme's links are heard, so a level far from them all "
+        "is too low."
+    )
+
+
+def receiver_titles(receivers: pd.DataFrame) -> Titles:
+    cautions = {
+        name: title
+        for name, title in (("beyond_evidence", "Beyond the evidence"), ("flags", "Flags"))
+        if receivers[name].astype(bool).any()
+    }
+    return {**RECEIVERS, **cautions}
+
+
+def insulation_table(model: SchemeModel, receivers: pd.DataFrame) -> tuple[pd.DataFrame, Titles]:
+    limits = model.scheme.settings.assessment
+    criteria = {
+        "loud_enough": f"{limits.insulation_db:g} dB or more",
+        "rises_enough": f"Rises {limits.insulation_rise_db:g} dB",
+        "due_to_scheme": f"{limits.insulation_contribution_db:g} dB from altered roads",
+        "near_enough": f"Within {limits.insulation_reach_m:g} m",
+    }
+    known = receivers["insulation"] != assessment.NOT_ASSESSED
+    worded = receivers.assign(**{name: yes_no(receivers[name]) for name in criteria})
+    worded.loc[~known, list(criteria)] = ""
+    titles = {
+        "receiver": "Receiver",
+        "highest_db": "Highest (dB)",
+        "highest_year": "In",
+        **criteria,
+        "insulation": "Verdict",
+    }
+    return worded, titles

@@ -1,16 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-all check
+.PHONY: run test test-quick test-all check
 
 run: .venv/.for-running
 	$(BIN)/pavenoise serve $(ARGS)
 
 test: .venv/.for-testing
-	$(BIN)/pytest -n 2 --dist worksteal -m "not thorough" $(ARGS)
-
-test-all: .venv/.for-testing
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+test-quick: .venv/.for-testing
+	$(BIN)/pytest -n 2 --dist worksteal --ignore tests/browser $(ARGS)
+
+test-all: test
 
 check: .venv/.for-testing
 	$(BIN)/ruff check .

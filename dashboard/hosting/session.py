@@ -38,17 +38,17 @@ def policy() -> Policy:
         secrets = {}
     except (OSError, UnicodeError) as error:
         raise InputError(f"The secrets file cannot be read: {error}") from error
-    found = policy_from(secrets, base_path())
-    if found.private and not behind_gate:
+    settings = policy_from(secrets, base_path())
+    if settings.private and not behind_gate:
         raise InputError(
             "Streamlit alone gives downloads to anyone, so private = true needs `pavenoise serve` or "
             "`streamlit run dashboard/server.py`."
         )
     # A secrets file that is deleted or half written must not throw the doors open.
-    if _was_private and not found.private:
+    if _was_private and not settings.private:
         raise InputError("This server started private. Put private = true back, or restart it to open it.")
-    _was_private = found.private
-    return found
+    _was_private = settings.private
+    return settings
 
 
 def rights_for(claims: Mapping[str, Any], headers: Mapping[str, str]) -> Rights:

@@ -9,7 +9,9 @@ from contextlib import contextmanager
 import streamlit as st
 
 from parts import transcript, updates
+from parts.remedies import CONTROLS
 from pavenoise.core.errors import PavenoiseError
+from pavenoise.core.remedies import worded
 from pavenoise.reports.document import Heading, Text, plain
 from pavenoise.wording.network import TERMS
 
@@ -62,7 +64,8 @@ def simulated_notice(what: str) -> None:
 def guarded() -> Iterator[None]:
     """Show what goes wrong inside as a message, never as a traceback. Fragments need their own."""
     try:
-        yield
+        with worded(CONTROLS):
+            yield
     except PavenoiseError as error:
         transcript.add(Text(str(error), caution=True))
         st.error("  \n".join(literal(line) for line in str(error).splitlines()))

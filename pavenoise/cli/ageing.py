@@ -7,6 +7,7 @@ import typer
 
 from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
+from pavenoise.services.measurement.surveys import latest_passby_year
 
 SitesOption = Annotated[list[str] | None, typer.Option("--site", help="Only this site; may be repeated.")]
 SurfacesOption = Annotated[
@@ -78,7 +79,7 @@ def forecast(
     if surface is None or laid is None:
         rows = forecasts.site_outlook(ws, year, level, site or ())
     else:
-        year = max(forecasts.latest_survey_year(ws), laid) if year is None else year
+        year = max(latest_passby_year(ws), laid) if year is None else year
         rows = forecasts.outlook(ws, forecasts.unsurveyed(ws, surface, laid), year, level)
     emit(rows[[name for name in _OUTLOOK if name in rows]] if format is Format.table else rows, format)
     if rows.empty:

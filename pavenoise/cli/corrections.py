@@ -173,11 +173,11 @@ def scheme(
     from pavenoise.services.schemes import schemes
 
     ws = workspace_at(db)
-    found = schemes.find_scheme(ws, file)
+    chosen = schemes.find_scheme(ws, file)
     if toml:
-        print(scheme_text(found), end="")
+        print(scheme_text(chosen), end="")
     else:
-        model = schemes.scheme_model(ws, found)
+        model = schemes.scheme_model(ws, chosen)
         result = assessment.assess(model, method, life)
         if show is Show.methods:
             table = assessment.by_method(model, life)
@@ -185,8 +185,8 @@ def scheme(
             table = assessment.by_life(model, method or assessment.ageing_method(result.method))
         else:
             table = getattr(result, show.value).assign(method=result.method)
-        emit(table if format is Format.table else table.assign(scheme=found.name), format)
-        say("\n".join([f"{found.name}: {assessment.conclusion(result)}", *result.notes]))
+        emit(table if format is Format.table else table.assign(scheme=chosen.name), format)
+        say("\n".join([f"{chosen.name}: {assessment.conclusion(result)}", *result.notes]))
     if save:
-        schemes.save_scheme(ws, found)
-        say(f"Saved {found.name}.")
+        schemes.save_scheme(ws, chosen)
+        say(f"Saved {chosen.name}.")

@@ -12,23 +12,11 @@ import typer
 from pavenoise.cli.options import DbOption, RoadOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 from pavenoise.core.errors import InputError
+from pavenoise.kinds import NAMES as KIND_NAMES
 
 if TYPE_CHECKING:
     from pavenoise.services.importing.batch import ImportResult
 
-# Spelt out here so that --help need not load pandas; a test holds them to ingest.kinds.
-KIND_NAMES = (
-    "sites",
-    "spb",
-    "passby",
-    "surfaces",
-    "cpx",
-    "network",
-    "posts",
-    "traffic",
-    "receptors",
-    "texture",
-)
 KindArgument = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KIND_NAMES))]
 
 

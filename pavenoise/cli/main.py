@@ -11,7 +11,9 @@ import typer
 
 from pavenoise.cli.options import DbOption
 from pavenoise.cli.output import say
+from pavenoise.cli.remedies import FLAGS
 from pavenoise.core.errors import PavenoiseError
+from pavenoise.core.remedies import worded
 
 # Each module adds its commands with register(app), in the order that --help lists them.
 COMMAND_MODULES = (
@@ -61,7 +63,8 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8")
     try:
-        app(prog_name="pavenoise")
+        with worded(FLAGS):
+            app(prog_name="pavenoise")
     except PavenoiseError as error:
         say(str(error))
         sys.exit(1)

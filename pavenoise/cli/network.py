@@ -53,9 +53,9 @@ def locate(
         raise typer.BadParameter("--post and --chainage need --road.")
     ws = workspace_at(db)
     if file:
-        found = locate_file(ws, file, crs=crs, max_offset_m=max_offset, simulated=simulated)
+        places = locate_file(ws, file, crs=crs, max_offset_m=max_offset, simulated=simulated)
     elif lat is not None and lon is not None:
-        found = place.locate_points(
+        places = place.locate_points(
             ws,
             parse_angle(lat, "lat"),
             parse_angle(lon, "lon"),
@@ -66,12 +66,12 @@ def locate(
             simulated=simulated,
         )
     elif chainage is not None:
-        found = place.locate_chainage(ws, road or "", chainage, direction, simulated=simulated)
+        places = place.locate_chainage(ws, road or "", chainage, direction, simulated=simulated)
     else:
-        found = place.locate_post(ws, road or "", post or "", direction, simulated)
-    if "located" in found and not found["located"].all():
-        say(f"{(~found['located']).sum():,} of {len(found):,} could not be placed: the note says why.")
-    emit(found, format)
+        places = place.locate_post(ws, road or "", post or "", direction, simulated)
+    if "located" in places and not places["located"].all():
+        say(f"{(~places['located']).sum():,} of {len(places):,} could not be placed: the note says why.")
+    emit(places, format)
 
 
 def routes(
@@ -91,13 +91,15 @@ def routes(
     if breaks + misplaced + sections > 1:
         raise typer.BadParameter("Give only one of --breaks, --misplaced and --sections.")
     ws = workspace_at(db)
-    found = place.routes(ws, simulated)
-    if road and road_name(road) not in {*found.table["road"], *found.posts["road"]}:
+    network = place.routes(ws, simulated)
+    if road and road_name(road) not in {*network.table["road"], *network.posts["road"]}:
         raise InputError(f"The {road_name(road)} is not in the network. `pavenoise routes` lists its roads.")
-    if found.table.empty:
+    if network.table.empty:
         say("There are no routes. Make some with `pavenoise import network FILE`.")
     if misplaced:
-        table = found.posts.loc[found.posts["misplaced"]].drop(columns="misplaced")
+        table = network.posts.loc[network.posts["misplaced"]].drop(columns="misplaced")
     else:
-        table = found.breaks if breaks else found.sections if sections else place.route_table(ws, simulated)
+        table = (
+            network.breaks if breaks else network.sections if sections else place.route_table(ws, simulated)
+        )
     emit(table.loc[table["road"] == road_name(road)] if road else table, format)

@@ -134,13 +134,14 @@ def solver_kept_quiet() -> Iterator[None]:
 
 
 def yearly_budgets(budget: list[float], years: int | None) -> tuple[float, ...]:
-    from pavenoise.planning.priorities.options import MAX_YEARS, check_within
+    from pavenoise.core.ranges import require
+    from pavenoise.planning.priorities.options import MAX_YEARS
     from pavenoise.services.programme.planning import DEFAULT_YEARS
 
     if len(budget) > 1 and years not in (None, len(budget)):
         raise typer.BadParameter(f"Give one --budget for all years, or one for each of the {years}.")
     years = DEFAULT_YEARS if years is None else years
-    check_within("The number of years", years, 1, MAX_YEARS)
+    require("The number of years", years, 1, MAX_YEARS)
     return tuple(budget if len(budget) > 1 else budget * years)
 
 

@@ -16,7 +16,7 @@ class Shipped(StrEnum):
 
 
 def register(app: typer.Typer) -> None:
-    for command in (init, history, undo, exclude, remove, backup, restore):
+    for command in (init, history, undo, exclude, remove, backup, restore, upgrade):
         app.command()(command)
 
 
@@ -72,10 +72,11 @@ def backup(file: Path, db: DbOption = None) -> None:
     from pavenoise.core.errors import InputError
     from pavenoise.services.data.opening import workspace_path
     from pavenoise.store import backup
+    from pavenoise.store.workspace import Workspace
 
     if not workspace_path(db).exists():
         raise InputError(f"There is no workspace at {workspace_path(db)}. Name one with --db.")
-    backup.backup(workspace_at(db), file)
+    backup.backup(Workspace(workspace_path(db)), file)
     say(f"Wrote {file}.")
 
 
@@ -87,3 +88,12 @@ def restore(file: Path, db: DbOption = None) -> None:
 
     kept = backup.restore(Workspace(workspace_path(db)), file)
     say(f"Restored {file}." + (f" The workspace as it was is in {kept}." if kept else ""))
+
+
+def upgrade(db: DbOption = None) -> None:
+    """Bring an older workspace to today's format, as opening it does. The old file is kept."""
+    from pavenoise.services.data.opening import workspace_path
+    from pavenoise.store import upgrade
+
+    kept = upgrade.upgrade(workspace_path(db))
+    say(f"Upgraded. The old file is {kept}." if kept else "It has today's format already.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.arrays import Floats, floats
 
 
 def _month_and_day(dates: ArrayLike) -> tuple[Floats, Floats]:
@@ -39,6 +39,15 @@ def decimal_year(dates: ArrayLike) -> Floats:
 
 def year_of(dates: ArrayLike) -> Floats:
     return floats(np.floor(decimal_year(dates)))
+
+
+def this_year() -> int:
+    return int(pd.Timestamp.now().year)
+
+
+def latest_year(*choices: pd.Series) -> int:
+    """The year of the latest date in the first of these that has any; failing that, this year."""
+    return next((int(dates.max()[:4]) for dates in choices if len(dates)), this_year())
 
 
 @lru_cache(maxsize=4096)

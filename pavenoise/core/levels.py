@@ -1,13 +1,9 @@
 """Arithmetic on decibels."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
-
-
-def floats(values: ArrayLike) -> Floats:
-    return np.asarray(values, dtype=np.float64)
+from pavenoise.core.arrays import Floats, floats
 
 
 def energy(level_db: ArrayLike) -> Floats:
@@ -19,5 +15,7 @@ def decibels(relative_energy: ArrayLike) -> Floats:
 
 
 def round_tenth(level_db: ArrayLike) -> Floats:
-    """To 0.1 dB with halves up. The nudge keeps 100.15, which is 100.1499... in binary, a half."""
-    return floats(np.floor(floats(level_db) * 10 + 0.5 + 1e-8) / 10)
+    """To 0.1 dB, halves away from zero. The nudge keeps 100.15, which is 100.1499... in binary, a half."""
+    return floats(
+        np.copysign(np.floor(np.abs(floats(level_db)) * 10 + 0.5 + 1e-8) / 10, floats(level_db)) + 0.0
+    )

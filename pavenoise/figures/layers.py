@@ -37,7 +37,7 @@ class Key(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class MapLayer:
     """Cache a large one with ``ws.cached``: the page then encodes it once, and the browser draws it once."""
 
     marks: Sequence[Mark] = ()
@@ -50,7 +50,7 @@ class Layer:
 class Scene:
     """Layers from the bottom up. The view moves only when ``focus`` changes; by default it holds them all."""
 
-    layers: Sequence[Layer]
+    layers: Sequence[MapLayer]
     selected: Sequence[str] = field(default_factory=list)
     focus: Bounds | None = None
     simulated: bool = False
@@ -89,12 +89,12 @@ def points(
     style: Any = "solid",
     legend: Sequence[Key] = (),
     title: str = "",
-) -> Layer:
+) -> MapLayer:
     """A layer of points. Each keyword up to ``style`` is one value for all, or one for each."""
     places = np.column_stack([np.asarray(lat, dtype=float), np.asarray(lon, dtype=float)]).round(6)
     rows = zip(*_each(len(places), id, label, colour, size_px, style), places.tolist(), strict=True)
     marks = [Mark(*row) for row in rows if np.isfinite(row[-1]).all()]
-    return Layer(marks, legend, title, bounds_of(lat, lon))
+    return MapLayer(marks, legend, title, bounds_of(lat, lon))
 
 
 def lines(
@@ -107,7 +107,7 @@ def lines(
     style: Any = "solid",
     legend: Sequence[Key] = (),
     title: str = "",
-) -> Layer:
+) -> MapLayer:
     """A layer of shapely lines in longitude and latitude, later ones on top. None is left out."""
     shapes = _thinned(np.asarray(shapes, dtype=object))
     parts, owners = shapely.get_parts(shapes, return_index=True)
@@ -118,7 +118,7 @@ def lines(
         if len(path):
             paths[owner].append(path.tolist())
     rows = zip(*_each(len(shapes), id, label, colour, size_px, style), paths, strict=True)
-    return Layer([Mark(*row) for row in rows if row[-1]], legend, title, bounds_of(*lat_lon.T))
+    return MapLayer([Mark(*row) for row in rows if row[-1]], legend, title, bounds_of(*lat_lon.T))
 
 
 def _thinned(shapes: Any) -> Any:

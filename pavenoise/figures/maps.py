@@ -16,12 +16,12 @@ import folium
 from branca.element import MacroElement
 from folium.template import Template
 
-from pavenoise.figures.layers import Key, Layer, Scene
+from pavenoise.figures.layers import Key, MapLayer, Scene
 from pavenoise.figures.style import INK
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _CREDIT = '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors'
-_encoded_layers: WeakKeyDictionary[Layer, tuple[str, str]] = WeakKeyDictionary()
+_encoded_layers: WeakKeyDictionary[MapLayer, tuple[str, str]] = WeakKeyDictionary()
 
 
 def base_map(assets_url: str) -> folium.Map:
@@ -61,7 +61,7 @@ def _base64(value: Any) -> str:
     return base64.b64encode(json.dumps(value, separators=(",", ":")).encode()).decode()
 
 
-def _encoded(layer: Layer) -> tuple[str, str]:
+def _encoded(layer: MapLayer) -> tuple[str, str]:
     if layer not in _encoded_layers:
         text = _base64(list(layer.marks))
         _encoded_layers[layer] = hashlib.sha256(text.encode()).hexdigest()[:16], text

@@ -9,15 +9,15 @@ import shapely
 from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
 from pavenoise.core.dates import spoken
 from pavenoise.core.levels import round_tenth
+from pavenoise.core.text import signed
 from pavenoise.figures import layers
-from pavenoise.figures.layers import Key, Layer, Style
+from pavenoise.figures.layers import Key, MapLayer, Style
 from pavenoise.figures.style import BLUE, GREY, PURPLE, VERDICT_COLOURS, VERMILION, surface_colour
 from pavenoise.services.conformity.verdicts import Route
 from pavenoise.services.network.lengths import MAP_TABLES, latest_verdicts
 from pavenoise.services.network.place import PLACE_TABLES, routes, sections
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.types import surface_order
-from pavenoise.wording.ageing import signed
 
 COLOURINGS = {"rsi": "RSI", "surface": "Surface", "age": "Age"}
 # Upper ends of the bands, from blue for quiet or young to brown for loud or old.
@@ -53,7 +53,7 @@ def decibels_text(level_db: float) -> str:
     return f"{signed(level_db)} dB"
 
 
-def sites_layer(sites: pd.DataFrame, colouring: str = "rsi") -> Layer:
+def sites_layer(sites: pd.DataFrame, colouring: str = "rsi") -> MapLayer:
     """From ``workspace.surveys.sites``. A site with nothing to colour it by is hollow."""
     if colouring == "surface":
         names = sorted(set(sites["surface"]), key=surface_order)
@@ -91,7 +91,7 @@ def _site_label(site: pd.Series) -> str:
     )
 
 
-def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[str], title: str) -> Layer:
+def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[str], title: str) -> MapLayer:
     """From lengths with shapes, as ``workspace.lengths`` gives them."""
     labels = []
     for row, detail in zip(lengths.itertuples(), details, strict=True):
@@ -113,8 +113,8 @@ def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[s
     )
 
 
-def surveyed_layer(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> Layer:
-    def build() -> Layer:
+def surveyed_layer(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> MapLayer:
+    def build() -> MapLayer:
         lengths = latest_verdicts(ws, year, roads)
         rows = list(lengths.itertuples())
         ids = [f"length:{r.start_m:.0f}:{Route(r.road, r.direction, r.link, r.simulated)}" for r in rows]
@@ -130,21 +130,21 @@ def surveyed_layer(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> Lay
     return ws.cached(("surveyed layer", year, roads), MAP_TABLES, build)
 
 
-def roads_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> Layer:
+def roads_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> MapLayer:
     """The network, a line for each road. Slip roads show only on chosen roads."""
 
-    def build() -> Layer:
-        found = pd.concat([sections(ws), sections(ws, simulated=True).query("provenance == 'simulated'")])
-        found = found[found["road"].isin(roads)] if roads else found
-        if len(found) > MAX_ROADS and not roads:
-            found = found[found["function"].isin(["", "main carriageway"])]
-        names = found["road"] + np.where(found["provenance"] == "simulated", " (simulated)", "")
+    def build() -> MapLayer:
+        drawn = pd.concat([sections(ws), sections(ws, simulated=True).query("provenance == 'simulated'")])
+        drawn = drawn[drawn["road"].isin(roads)] if roads else drawn
+        if len(drawn) > MAX_ROADS and not roads:
+            drawn = drawn[drawn["function"].isin(["", "main carriageway"])]
+        names = drawn["road"] + np.where(drawn["provenance"] == "simulated", " (simulated)", "")
         joined = {
             name: shapely.line_merge(shapely.multilinestrings(shapely.get_parts(group.to_numpy())))
-            for name, group in found["geometry"].groupby(names.to_numpy())
+            for name, group in drawn["geometry"].groupby(names.to_numpy())
         }
         longest = sorted(joined, key=lambda name: joined[name].length)[-MAX_ROADS:]
-        mark = " (some simulated)" * bool((found["provenance"] == "simulated").any())
+        mark = " (some simulated)" * bool((drawn["provenance"] == "simulated").any())
         legend = [Key(f"road network{mark}", _ROAD_COLOUR, "line", size_px=2)] * bool(longest)
         return layers.lines(
             [joined[name] for name in longest], label=longest, colour=_ROAD_COLOUR, size_px=1.5, legend=legend
@@ -153,10 +153,10 @@ def roads_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> Layer:
     return ws.cached(("roads layer", roads), ["network"], build)
 
 
-def posts_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> Layer:
+def posts_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> MapLayer:
     """Marker posts: every one if they are few, else an even share. Misplaced ones come first."""
 
-    def build() -> Layer:
+    def build() -> MapLayer:
         posts = (
             routes(ws, simulated=True).posts
             if ws.holds("posts")

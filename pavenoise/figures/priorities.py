@@ -8,20 +8,22 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pavenoise.core.text import signed_db
 from pavenoise.figures import layers
-from pavenoise.figures.layers import Key, Layer, Scene
+from pavenoise.figures.layers import Key, MapLayer, Scene
 from pavenoise.figures.style import GREY
 from pavenoise.services.priorities.ranking import Ranking
-from pavenoise.services.priorities.reasons import signed_db
 
 # A map is sent again on every click, so a large network shows only the head of its ranking.
 MAX_DRAWN = 600
 # The share of the ranked sections at which each band ends. Width tells them apart as well as colour.
 _BANDS = ((0.05, "#7F2704", 9), (0.15, "#E6550D", 7), (0.4, "#FDAE6B", 5), (1.0, "#9ECAE1", 3))
-_layers: WeakKeyDictionary[Ranking, list[Layer]] = WeakKeyDictionary()
+_layers: WeakKeyDictionary[Ranking, list[MapLayer]] = WeakKeyDictionary()
 
 
-def shape_layers(shapes: np.ndarray, marks: pd.DataFrame, legend: Sequence[Key], title: str) -> list[Layer]:
+def shape_layers(
+    shapes: np.ndarray, marks: pd.DataFrame, legend: Sequence[Key], title: str
+) -> list[MapLayer]:
     """Sections as lines and lone sites as points, the first on top. `marks` has the keywords of a layer."""
     shapes, marks = shapes[::-1], marks.iloc[::-1]
     is_point = shapely.get_type_id(shapes) == shapely.GeometryType.POINT
@@ -39,7 +41,7 @@ def shape_layers(shapes: np.ndarray, marks: pd.DataFrame, legend: Sequence[Key],
     ]
 
 
-def _drawn(ranking: Ranking, rows: np.ndarray, with_legend: bool) -> list[Layer]:
+def _drawn(ranking: Ranking, rows: np.ndarray, with_legend: bool) -> list[MapLayer]:
     table = ranking.table.iloc[rows]
     ranked = int(ranking.table["rank"].notna().sum())
     shown = min(ranked, MAX_DRAWN)
@@ -72,7 +74,7 @@ def _label(row: Any) -> str:
     return f"{row.rank}. {row.section_id}, {row.road}\n{level}"
 
 
-def ranking_scene(ranking: Ranking, under: Sequence[Layer] = (), chosen: int | None = None) -> Scene:
+def ranking_scene(ranking: Ranking, under: Sequence[MapLayer] = (), chosen: int | None = None) -> Scene:
     """`chosen` is a row of the ranking, which is drawn however low it ranks."""
     if ranking not in _layers:
         _layers[ranking] = _drawn(ranking, np.arange(min(len(ranking.table), MAX_DRAWN)), True)

@@ -7,11 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
+from pavenoise.core.text import pounds
 from pavenoise.figures import layers
-from pavenoise.figures.layers import Key, Layer, Scene
+from pavenoise.figures.layers import Key, MapLayer, Scene
 from pavenoise.figures.priorities import shape_layers
 from pavenoise.figures.style import BLUE, GREY, INK, ORANGE, PALE, SERIES, chart_text, styled, surface_colour
-from pavenoise.services.priorities.reasons import pounds
 from pavenoise.services.programme.planning import NOTHING, OPTIMUM, WORST_FIRST, Programme
 
 MAX_DRAWN = 1500
@@ -125,7 +125,7 @@ def budget_chart(programme: Programme, curve: pd.DataFrame) -> go.Figure:
 
 
 def programme_scene(
-    programme: Programme, shapes: np.ndarray, under: Sequence[Layer] = (), year: int | None = None
+    programme: Programme, shapes: np.ndarray, under: Sequence[MapLayer] = (), year: int | None = None
 ) -> Scene:
     """The works by year, or one year's. `shapes` are from `workspace.programme_files.work_shapes`."""
     years = programme.plan.years

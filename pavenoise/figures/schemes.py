@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from pavenoise.core.text import counted, listed
 from pavenoise.figures.ageing.trend import SYMBOLS, key_trace
 from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.figures.style import BLUE, GREY, INK, SERIES, VERMILION, chart_text, styled, tick_text
 from pavenoise.planning.schemes.assessment import BANDS, TERMS
 from pavenoise.planning.schemes.tables import DO_MINIMUM
-from pavenoise.wording.ageing import counted, listed
 
 _BAND_COLOURS = ("#08407A", BLUE, "#9CCBEA", "#E3E7EA", "#F6C58F", VERMILION, "#7F2704", GREY)
 _COUNTS = {

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from pavenoise.core.arrays import Floats
 from pavenoise.figures.style import GREY, INK, SERIES, styled
 from pavenoise.lab.tyre.levels import a_weighting_db
 from pavenoise.lab.tyre.result import Result
@@ -120,7 +121,7 @@ def mode_chart(result: Result, mode: int) -> go.Figure:
 def field_chart(result: Result, line: int, plan: bool, beside: Sequence[Result]) -> go.Figure:
     """The plan at the side microphones' height, or the side view through the (outer) tyre's centre."""
 
-    def levels(one: Result) -> np.typing.NDArray[np.float64]:
+    def levels(one: Result) -> Floats:
         return np.asarray((one.field.plan_db if plan else one.field.side_db)[line])
 
     field, microphones = result.field, result.case.microphones_m

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice, with_remedy
 from pavenoise.ingest.fields import Field, Kind
 from pavenoise.ingest.parsing.columns import EVIDENCE_TEXTS, NUMERIC, Habits, parse_texts
 from pavenoise.ingest.parsing.dates import day_order_in
@@ -85,7 +86,7 @@ def _check(kind: Kind, sheet: Sheet, choices: Choices) -> Checked:
     match = match_sheet(kind, sheet, choices)
     _refuse_unclear_columns(kind, sheet, choices, match)
     crs = parse_crs(choices.crs) if choices.crs else None
-    table = Checked(kind, sheet, match.columns, crs, notes=list(sheet.notes))
+    table = Checked(sheet, match.columns, crs, notes=list(sheet.notes))
     if unused := [name for name in sheet.cells.columns if name not in match.columns.values()]:
         table.notes.append(f"Columns not used: {', '.join(unused)}.")
     if sheet.overlong_rows:
@@ -95,7 +96,7 @@ def _check(kind: Kind, sheet: Sheet, choices: Choices) -> Checked:
             "The row has more cells than the header. "
             f"Put quotes round any cell that holds “{sheet.separator}”.",
         )
-    habits = _habits(table, choices)
+    habits = _habits(kind, table, choices)
     for name, header in match.columns.items():
         _parse_column(table, kind.field(name), header, habits)
     for name, text in field_names(kind, choices.values).items():
@@ -112,8 +113,7 @@ def _refuse_unclear_columns(kind: Kind, sheet: Sheet, choices: Choices, match: M
         if column and name not in match.columns and name not in values:
             faults.append(f"there is no column “{column}” to use as {name}.")
     faults += [
-        f"no column gives {need}. Name the column with --map FIELD=COLUMN, "
-        "or give one value with --set FIELD=VALUE."
+        with_remedy(f"no column gives {need}.", Choice.COLUMN_OR_VALUE)
         for need in unmet_needs(kind, sheet, choices)
     ]
     for name, rivals in match.rivals.items():
@@ -122,7 +122,9 @@ def _refuse_unclear_columns(kind: Kind, sheet: Sheet, choices: Choices, match: M
             rival for rival in rivals if not cells[rival].astype("str").equals(cells[first].astype("str"))
         ]:
             faults.append(
-                f"“{first}” and “{differing[0]}” could both be {name}. Choose with --map {name}=COLUMN."
+                with_remedy(
+                    f"“{first}” and “{differing[0]}” could both be {name}.", Choice.COLUMN, field=name
+                )
             )
     if faults:
         lines = [f"{sheet.title}: {fault}" for fault in faults]
@@ -131,16 +133,16 @@ def _refuse_unclear_columns(kind: Kind, sheet: Sheet, choices: Choices, match: M
         raise InputError(f"{sheet.title} has a header but no rows. Add the rows below it.")
 
 
-def _habits(table: Checked, choices: Choices) -> Habits:
+def _habits(kind: Kind, table: Checked, choices: Choices) -> Habits:
     def texts_of(*types: str, most: int | None = None) -> list[str]:
-        headers = (header for name, header in table.columns.items() if table.kind.field(name).type in types)
+        headers = (header for name, header in table.columns.items() if kind.field(name).type in types)
         return [text for header in headers for text in table.sheet.cells[header].cat.categories[:most]]
 
     shown = day_order_in(texts_of("date"))
     day_first = choices.day_first if choices.day_first is not None else "month" not in shown or "day" in shown
     if shown:
         proven = choices.day_first is not None or shown != {"either"}
-        doubt = "" if proven else " Nothing in the file shows the order: if that is wrong, use --month-first."
+        doubt = "" if proven else with_remedy(" Nothing in the file shows the order.", Choice.MONTH_FIRST)
         table.notes.append(f"Dates were read {'day' if day_first else 'month'} first.{doubt}")
     return Habits(
         choices.decimal_mark or decimal_mark_in(texts_of(*NUMERIC, most=EVIDENCE_TEXTS)),

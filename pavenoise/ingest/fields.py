@@ -1,14 +1,11 @@
 """How a kind of data is declared."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-if TYPE_CHECKING:
-    from pavenoise.ingest.table import Checked
+from pavenoise.ingest.table import Checked
 
 # "chainage" is a number or a marker post, "lat" and "lon" an angle, and "shape" well-known text.
 FieldType = Literal["text", "number", "chainage", "lat", "lon", "date", "flag", "shape"]
@@ -30,6 +27,11 @@ class Field:
     tidy: Callable[[str], str] | None = None
     # What a blank means.
     default: str | bool = ""
+    # False for one that the rules only use to work out others.
+    stored: bool = True
+    whole: bool = False
+    # False for one that a template leaves out.
+    usual: bool = True
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,17 @@ class Kind:
     needs: tuple[str, ...] = ()
     # Checks across columns, which may also fill in what follows from others.
     rules: tuple[Callable[[Checked], None], ...] = ()
+    # The columns that tell stored records apart. A kind without any is read but never stored.
+    key: str = ""
+    # Stored, but neither imported nor exported.
+    bookkeeping: tuple[Field, ...] = ()
+    # Whether a simulated record may share its key with a real one, each kept to its own kind.
+    simulated_apart: bool = True
+    # Fields that an export puts after the rest.
+    stored_last: tuple[str, ...] = ()
+
+    def has(self, name: str) -> bool:
+        return any(field.name == name for field in self.fields)
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.land import land
 from pavenoise.ingest.parsing.columns import DECIMALS
 from pavenoise.ingest.table import Checked
 from pavenoise.network import coordinates
-from pavenoise.network.coordinates import WGS84, Floats
+from pavenoise.network.coordinates import WGS84
 
 LINE_DECIMALS = 7
 _NO_SHAPE = np.array(None, dtype=object)
@@ -33,8 +34,8 @@ def optional_position(table: Checked) -> None:
     lat, lon = table.numbers("lat").copy(), table.numbers("lon").copy()
     for source in sources:
         wanted = np.isnan(lat) & np.isnan(lon)
-        if wanted.any() and (found := source(table)):
-            lat[wanted], lon[wanted] = found[0][wanted], found[1][wanted]
+        if wanted.any() and (position := source(table)):
+            lat[wanted], lon[wanted] = position[0][wanted], position[1][wanted]
     table.frame["lat"], table.frame["lon"] = lat.round(DECIMALS), lon.round(DECIMALS)
     table.reject(np.isnan(lat) != np.isnan(lon), "lat", "Only one coordinate is given. Give both.")
     _reject_impossible(table, lat, lon, "lat")
@@ -76,15 +77,15 @@ def _from_text(table: Checked) -> tuple[Floats, Floats] | None:
     if "position" not in table.frame:
         return None
     cells = table.frame["position"].array
-    found, faults = np.full((len(cells.categories), 2), np.nan), {}
+    lat_lon, faults = np.full((len(cells.categories), 2), np.nan), {}
     for code, text in enumerate(cells.categories):
         try:
-            found[code] = coordinates.parse_position(text) if text else np.nan
+            lat_lon[code] = coordinates.parse_position(text) if text else np.nan
         except InputError as error:
             faults[code] = str(error)
     unreadable = np.isin(cells.codes, list(faults)) & ~table.has("lat", "lon")
     table.reject(unreadable, "position", lambda at: faults[int(cells.codes[at])])
-    return found[cells.codes, 0], found[cells.codes, 1]
+    return lat_lon[cells.codes, 0], lat_lon[cells.codes, 1]
 
 
 def _from_shapes(table: Checked) -> tuple[Floats, Floats] | None:

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from pavenoise.core.arrays import Flags, Ints
 from pavenoise.ingest.table import Checked
-
-Ints = NDArray[np.int64]
 
 
 def key_codes(frame: pd.DataFrame, key: Sequence[str]) -> Ints:
@@ -33,7 +31,7 @@ def repeat_numbers(frame: pd.DataFrame, key: Sequence[str]) -> Ints:
     return np.asarray(codes.groupby(codes).cumcount(), dtype=np.int64)
 
 
-def settle_repeats(table: Checked, key: Sequence[str], remedy: str) -> NDArray[np.bool_]:
+def settle_repeats(table: Checked, key: Sequence[str], remedy: str) -> Flags:
     """Reject rows that share a key and disagree. Returns the rows that merely repeat an earlier one."""
     codes = key_codes(table.frame, key)
     copies = np.zeros(len(codes), dtype=bool)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from pavenoise.core.arrays import Flags, Floats
 from pavenoise.core.errors import InputError
-from pavenoise.ingest.fields import Kind
 from pavenoise.ingest.readers.sheets import Sheet
 
 PROBLEM_COLUMNS = ["file", "row", "column", "value", "problem", "remedy"]
@@ -17,15 +18,18 @@ MAX_LISTED = 10_000
 MAX_IN_MESSAGE = 100
 
 
+def problem_line(problem: Any) -> str:
+    column = f", column {problem.column}" if problem.column else ""
+    return f"{problem.file}, row {problem.row}{column}: {problem.problem} {problem.remedy}"
+
+
 class BadRowsError(InputError):
     """``problems`` has the file, row, column, value, problem and remedy of each of an import's faults."""
 
     def __init__(self, problems: pd.DataFrame, bad_rows: int) -> None:
         self.problems, self.bad_rows = problems, bad_rows
         lines = [f"Nothing was stored: {bad_rows:,} {'row has' if bad_rows == 1 else 'rows have'} problems."]
-        for problem in problems.head(MAX_IN_MESSAGE).itertuples():
-            column = f", column {problem.column}" if problem.column else ""
-            lines.append(f"{problem.file}, row {problem.row}{column}: {problem.problem} {problem.remedy}")
+        lines += map(problem_line, problems.head(MAX_IN_MESSAGE).itertuples())
         if len(problems) > MAX_IN_MESSAGE:
             lines.append(f"Those are the first {MAX_IN_MESSAGE} problems.")
         super().__init__("\n".join(lines))
@@ -35,12 +39,11 @@ class BadRowsError(InputError):
 class Checked:
     """``frame`` has a column for each field that the file gives, by position; its text is categories."""
 
-    kind: Kind
     sheet: Sheet
     columns: dict[str, str]
     crs: str | None = None
     frame: pd.DataFrame = field(init=False)
-    bad: NDArray[np.bool_] = field(init=False)
+    bad: Flags = field(init=False)
     problems: list[pd.DataFrame] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -48,13 +51,13 @@ class Checked:
         self.frame = pd.DataFrame(index=pd.RangeIndex(len(self.sheet.cells)))
         self.bad = np.zeros(len(self.frame), dtype=bool)
 
-    def numbers(self, name: str) -> NDArray[np.float64]:
+    def numbers(self, name: str) -> Floats:
         """A column of numbers; all NaN if the file lacks it."""
         if name in self.frame:
             return np.asarray(self.frame[name], dtype=np.float64)
         return np.broadcast_to(np.nan, len(self.frame))
 
-    def has(self, *names: str) -> NDArray[np.bool_]:
+    def has(self, *names: str) -> Flags:
         """Which rows have a value in all these columns."""
         filled = np.full(len(self.frame), all(name in self.frame for name in names))
         for column in (self.frame[name] for name in names if name in self.frame):
@@ -72,36 +75,36 @@ class Checked:
     def reject(
         self, rows: ArrayLike, name: str, message: str | Callable[[int], str], *, even_if_bad: bool = False
     ) -> None:
-        """Record a problem in a field of these rows. The message's last sentence is the remedy.
+        """Record a problem in a field of these rows. The last sentence, with any “Or …”, is the remedy.
 
         A row that is bad already is passed over, since one unreadable cell would trip every rule on it.
         """
-        found = np.flatnonzero(np.asarray(rows) & (even_if_bad | ~self.bad))
-        if not len(found):
+        positions = np.flatnonzero(np.asarray(rows) & (even_if_bad | ~self.bad))
+        if not len(positions):
             return
-        self.bad[found] = True
-        found = found[:MAX_LISTED]
+        self.bad[positions] = True
+        positions = positions[:MAX_LISTED]
         header = self.columns.get(name)
         sentences = [
-            (message if isinstance(message, str) else message(int(at))).rpartition(". ") for at in found
+            _problem_and_remedy(message if isinstance(message, str) else message(int(at))) for at in positions
         ]
         listed = {
             "file": self.sheet.title,
-            "row": self.sheet.cells.index[found],
+            "row": self.sheet.cells.index[positions],
             "column": header or name,
-            "value": self.sheet.cells[header].iloc[found].astype("str").to_numpy() if header else "",
-            "problem": [f"{problem}." for problem, _, _ in sentences],
-            "remedy": [remedy for _, _, remedy in sentences],
+            "value": self.sheet.cells[header].iloc[positions].astype("str").to_numpy() if header else "",
+            "problem": [problem for problem, _ in sentences],
+            "remedy": [remedy for _, remedy in sentences],
         }
         self.problems.append(pd.DataFrame(listed))
 
     def note(self, rows: ArrayLike, what: str) -> None:
         """Tell the user something about these rows without refusing them."""
-        found = np.flatnonzero(np.asarray(rows) & ~self.bad)
-        if len(found):
-            named = ", ".join(str(self.row_number(at)) for at in found[:5])
-            more = f" and {len(found) - 5:,} more" if len(found) > 5 else ""
-            self.notes.append(f"{'Row' if len(found) == 1 else 'Rows'} {named}{more}: {what}")
+        positions = np.flatnonzero(np.asarray(rows) & ~self.bad)
+        if len(positions):
+            named = ", ".join(str(self.row_number(at)) for at in positions[:5])
+            more = f" and {len(positions) - 5:,} more" if len(positions) > 5 else ""
+            self.notes.append(f"{'Row' if len(positions) == 1 else 'Rows'} {named}{more}: {what}")
 
     def rejected_rows(self) -> pd.DataFrame:
         """The bad rows as the file had them, each with what is wrong."""
@@ -109,6 +112,12 @@ class Checked:
         reasons = (problems["column"] + ": " + problems["problem"]).groupby(problems["row"]).agg(" ".join)
         rows = self.sheet.cells[self.bad].astype("str")
         return rows.assign(rejected_from=self.sheet.title, rejected_row=rows.index, rejected_because=reasons)
+
+
+def _problem_and_remedy(message: str) -> tuple[str, str]:
+    first, joint, alternative = message.partition(". Or ")
+    problem, _, remedy = first.rpartition(". ")
+    return f"{problem}.", remedy + joint + alternative
 
 
 def problems_of(tables: Iterable[Checked]) -> pd.DataFrame:

@@ -12,6 +12,14 @@ def needed(field: Field) -> Field:
     return replace(field, required=True)
 
 
+def unstored(*fields: Field, usual: bool = True) -> tuple[Field, ...]:
+    return tuple(replace(field, stored=False, usual=usual) for field in fields)
+
+
+def counter(name: str, help: str) -> Field:
+    return Field(name, "number", help, whole=True)
+
+
 def number(
     name: str, unit: str, low: float, high: float, help: str, example: str = "", synonyms: str = ""
 ) -> Field:
@@ -132,7 +140,11 @@ MARKER_POST = Field(
     "marker_post", "text", "Marker post, such as 56/8", "1/2", "mp, post, marker, marker post ref, post ref"
 )
 PROVENANCE = Field(
-    "provenance", "text", "Kept from an export: published, simulated or imported", tidy=words.provenance
+    "provenance",
+    "text",
+    "Kept from an export: published, simulated or imported",
+    tidy=words.provenance,
+    usual=False,
 )
 POSITION = (
     Field(
@@ -155,30 +167,33 @@ POSITION = (
         low=-180,
         high=180,
     ),
-    number(
-        "easting",
-        "m",
-        -3e7,
-        3e7,
-        "Grid easting, instead of longitude",
-        "",
-        "eastings, east, x, os easting, os x, x coordinate, bng easting",
-    ),
-    number(
-        "northing",
-        "m",
-        -3e7,
-        3e7,
-        "Grid northing, instead of latitude",
-        "",
-        "northings, north, y, os northing, os y, y coordinate, bng northing",
-    ),
-    Field(
-        "position",
-        "text",
-        "Both coordinates in one cell, or a grid reference",
-        synonyms="gps, gps position, coordinates, grid ref, grid reference, os grid ref, ngr, lat lon, "
-        "lat long",
+    *unstored(
+        number(
+            "easting",
+            "m",
+            -3e7,
+            3e7,
+            "Grid easting, instead of longitude",
+            "",
+            "eastings, east, x, os easting, os x, x coordinate, bng easting",
+        ),
+        number(
+            "northing",
+            "m",
+            -3e7,
+            3e7,
+            "Grid northing, instead of latitude",
+            "",
+            "northings, north, y, os northing, os y, y coordinate, bng northing",
+        ),
+        Field(
+            "position",
+            "text",
+            "Both coordinates in one cell, or a grid reference",
+            synonyms="gps, gps position, coordinates, grid ref, grid reference, os grid ref, ngr, lat lon, "
+            "lat long",
+        ),
+        usual=False,
     ),
 )
 A_POSITION = "lat lon | easting northing | position | geometry"

@@ -1,13 +1,20 @@
-"""The ten kinds of data. Matching, parsing, checks, templates and exports all follow from these."""
+"""Every kind's declaration, by name."""
 
 from dataclasses import replace
+from importlib import import_module
 
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.fields import Kind
-from pavenoise.kinds import noise, roads
+from pavenoise.kinds import NAMES, cpx
 from pavenoise.kinds.common import PROVENANCE
 
-KINDS = {kind.name: replace(kind, fields=(*kind.fields, PROVENANCE)) for kind in (*noise.KINDS, *roads.KINDS)}
+
+def _with_provenance(kind: Kind) -> Kind:
+    return replace(kind, fields=(*kind.fields, PROVENANCE))
+
+
+KINDS = {name: _with_provenance(import_module(f"pavenoise.kinds.{name}").KIND) for name in NAMES}
+STORED = KINDS | {cpx.RUNS.name: _with_provenance(cpx.RUNS)}
 
 
 def kind_named(name: str) -> Kind:

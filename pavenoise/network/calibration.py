@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pavenoise.network.projection import Flags, Floats, Ints
+from pavenoise.core.arrays import Flags, Floats, Ints
 
 # Two posts agree when their numbers and the road between them differ by no more than this.
 AGREEMENT_M = 25.0

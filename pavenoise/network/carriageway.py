@@ -3,9 +3,10 @@
 import numpy as np
 import shapely
 
+from pavenoise.core.arrays import Floats, Ints, Shapes, spread
 from pavenoise.network.chaining import JOIN_M
-from pavenoise.network.projection import Floats, Ints, Plane, Shapes
-from pavenoise.network.segments import Segments, spread
+from pavenoise.network.projection import Plane
+from pavenoise.network.segments import Segments
 
 # Chainages are written to the metre, so a route's end may be overshot by half of one.
 _ROUNDING_M = 0.5

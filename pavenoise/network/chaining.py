@@ -8,7 +8,7 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from pavenoise.network.projection import Floats
+from pavenoise.core.arrays import Floats
 from pavenoise.network.segments import Segments
 
 # Ends this close are one node drawn twice; a longer gap is a break in the route.

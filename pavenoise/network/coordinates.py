@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError
 from pyproj.network import set_network_enabled  # type: ignore[attr-defined]
 
+from pavenoise.core.arrays import Flags, Floats
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice
 
-Floats = NDArray[np.float64]
 WGS84, BRITISH_GRID, IRISH_GRID = "EPSG:4326", "EPSG:27700", "EPSG:29903"
 _GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 _NUMBER = r"\d+(?:[.,]\d+)?"
@@ -97,7 +97,7 @@ def to_lat_lon(x: Floats, y: Floats, crs: str) -> tuple[Floats, Floats]:
     return np.asarray(lat), np.asarray(lon)
 
 
-def in_british_isles(lat: Floats, lon: Floats) -> NDArray[np.bool_]:
+def in_british_isles(lat: Floats, lon: Floats) -> Flags:
     return (lat > 49) & (lat < 61.2) & (lon > -11) & (lon < 2.1)
 
 
@@ -119,6 +119,7 @@ def detect_crs(x: Floats, y: Floats, land: shapely.Geometry) -> str:
         return BRITISH_GRID
     fits = "both the British and the Irish grid" if british >= 0.5 else "neither degrees nor the British grid"
     raise InputError(
-        f"The file names no coordinate system, and its numbers fit {fits}. Name the system, "
-        f"such as --crs {BRITISH_GRID} for the British National Grid or {IRISH_GRID} for the Irish."
+        f"The file names no coordinate system, and its numbers fit {fits}.",
+        Choice.CRS,
+        examples=f"{BRITISH_GRID} for the British National Grid, or {IRISH_GRID} for the Irish",
     )

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pavenoise.core.arrays import Flags, Floats, Ints
 from pavenoise.network.nearest import NONE, Allowed, SegmentIndex
-from pavenoise.network.projection import Flags, Floats, Ints
 
 HEADING_TOLERANCE_DEG = 60.0
 _ANY = -1
@@ -40,9 +40,9 @@ def _codes(known: "pd.Series[str]", asked: ArrayLike | None, count: int) -> tupl
     if asked is None:
         return of_routes, np.full(count, _ANY)
     codes, distinct = pd.factorize(np.atleast_1d(np.asarray(asked, dtype=object)))
-    found = names.get_indexer(pd.Index(distinct))
-    found = np.where(distinct == "", _ANY, np.where(found < 0, len(names), found))
-    return of_routes, np.broadcast_to(np.append(found, _ANY)[codes], count)
+    numbers = names.get_indexer(pd.Index(distinct))
+    numbers = np.where(distinct == "", _ANY, np.where(numbers < 0, len(names), numbers))
+    return of_routes, np.broadcast_to(np.append(numbers, _ANY)[codes], count)
 
 
 def nearest_segments(
@@ -75,27 +75,27 @@ def nearest_segments(
         agrees: Flags = ~(cosine < least_cosine)
         return agrees & suits(point, segment) if wishes.restricted else agrees
 
-    found = index.within_reach(xy, with_traffic)
-    missed = (found == NONE) | (index.foot(xy, found)[1] > max_offset_m)
+    nearest = index.within_reach(xy, with_traffic)
+    missed = (nearest == NONE) | (index.foot(xy, nearest)[1] > max_offset_m)
     if missed.any():
         rest = _anywhere(index, route_of, np.where(missed[:, None], xy, np.nan), wishes, allowed)
-        found[missed] = rest[missed]
-    doubtful = np.flatnonzero(missed & (found != NONE))
+        nearest[missed] = rest[missed]
+    doubtful = np.flatnonzero(missed & (nearest != NONE))
     contrary = np.zeros(len(xy), bool)
-    contrary[doubtful] = ~with_traffic(doubtful, found[doubtful])
-    return found, contrary
+    contrary[doubtful] = ~with_traffic(doubtful, nearest[doubtful])
+    return nearest, contrary
 
 
 def _anywhere(
     index: SegmentIndex, route_of: Ints, xy: Floats, wishes: Wishes, allowed: Allowed | None
 ) -> Ints:
-    found = index.within_reach(xy, allowed)
-    far = np.flatnonzero((found == NONE) & np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1]))
+    nearest = index.within_reach(xy, allowed)
+    far = np.flatnonzero((nearest == NONE) & np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1]))
     asked = pd.DataFrame({"road": wishes.road[far], "direction": wishes.direction[far]})
     routes = np.arange(route_of.max() + 1)
     for rows in asked.groupby(["road", "direction"]).indices.values():
         points = far[rows]
         among = np.flatnonzero(wishes.suit(np.full(len(routes), points[0]), routes)[route_of])
         if len(among):
-            found[points] = index.at_any_distance(xy[points], among)
-    return found
+            nearest[points] = index.at_any_distance(xy[points], among)
+    return nearest

@@ -42,8 +42,10 @@ def places_at(
     keys = table.loc[wanted & ((table["link"] == link) | (link is None)), KEY]
     if link is None:
         keys = keys.loc[(keys["link"] == "") | table["calibrated"]]
-    found = [routes.position(key.road, key.direction, key.link, chainage_m) for key in keys.itertuples()]
-    places = keys.assign(chainage_m=chainage_m, lat=[p[0][0] for p in found], lon=[p[1][0] for p in found])
+    positions = [routes.position(key.road, key.direction, key.link, chainage_m) for key in keys.itertuples()]
+    places = keys.assign(
+        chainage_m=chainage_m, lat=[p[0][0] for p in positions], lon=[p[1][0] for p in positions]
+    )
     return with_marker_posts(routes, places.dropna(subset="lat").reset_index(drop=True))[PLACE_COLUMNS]
 
 

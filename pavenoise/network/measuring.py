@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from pavenoise.core.arrays import Floats, Ints
 from pavenoise.network import calibration
 from pavenoise.network.calibration import Stretch
 from pavenoise.network.chaining import JOIN_M, agreement, chain
 from pavenoise.network.nearest import NONE, SegmentIndex
-from pavenoise.network.projection import Floats, Ints
 from pavenoise.network.segments import Segments
 
 BY_NETWORK, BY_POSTS, BY_LENGTH = "network", "posts", "length"
@@ -109,11 +109,11 @@ def _sight(route: Segments, posts: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame(columns=["chainage_m", "along_m", "offset_m"], dtype=float)
     index = SegmentIndex(route)
     xy = posts[["x", "y"]].to_numpy(dtype=float)
-    found = index.within_reach(xy)
-    along_m, offset_m = index.foot(xy, found)
+    nearest = index.within_reach(xy)
+    along_m, offset_m = index.foot(xy, nearest)
     # A post past the end of a line would be dragged back on to it.
-    overshoot_m = np.abs(index.cosine(found, *(xy - route.point_at(found, along_m)).T))
-    beside = (found != NONE) & (offset_m <= POST_REACH_M) & (overshoot_m <= JOIN_M)
+    overshoot_m = np.abs(index.cosine(nearest, *(xy - route.point_at(nearest, along_m)).T))
+    beside = (nearest != NONE) & (offset_m <= POST_REACH_M) & (overshoot_m <= JOIN_M)
     seen = posts[["chainage_m", "carriageway"]].assign(along_m=along_m, offset_m=offset_m)
     return seen.loc[beside].sort_values(["along_m", "chainage_m"])
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from pavenoise.core.arrays import Flags
 from pavenoise.network.measuring import LETTER_SIGNS, POST_REACH_M
-from pavenoise.network.projection import Flags
 
 MAIN_LETTERS = ("", *LETTER_SIGNS)
 OUT_OF_STEP = "out of step with the chainage of its road"

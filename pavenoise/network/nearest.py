@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from pavenoise.network.projection import Flags, Floats, Ints
-from pavenoise.network.segments import Segments, spread
+from pavenoise.core.arrays import Flags, Floats, Ints, spread
+from pavenoise.network.segments import Segments
 
 # Says, for pairs of point and segment, whether the point may be placed on the segment.
 Allowed = Callable[[Ints, Ints], Flags]
@@ -91,26 +91,26 @@ class SegmentIndex:
 
     def within_reach(self, xy: Floats, allowed: Allowed | None = None) -> Ints:
         """The nearest allowed segment within `WIDE_REACH_M` of each point, else `NONE`."""
-        found = np.full(len(xy), NONE, dtype=np.int64)
+        nearest = np.full(len(xy), NONE, dtype=np.int64)
         left = np.flatnonzero(np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1]))
         if not len(self.segments):
-            return found
+            return nearest
         # The fine grid repays its building only when there are many points.
         if len(left) > len(self.segments) / 4:
-            self._search(self._close, xy, left, allowed, found)
-            left = left[found[left] == NONE]
+            self._search(self._close, xy, left, allowed, nearest)
+            left = left[nearest[left] == NONE]
         if len(left):
-            self._search(self._wide, xy, left, allowed, found)
-        return found
+            self._search(self._wide, xy, left, allowed, nearest)
+        return nearest
 
     def at_any_distance(self, xy: Floats, among: Ints) -> Ints:
         """The nearest of the segments `among` to each point."""
         ends = np.stack([self.segments.tail[among], self.segments.head[among]], axis=1)
         tree = shapely.STRtree(np.asarray(shapely.linestrings(ends)))
         point, segment = tree.query_nearest(np.asarray(shapely.points(xy)), all_matches=False)
-        found = np.full(len(xy), NONE, dtype=np.int64)
-        found[point] = among[segment]
-        return found
+        nearest = np.full(len(xy), NONE, dtype=np.int64)
+        nearest[point] = among[segment]
+        return nearest
 
     def foot(self, xy: Floats, which: Ints) -> tuple[Floats, Floats]:
         """The measure at each point's foot on its segment, and its distance from there."""
@@ -129,7 +129,7 @@ class SegmentIndex:
         share = np.clip((x * dx + y * dy) * self._inverse_square[which], 0, 1)
         return share, (x - share * dx) ** 2 + (y - share * dy) ** 2
 
-    def _search(self, grid: _Grid, xy: Floats, points: Ints, allowed: Allowed | None, found: Ints) -> None:
+    def _search(self, grid: _Grid, xy: Floats, points: Ints, allowed: Allowed | None, nearest: Ints) -> None:
         for batch, counts, candidates in grid.batches(xy, points):
             x, y = np.repeat(xy[batch, 0], counts), np.repeat(xy[batch, 1], counts)
             _, square = self._project(x, y, candidates)
@@ -139,4 +139,4 @@ class SegmentIndex:
             least = np.minimum.reduceat(square, starts)
             winners = np.where(square == np.repeat(least, counts), candidates, NONE)
             best = np.maximum.reduceat(winners, starts)
-            found[batch] = np.where(least <= grid.reach_m**2, best, NONE)
+            nearest[batch] = np.where(least <= grid.reach_m**2, best, NONE)

@@ -6,12 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pyproj
 import shapely
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-Shapes = NDArray[np.object_]
+from pavenoise.core.arrays import Floats, Shapes
 
 METRES_PER_DEGREE = 111_195.0
 BRITISH_NATIONAL_GRID = 27700

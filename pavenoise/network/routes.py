@@ -9,14 +9,15 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
+from pavenoise.core.arrays import Flags, Floats, Ints, Shapes
 from pavenoise.network import misplaced
 from pavenoise.network.carriageway import Carriageway
 from pavenoise.network.locating import Wishes, nearest_segments
 from pavenoise.network.measuring import BY_LENGTH, BY_NETWORK, POST_REACH_M, Measured, measure
 from pavenoise.network.nearest import NONE, SegmentIndex
-from pavenoise.network.projection import Flags, Floats, Ints, Plane, Shapes
+from pavenoise.network.projection import Plane
 from pavenoise.network.segments import Segments
-from pavenoise.network.slip_roads import Sidings
+from pavenoise.network.slip_roads import SlipRoads
 
 MAX_OFFSET_M = 50.0
 MAIN_FUNCTIONS = ("", "main carriageway")
@@ -87,17 +88,17 @@ class Routes:
     @cached_property
     def breaks(self) -> pd.DataFrame:
         """Where a route stops and starts again, or its chainage jumps."""
-        found = [carriageway.breaks() for carriageway in self._carriageways]
-        route = np.repeat(np.arange(len(found)), [len(part["gap_m"]) for part in found])
+        tables = [carriageway.breaks() for carriageway in self._carriageways]
+        route = np.repeat(np.arange(len(tables)), [len(part["gap_m"]) for part in tables])
         frame = self.table[KEY].iloc[route].reset_index(drop=True)
         for name in ("start_m", "end_m", "gap_m", "lat", "lon"):
-            frame[name] = np.concatenate([np.zeros(0), *(part[name] for part in found)])
+            frame[name] = np.concatenate([np.zeros(0), *(part[name] for part in tables)])
         return frame
 
     @cached_property
-    def sidings(self) -> Sidings:
+    def slip_roads(self) -> SlipRoads:
         """Slip roads, roundabouts and lay-bys: on no route, but `position` and `lines` know them by link."""
-        return Sidings(self._others, set(self._numbers), self.plane)
+        return SlipRoads(self._others, set(self._numbers), self.plane)
 
     @cached_property
     def _index(self) -> SegmentIndex:
@@ -193,7 +194,7 @@ class Routes:
         number = self._number(road, direction, link)
         if number is not None:
             return self._carriageways[number]
-        return self.sidings.carriageway(road, direction, link) if link else None
+        return self.slip_roads.carriageway(road, direction, link) if link else None
 
     def _number(self, road: str, direction: str, link: str) -> int | None:
         """The route of that name; one without a direction serves both."""

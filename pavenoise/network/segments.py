@@ -6,13 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import shapely
 
-from pavenoise.network.projection import Flags, Floats, Ints, Shapes
-
-
-def spread(counts: Ints) -> tuple[Ints, Ints]:
-    """For `counts[i]` items of each owner i: every item's owner, and its rank within it."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
+from pavenoise.core.arrays import Flags, Floats, Ints, Shapes, spread
 
 
 @dataclass(frozen=True)

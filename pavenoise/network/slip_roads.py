@@ -11,7 +11,7 @@ from pavenoise.network.segments import Segments
 _KEY = ["road", "direction", "link"]
 
 
-class Sidings:
+class SlipRoads:
     """A siding keeps the link and chainage that the network gives it, unless that link is a route's.
 
     Otherwise its link is its section_id, and its chainage runs from 0 at its first vertex. `sections` has the

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pavenoise.network.projection import METRES_PER_DEGREE, Floats
+from pavenoise.core.arrays import Floats
+from pavenoise.network.projection import METRES_PER_DEGREE
 
 # Headings are taken between fixes at least this far apart, so that GPS scatter cannot turn them.
 BASELINE_M = 30.0
@@ -29,7 +30,7 @@ def headings_deg(lat: ArrayLike, lon: ArrayLike) -> Floats:
     steps_m = np.hypot(east_steps_m, np.diff(north_m, prepend=0))
     run = np.cumsum(steps_m > max(JUMP_M, 5 * float(np.median(steps_m[1:]))))
     first, last = np.searchsorted(run, run, side="left"), np.searchsorted(run, run, side="right") - 1
-    found = np.full(len(lats), np.nan)
+    bearings_deg = np.full(len(lats), np.nan)
     left, fixes = np.arange(len(lats)), 1
     # Widen each window until its ends are far enough apart, or it holds the whole run.
     while len(left):
@@ -37,7 +38,7 @@ def headings_deg(lat: ArrayLike, lon: ArrayLike) -> Floats:
         east, north = east_m[ahead] - east_m[behind], north_m[ahead] - north_m[behind]
         whole = (behind == first[left]) & (ahead == last[left])
         clear = np.hypot(east, north) >= np.where(whole, BASELINE_M / 3, BASELINE_M)
-        found[left[clear]] = np.degrees(np.arctan2(east, north))[clear] % 360
+        bearings_deg[left[clear]] = np.degrees(np.arctan2(east, north))[clear] % 360
         left, fixes = left[~clear & ~whole], fixes * 2
-    headings[known] = found
+    headings[known] = bearings_deg
     return headings

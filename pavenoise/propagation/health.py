@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.arrays import Floats, floats
 
 
 @dataclass(frozen=True)

@@ -167,4 +167,4 @@ class Report:
 
 def plain(markdown: str) -> str:
     """The words of a page's caption: without its bold and code marks, and with users' text unescaped."""
-    return re.sub(r"\\([!-/:-@\[-`{-~])|\*\*|`|\u2060| +(?=\n)", lambda found: found[1] or "", markdown)
+    return re.sub(r"\\([!-/:-@\[-`{-~])|\*\*|`|\u2060| +(?=\n)", lambda match: match[1] or "", markdown)

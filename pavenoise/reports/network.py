@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pavenoise.acoustics.conformity.sections import DEFAULTS, FAIL
+from pavenoise.core.ranges import require
+from pavenoise.core.text import counted
 from pavenoise.figures import network
 from pavenoise.figures.ageing.forecast import MOST_CURVES, forecast_chart
 from pavenoise.figures.ageing.trend import ageing_chart
@@ -16,12 +18,12 @@ from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table
 from pavenoise.reports.maps import roads_under, site_names
 from pavenoise.services.ageing import forecast as forecasts
 from pavenoise.services.ageing import trend as trends
-from pavenoise.services.measurement.surveys import surveys
+from pavenoise.services.measurement.surveys import latest_passby_year, surveys
 from pavenoise.services.network import overview
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, check_range
+from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR
 from pavenoise.wording import network as captions
-from pavenoise.wording.ageing import counted, outlook_sentence, trend_sentence
+from pavenoise.wording.ageing import outlook_sentence, trend_sentence
 from pavenoise.wording.columns import Titles
 
 MOST_NAMED, MOST_SITES_IN_FULL, MOST_SURVEYS_CHARTED = 6, 12, 5000
@@ -51,7 +53,7 @@ def network_report(
     """As the Network page opens, unless given the ``sites`` in view and the ``filters`` that chose them."""
     latest = overview.default_year(ws, roads)
     year = latest if year is None else year
-    check_range("year", year, FIRST_YEAR, LAST_YEAR)
+    require("year", year, FIRST_YEAR, LAST_YEAR)
     modelled = year > latest if modelled is None else modelled
     if sites is None:
         sites = overview.sites_on_map(ws, year, modelled=modelled)
@@ -154,7 +156,7 @@ def sites_report(
     """As of the year of these sites' latest survey, unless another is given."""
     outlook = forecasts.site_outlook(ws, year, level_db, site_ids)
     year = int(outlook["year"].iloc[0])
-    modelled = year > forecasts.latest_survey_year(ws, site_ids) if modelled is None else modelled
+    modelled = year > latest_passby_year(ws, site_ids) if modelled is None else modelled
     sites = overview.sites_on_map(ws, year, modelled=modelled).set_index("site_id", drop=False)
     sites = sites.loc[list(dict.fromkeys(site_ids))].reset_index(drop=True)
     history, trend = surveys(ws), trends.trend(ws, site_ids)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from pavenoise.core.text import pounds
 from pavenoise.figures import priorities
 from pavenoise.figures import programme as figures
 from pavenoise.planning.priorities.options import MEASURES, Valuation, has_placeholders
@@ -11,7 +12,6 @@ from pavenoise.reports import provenance
 from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text
 from pavenoise.reports.maps import roads_under
 from pavenoise.services.priorities.ranking import ORDERS, Ranking
-from pavenoise.services.priorities.reasons import pounds
 from pavenoise.services.programme import files
 from pavenoise.services.programme.planning import Programme
 from pavenoise.store.workspace import Workspace

@@ -60,16 +60,16 @@ def report(
     if len(asked) > 1:
         raise InputError(f"A report has one subject, and these choices are for {' and for '.join(asked)}.")
     if road:
-        found = road_report(ws, road, direction, date, settings or DEFAULTS)
+        document = road_report(ws, road, direction, date, settings or DEFAULTS)
     elif scheme:
-        found = scheme_report(ws, scheme, method, life_years)
+        document = scheme_report(ws, scheme, method, life_years)
     elif programme is not None:
-        found = programme_report(
+        document = programme_report(
             ws, load_programme(ws, programme) if isinstance(programme, str) else programme
         )
     elif asked in (["a road"], ["a scheme"]):
         raise InputError(f"These choices are for a report on {asked[0]}. Say which.")
     else:
-        found = sites_report(ws, site_ids, year) if site_ids else network_report(ws, year)
-    save_file(ws, Path(path), WRITERS[format](found))
-    return [*[found.warning] * found.simulated, *found.findings]
+        document = sites_report(ws, site_ids, year) if site_ids else network_report(ws, year)
+    save_file(ws, Path(path), WRITERS[format](document))
+    return [*[document.warning] * document.simulated, *document.findings]

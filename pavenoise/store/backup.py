@@ -4,9 +4,9 @@ import shutil
 from pathlib import Path
 
 from pavenoise.core.errors import InputError
-from pavenoise.store import files
+from pavenoise.store import files, migrations
 from pavenoise.store.change import require_editor
-from pavenoise.store.schema import TABLES
+from pavenoise.store.upgrade import run_steps
 from pavenoise.store.workspace import Workspace
 
 
@@ -24,22 +24,24 @@ def backup(ws: Workspace, target: Path) -> None:
 def restore(ws: Workspace, source: Path) -> Path | None:
     """Put a backup in the workspace's place, damaged or not. Returns where the replaced file is kept."""
     require_editor(ws)
-    _read_all(source)
-    kept = None
+    version, kept = _read_all(source), None
     with files.write_lock(ws.path), files.draft_of(ws.path) as draft:
-        shutil.copyfile(source, draft)
         if ws.path.exists():
-            names = (files.beside(ws.path, f"before-restore-{number}") for number in range(1, 10_000))
-            kept = next(name for name in names if not name.exists())
-            shutil.copy(ws.path, kept)
+            kept = files.keep_copy(ws.path, draft, "before-restore")
+        shutil.copyfile(source, draft)
+        if kept:
             shutil.copymode(ws.path, draft)
+        if version < migrations.FORMAT_VERSION:
+            run_steps(draft, version)
         files.put_in_place(draft, ws.path)
     return kept
 
 
-def _read_all(path: Path) -> None:
-    """DuckDB checks a block's checksum only when it reads that block."""
-    files.check_format(path)
+def _read_all(path: Path) -> int:
+    """Returns its format. DuckDB checks a block's checksum only when it reads that block."""
+    version = files.format_of(path)
     with files.reading(path) as connection:
-        for table in ("history", "versions", *TABLES, *(f"removed_{name}" for name in TABLES)):
-            connection.execute(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {table}").fetchall()
+        for (table,) in connection.execute("SHOW TABLES").fetchall():
+            name = table.replace('"', '""')
+            connection.execute(f'SELECT bit_xor(hash(COLUMNS(*))) FROM "{name}"').fetchall()
+    return version

@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from pavenoise.core.arrays import Flags
 from pavenoise.core.errors import ReadOnlyError
+from pavenoise.core.provenance import PROVENANCES
 from pavenoise.store import files
 from pavenoise.store.cache import remembered
-from pavenoise.store.schema import FLAG, NUMBER, PROVENANCES, TABLES, TEXT, default_sql
+from pavenoise.store.schema import FLAG, NUMBER, TABLES, TEXT
 from pavenoise.store.workspace import Workspace, quoted, where
 
 T = TypeVar("T")
@@ -34,7 +35,7 @@ class Outcome:
 class Comparison:
     """New records against stored ones. ``stored`` has those that differ, by the new one's position."""
 
-    is_stored: NDArray[np.bool_]
+    is_stored: Flags
     stored: pd.DataFrame
 
 
@@ -65,7 +66,8 @@ class Change(Workspace):
         if records.empty:
             return
         self.query(
-            f"INSERT INTO {table} SELECT *, {self.change_id} FROM ({_complete(table, records, provenance)})",
+            f"INSERT INTO {table} BY NAME SELECT *, {self.change_id} AS change_id "
+            f"FROM ({_complete(table, records, provenance)})",
             incoming=_known_columns(table, records),
         )
         self.outcome.added += len(records)
@@ -97,7 +99,7 @@ class Change(Workspace):
     def _remove_where(self, table: str, condition: str, parameters: list[Any], **frames: pd.DataFrame) -> int:
         # What this very change added needs no keeping: undo would only take it out again.
         kept = self.query(
-            f"INSERT INTO removed_{table} SELECT *, {self.change_id} FROM {table} "
+            f"INSERT INTO removed_{table} BY NAME SELECT *, {self.change_id} AS removed_by FROM {table} "
             f"WHERE change_id <> {self.change_id} AND {condition}",
             parameters,
             **frames,
@@ -149,7 +151,7 @@ def _complete(table: str, records: pd.DataFrame, provenance: str, *extra: str) -
         raise ValueError(f"Unknown provenance {provenance!r}")
     expressions = []
     for name, sql_type in TABLES[table].columns.items():
-        default = f"'{provenance}'" if name == "provenance" else default_sql(name, sql_type)
+        default = f"'{provenance}'" if name == "provenance" else TABLES[table].default_sql(name)
         value = f'"{name}"::{sql_type}' if name in records else f"{default}::{sql_type}"
         if name in records and sql_type in (TEXT, FLAG):
             value = f"coalesce({value}, {default})"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.conformity.sections import Segments
+from pavenoise.acoustics.conformity.sections import CpxSegments
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M
 from pavenoise.store.schema import CPX_SURVEY_KEY
 from pavenoise.store.workspace import Workspace, where
@@ -23,7 +23,7 @@ def cpx_surveys(ws: Workspace, **equals: Any) -> pd.DataFrame:
     return ws.cached((sql, *parameters), ["cpx"], lambda: ws.query(sql, parameters))
 
 
-def cpx_segments(ws: Workspace, **equals: Any) -> Segments:
+def cpx_segments(ws: Workspace, **equals: Any) -> CpxSegments:
     """Segments for judging. One that is invalid, or short of 20 m, has no level."""
     condition, parameters = where("cpx", equals)
     key = ", ".join(_KEY)
@@ -43,7 +43,7 @@ def cpx_segments(ws: Workspace, **equals: Any) -> Segments:
             params=parameters,
         ).to_arrow_table()
         connection.unregister("firsts")
-    return Segments.from_runs(
+    return CpxSegments.from_runs(
         runs.to_pandas(),
         np.diff(firsts, append=len(hashes)),
         rows["start_m"].to_numpy(),

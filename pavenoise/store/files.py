@@ -5,6 +5,7 @@ changes a copy and renames it over the original. Readers attach the file briefly
 """
 
 import os
+import shlex
 import shutil
 import time
 from collections.abc import Iterator
@@ -15,7 +16,9 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from pavenoise.core.errors import WorkspaceError
-from pavenoise.store.schema import FORMAT_VERSION, creation_statements
+from pavenoise.core.remedies import Choice
+from pavenoise.store import migrations
+from pavenoise.store.schema import creation_statements
 
 Connection = duckdb.DuckDBPyConnection
 LOCK_WAIT_S = 900
@@ -29,7 +32,7 @@ _FILE_FAULTS = (
 )
 
 
-def _attach(path: Path, *, read_only: bool) -> Connection:
+def attach(path: Path, *, read_only: bool) -> Connection:
     # connect(path) would go on serving a file that has since been replaced.
     connection = duckdb.connect(
         ":memory:", config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
@@ -46,9 +49,7 @@ def _attach(path: Path, *, read_only: bool) -> Connection:
 
 
 def _unusable(path: Path, reason: str) -> WorkspaceError:
-    return WorkspaceError(
-        f"{path} {reason}. It has been left untouched. Restore a backup, or name another file with --db."
-    )
+    return WorkspaceError(f"{path} {reason}. It has been left untouched. Restore a backup.", Choice.WORKSPACE)
 
 
 def _first_line(error: Exception) -> str:
@@ -58,7 +59,7 @@ def _first_line(error: Exception) -> str:
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
     try:
-        with _attach(path, read_only=True) as connection:
+        with attach(path, read_only=True) as connection:
             yield connection
     except duckdb.Error as error:
         if isinstance(error, _FILE_FAULTS) or "corrupt" in str(error).lower():
@@ -66,8 +67,8 @@ def reading(path: Path) -> Iterator[Connection]:
         raise
 
 
-def check_format(path: Path) -> None:
-    """Refuse a file that is not a workspace which this release can read."""
+def format_of(path: Path) -> int:
+    """Refuses a file that is not a workspace, or is from a newer release."""
     try:
         with path.open("rb") as file:
             magic = file.read(12)[8:]
@@ -82,11 +83,25 @@ def check_format(path: Path) -> None:
             ).fetchall()
         except (duckdb.CatalogException, duckdb.BinderException, ValueError) as error:
             raise _unusable(path, "is a database, but not a pavenoise workspace") from error
-    if version > FORMAT_VERSION:
+    if version > migrations.FORMAT_VERSION:
         raise WorkspaceError(
-            f"{path} has format {version}, from a newer pavenoise; this one reads format {FORMAT_VERSION}. "
-            "It has been left untouched. Upgrade pavenoise to open it."
+            f"{path} has format {version}, from a newer pavenoise; this one reads format "
+            f"{migrations.FORMAT_VERSION}. It has been left untouched. Upgrade pavenoise to open it."
         )
+    return int(version)
+
+
+def needs_upgrade(path: Path, version: int, obstacle: str = "") -> WorkspaceError:
+    return WorkspaceError(
+        f"{path} has format {version}, and must be upgraded to format {migrations.FORMAT_VERSION}.{obstacle}",
+        Choice.UPGRADE,
+        path=shlex.quote(str(path)),
+    )
+
+
+def check_format(path: Path) -> None:
+    if (version := format_of(path)) < migrations.FORMAT_VERSION:
+        raise needs_upgrade(path, version)
 
 
 def beside(path: Path, suffix: str) -> Path:
@@ -125,12 +140,21 @@ def draft_of(path: Path) -> Iterator[Path]:
         clear()
 
 
+def keep_copy(path: Path, draft: Path, label: str) -> Path:
+    """Copy the file to an unused name beside it, whole or not at all."""
+    names = (beside(path, f"{label}-{number}") for number in range(1, 10_000))
+    kept = next(name for name in names if not name.exists())
+    shutil.copy(path, draft)
+    put_in_place(draft, kept)
+    return kept
+
+
 def open_draft(path: Path, draft: Path, *, fresh: bool) -> Connection:
     """A writable copy of the workspace or, if ``fresh``, an empty one."""
     if not fresh:
         check_format(path)
         shutil.copy(path, draft)
-    connection = _attach(draft, read_only=False)
+    connection = attach(draft, read_only=False)
     if fresh:
         connection.execute(";".join(["BEGIN", *creation_statements(), "COMMIT"]))
     return connection

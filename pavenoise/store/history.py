@@ -34,7 +34,9 @@ def undo(ws: Workspace, expected_change_id: int | None = None) -> str:
         for table in TABLES:
             taken = change.query(f"DELETE FROM {table} WHERE change_id = {target}").iat[0, 0]
             kept = f"FROM removed_{table} WHERE removed_by = {target}"
-            restored = change.query(f"INSERT INTO {table} SELECT * EXCLUDE (removed_by) {kept}").iat[0, 0]
+            restored = change.query(f"INSERT INTO {table} BY NAME SELECT * EXCLUDE (removed_by) {kept}").iat[
+                0, 0
+            ]
             change.query(f"DELETE {kept}")
             change.outcome.added += int(restored)
             change.outcome.removed += int(taken)

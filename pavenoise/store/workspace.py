@@ -68,9 +68,9 @@ class Workspace:
             for name, frame in frames.items():
                 connection.register(name, as_arrow(frame))
             if sql.startswith("SELECT"):
-                found = connection.sql(sql, params=list(parameters)).to_arrow_table()
+                rows = connection.sql(sql, params=list(parameters)).to_arrow_table()
                 # An empty result has no chunks at all, which pandas cannot merge.
-                result = (found if len(found) else found.schema.empty_table()).to_pandas()
+                result = (rows if len(rows) else rows.schema.empty_table()).to_pandas()
             else:
                 result = connection.execute(sql, parameters).df()
             for name in frames:

@@ -8,14 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from pavenoise.core.arrays import Flags, Floats, Ints, floats, ordinals
 from pavenoise.core.dates import whole_months
-from pavenoise.core.levels import floats
 
-Ints = NDArray[np.int64]
 SURVEY_KEY = ["road", "direction", "link", "lane", "date", "tyre", "ref_speed_kmh", "provenance"]
 NO_SURFACE = -1
+# The lane by the microphone and nearest the dwellings, which stands for its carriageway.
+NEARSIDE = ("", "1")
 # Each survey's share of the line, and where its chainage 0 lies in it.
 SPAN_MM, ORIGIN_MM = 2**36, 2**34
 # 50 mph and 80 km/h are one reference speed.
@@ -30,13 +31,8 @@ def on_line_mm(survey: ArrayLike, chainage_m: ArrayLike, repeats: Ints | int = 1
     return line_mm
 
 
-def chainage_of(line_mm: Ints) -> NDArray[np.float64]:
+def chainage_of(line_mm: Ints) -> Floats:
     return ((line_mm & (SPAN_MM - 1)) - ORIGIN_MM) / 1000
-
-
-def ordinals(counts: Ints) -> Ints:
-    """0, 1, … for each count in turn."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 @dataclass(frozen=True)
@@ -47,13 +43,13 @@ class Stretches:
     end_mm: Ints
     survey: Ints
     surface: Ints
-    label_db: NDArray[np.float64]
+    label_db: Floats
 
     def at(self, line_mm: Ints) -> Ints:
         return np.searchsorted(self.start_mm, line_mm, side="right") - 1
 
 
-def stretches(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> Stretches:
+def surface_stretches(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> Stretches:
     survey, surface, label_db = _candidates(surveys, surfaces)
     start_mm = on_line_mm(survey, floats(surfaces["start_m"])[surface])
     end_mm = on_line_mm(survey, floats(surfaces["end_m"])[surface])
@@ -76,7 +72,7 @@ def stretches(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> Stretches:
     )
 
 
-def _candidates(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> tuple[Ints, Ints, NDArray[np.float64]]:
+def _candidates(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> tuple[Ints, Ints, Floats]:
     """Each survey with each surface record that could lie under it and its label, the uppermost last."""
 
     def coded(name: str, surface_name: str | None = None) -> tuple[Ints, Ints]:
@@ -94,7 +90,7 @@ def _candidates(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> tuple[Ints, In
     survey, surface = pairs[0].to_numpy(), pairs[1].to_numpy()
     direction, lane, tyre = coded("direction"), coded("lane"), coded("tyre", "label_tyre")
 
-    def suits(codes: tuple[Ints, Ints]) -> NDArray[np.bool_]:
+    def suits(codes: tuple[Ints, Ints]) -> Flags:
         return np.asarray((codes[1][surface] == 0) | (codes[1][surface] == codes[0][survey]))
 
     here = suits(direction) & suits(lane)
@@ -123,8 +119,8 @@ def surfaces_under(samples: pd.DataFrame, surfaces: pd.DataFrame) -> pd.Series:
     """The name of the surface under the middle of each row; '' where none is recorded."""
     surveys, survey = surveys_of(samples)
     middle_m = floats(samples["start_m"] + samples["end_m"]) / 2
-    found = stretches(surveys, surfaces)
-    surface = found.surface[found.at(on_line_mm(survey, np.nan_to_num(middle_m)))]
+    under = surface_stretches(surveys, surfaces)
+    surface = under.surface[under.at(on_line_mm(survey, np.nan_to_num(middle_m)))]
     names = np.append(surfaces["surface"].to_numpy(dtype=object), "")
     return pd.Series(
         names[np.where(np.isnan(middle_m), NO_SURFACE, surface)], index=samples.index, dtype="str"

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pavenoise.core.arrays import Flags, Ints
 from pavenoise.core.errors import InputError
-from pavenoise.surfaces import types as surfaces
+from pavenoise.core.ranges import require
+from pavenoise.surfaces.types import LOW_NOISE_LIFE_YEARS, SurfaceType, surface_type
 
-Years = NDArray[np.int64]
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 RSI_LIMIT_DB = 20.0
 LONGEST_LIFE_YEARS = 100
@@ -35,21 +35,25 @@ class Surfacing:
     texture_mm: float | None = None
 
     def __post_init__(self) -> None:
-        check_range("laid", self.laid, FIRST_YEAR, LAST_YEAR)
-        check_range("life_years", self.life_years, 1, LONGEST_LIFE_YEARS)
-        check_range("rsi_db", self.rsi_db, -RSI_LIMIT_DB, RSI_LIMIT_DB)
-        check_range("measured", self.measured, self.laid, LAST_YEAR)
-        check_range("texture_mm", self.texture_mm, 0.1, 10)
+        require("laid", self.laid, FIRST_YEAR, LAST_YEAR)
+        require("life_years", self.life_years, 1, LONGEST_LIFE_YEARS)
+        require("rsi_db", self.rsi_db, -RSI_LIMIT_DB, RSI_LIMIT_DB)
+        require("measured", self.measured, self.laid, LAST_YEAR)
+        require("texture_mm", self.texture_mm, 0.1, 10)
         if (self.rsi_db is None) != (self.measured is None):
             raise InputError("An RSI and the year it was measured go together: give both, or neither.")
 
     @property
+    def type(self) -> SurfaceType:
+        return surface_type(self.code)
+
+    @property
     def is_low_noise(self) -> bool:
-        return self.low_noise or surfaces.is_low_noise(self.surface)
+        return self.low_noise or self.type.is_low_noise
 
     @property
     def life(self) -> int:
-        usual = surfaces.LOW_NOISE_LIFE_YEARS if self.is_low_noise else surfaces.life_years(self.code)
+        usual = LOW_NOISE_LIFE_YEARS if self.is_low_noise else self.type.life_years
         return self.life_years or usual
 
     @property
@@ -66,15 +70,9 @@ class Surfacing:
         """The end of its life or, if it was measured after that, the year after the measurement."""
         return max(self.laid + self.life, (self.measured or self.laid) + 1)
 
-    def is_original(self, years: Years) -> NDArray[np.bool_]:
+    def is_original(self, years: Ints) -> Flags:
         return (years < self.first_renewal) | (not self.renew)
 
-    def age_years(self, years: Years) -> Years:
+    def age_years(self, years: Ints) -> Ints:
         """Its age in each year. It is 0 in a year of renewal."""
         return np.where(self.is_original(years), years - self.laid, (years - self.first_renewal) % self.life)
-
-
-def check_range(name: str, value: float | None, low: float, high: float) -> None:
-    """Refuse a value outside its range, NaN included. None passes."""
-    if value is not None and not low <= value <= high:
-        raise InputError(f"{name} is {value}: give a value from {low:g} to {high:g}.")

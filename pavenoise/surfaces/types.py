@@ -1,15 +1,18 @@
 """Surface types. They are open-ended: a name that is not known here forms its own group."""
 
 import re
+from dataclasses import dataclass
+from functools import lru_cache
 
+# The reference of RSI, and the name that stands for low-noise surfaces in general.
+HRA, GENERIC = "HRA", "generic"
 LOW_NOISE = ("6mm", "10mm", "14mm")
-CONCRETE = ("EAC", "PCC")
+# Types that are expected to age alike.
+GROUPS = QUIET_GROUP, HARD_GROUP, OTHER_GROUP = ("low-noise", "HRA and concrete", "other")
 LOW_NOISE_LIFE_YEARS = 10
 # Planning assumptions, not findings: PPR485 gives a life only for low-noise surfaces.
-_LIFE_YEARS = {"HRA": 20, "EAC": 30, "PCC": 30}
+_LIFE_YEARS = {HRA: 20, "EAC": 30, "PCC": 30}
 _OTHER_LIFE_YEARS = 15
-# "Long past its life" is half as long again.
-PROBABLY_RESURFACED_LIVES = 1.5
 
 _SPELLINGS = {
     "HRA": ("hotrolledasphalt",),
@@ -32,20 +35,38 @@ def surface_name(text: str) -> str:
     return _CANONICAL.get(squeezed, " ".join(text.split()))
 
 
-def is_low_noise(surface: str) -> bool:
-    return surface in (*LOW_NOISE, "generic")
+@dataclass(frozen=True)
+class SurfaceType:
+    """``pavement`` says which set of CPX corrections applies: porous, concrete or dense."""
+
+    name: str
+    pavement: str
+    group: str
+    life_years: int
+
+    @property
+    def is_low_noise(self) -> bool:
+        return self.group == QUIET_GROUP
+
+    @property
+    def is_hra(self) -> bool:
+        return self.name == HRA
 
 
-def life_years(surface: str) -> int:
-    return LOW_NOISE_LIFE_YEARS if is_low_noise(surface) else _LIFE_YEARS.get(surface, _OTHER_LIFE_YEARS)
+@lru_cache(maxsize=4096)
+def surface_type(name: str) -> SurfaceType:
+    if name in (*LOW_NOISE, GENERIC):
+        return SurfaceType(name, "dense", QUIET_GROUP, LOW_NOISE_LIFE_YEARS)
+    pavement = _pavement(name)
+    group = HARD_GROUP if name == HRA or pavement == "concrete" else OTHER_GROUP
+    return SurfaceType(name, pavement, group, _LIFE_YEARS.get(name, _OTHER_LIFE_YEARS))
 
 
-def pavement_class(surface: str) -> str:
-    """Which set of CPX corrections applies: porous, concrete or dense."""
-    if surface in ("OGA", "PA") or re.search(r"(?<!non-)(?<!non )\bporous|open.graded", surface.lower()):
+def _pavement(name: str) -> str:
+    if name in ("OGA", "PA") or re.search(r"(?<!non-)(?<!non )\bporous|open.graded", name.lower()):
         return "porous"
-    is_concrete = "concrete" in surface.lower() and not re.search("asphalt|bitum", surface.lower())
-    return "concrete" if surface in CONCRETE or is_concrete else "dense"
+    is_concrete = "concrete" in name.lower() and not re.search("asphalt|bitum", name.lower())
+    return "concrete" if name in ("EAC", "PCC") or is_concrete else "dense"
 
 
 def surface_order(surface: str) -> tuple[int, str]:

@@ -60,9 +60,9 @@ def checks() -> list[Check]:
 
 
 def _lines() -> list[Check]:
-    lines, found = published_lines(), []
+    lines, checked = published_lines(), []
     for name, (n, intercept, slope, error) in _LINES.items():
-        found += [
+        checked += [
             Check(f"{name}: surveys fitted", n, lines[name].n, 0, _SEPARATE),
             Check(f"{name}: RSI at laying, dB", intercept, lines[name].intercept, 0.01, _SEPARATE),
             Check(f"{name}: slope, dB a year", slope, lines[name].slope, 0.001, _SEPARATE),
@@ -71,7 +71,7 @@ def _lines() -> list[Check]:
     generic, source = (lines["10mm"], lines["14mm"]), "PPR485 equation 6.1"
     whole_life_db = float(equation_6_1(9, CERTIFICATION_DB["whole life"]))
     return [
-        *found,
+        *checked,
         Check(
             "Mean of the 10 and 14 mm intercepts, dB",
             -5.5,
@@ -87,12 +87,12 @@ def _lines() -> list[Check]:
 
 def _backtests() -> list[Check]:
     """The separate fit took RSI as printed. From the levels, an RMSE moves by up to 0.015 dB."""
-    found = []
+    checked = []
     for year, (n, target_db, simpler) in _BACKTESTS.items():
         scores = backtest_scores(backtest_predictions(published_surveys(), year)).set_index("method")
         own = scores.loc["site"]
-        found.append(Check(f"From {year}: surveys predicted", n, own["n"], 0, _SEPARATE))
-        found += [
+        checked.append(Check(f"From {year}: surveys predicted", n, own["n"], 0, _SEPARATE))
+        checked += [
             Check(
                 f"From {year}, RMSE in dB: {METHODS[name]}",
                 rmse,
@@ -102,11 +102,11 @@ def _backtests() -> list[Check]:
             )
             for name, rmse in simpler.items()
         ]
-        found += [
+        checked += [
             Check(f"From {year}, RMSE in dB: the site forecast", 0, own["rmse_db"], target_db, "Target"),
             Check(f"From {year}: share inside its 95 % interval", 1, own["coverage"], 0.15, "Target: 85 %"),
         ]
-    return found
+    return checked
 
 
 def _model() -> list[Check]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.conformity.sections import FAIL, PASS, Segments, assess
+from pavenoise.acoustics.conformity.sections import FAIL, PASS, CpxSegments, assess
 from pavenoise.acoustics.measurement.passby import LEVEL_COLUMNS, spbi, with_indices
 from pavenoise.core.resources import published_table
 from pavenoise.validation.check import Check
@@ -14,8 +14,8 @@ _RULE = "PPR485 section 5.4.2, by hand"
 
 
 def checks() -> Iterator[Check]:
-    found = with_indices(published_table("spb").assign(speed_class="high", spbi_db=np.nan))
-    complete = found.dropna(subset=list(LEVEL_COLUMNS))
+    indices = with_indices(published_table("spb").assign(speed_class="high", spbi_db=np.nan))
+    complete = indices.dropna(subset=list(LEVEL_COLUMNS))
     errors_db = (complete["rsi_db"] - complete["reported_rsi_db"]).abs()
     yield Check("Surveys with all three levels", 91, len(complete), 0, "PPR485 Table C2")
     yield Check(
@@ -53,5 +53,5 @@ def _judged(length_m: float, repeating_db: list[float]) -> pd.DataFrame:
     )
     laid = {"start_m": 0.0, "end_m": length_m, "surface": "10mm", "product": "", "laid": "2020-06"}
     label = {"label_cpx_db": 98.6, "label_speed_kmh": 80.0, "label_tyre": ""}
-    sections = assess(Segments.from_table(cpx), pd.DataFrame([route | laid | label]))
+    sections = assess(CpxSegments.from_table(cpx), pd.DataFrame([route | laid | label]))
     return sections[sections["verdict"].isin([PASS, FAIL])]

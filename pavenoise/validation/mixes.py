@@ -33,17 +33,17 @@ def checks() -> list[Check]:
 
 
 def _regressions() -> list[Check]:
-    source, found = f"{_PARK}, Table 1", []
+    source, checked = f"{_PARK}, Table 1", []
     table = ((0.121, 25.68, 7.57), (0.169, 9.60, 4.04), (0.219, 4.48, 3.23), (0.311, 1.59, 2.73))
     for porosity, resistance, shape in table:
         layer, at = porous.porous_layer(porosity, 0.05), f"at porosity {porosity}"
-        found += [
+        checked += [
             Check(
                 f"Airflow resistance {at}, kN·s/m⁴", resistance, layer.resistance_ns_m4 / 1000, 0.005, source
             ),
             Check(f"Shape factor {at}", shape, layer.shape_factor, 0.005, source),
         ]
-    return found
+    return checked
 
 
 def _spectra() -> list[Check]:

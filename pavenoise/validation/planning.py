@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pavenoise.core.levels import decibels
 from pavenoise.planning.priorities import benefit
-from pavenoise.planning.priorities.harm import Hearing, PeopleHarm, annoyed_curve, decibel_curve
+from pavenoise.planning.priorities.harm import PeopleHarm, ReceivedNoise, annoyed_curve, decibel_curve
 from pavenoise.planning.programme.optimiser import optimise
 from pavenoise.planning.programme.problem import Problem
 from pavenoise.propagation.crtn.screening import ExposureSettings, heard_energy
@@ -51,9 +51,9 @@ def _geometry() -> list[Check]:
     ]
 
 
-def _one_dwelling(levels_db: list[float]) -> Hearing:
+def _one_dwelling(levels_db: list[float]) -> ReceivedNoise:
     heard = sparse.csc_array(10 ** (np.array([levels_db]) / 10))
-    return Hearing(heard, np.ones(1), np.zeros(1, bool), np.zeros(1, bool))
+    return ReceivedNoise(heard, np.ones(1), np.zeros(1, bool), np.zeros(1, bool))
 
 
 def _benefit() -> list[Check]:
@@ -98,11 +98,11 @@ def _optimum() -> list[Check]:
     totals = np.column_stack([gains.reshape(6, 4), np.zeros(6)])[sections, options].sum(axis=1)
     paid = cost[sections, options % 2]
     fits = np.all([(paid * (options // 2 == year)).sum(axis=1) <= budgets[year] for year in (0, 1)], axis=0)
-    found = optimise(Problem(gains, cost.astype(float), budgets, np.zeros(6, bool)))
+    solution = optimise(Problem(gains, cost.astype(float), budgets, np.zeros(6, bool)))
     source = "All 15,625 programmes"
     return [
-        Check("The best programme for six sections", totals[fits].max(), found.benefit, 1e-9, source),
-        Check("Its upper bound", totals[fits].max(), found.bound, 1e-4, source),
+        Check("The best programme for six sections", totals[fits].max(), solution.benefit, 1e-9, source),
+        Check("Its upper bound", totals[fits].max(), solution.bound, 1e-4, source),
     ]
 
 

@@ -4,7 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from pavenoise.acoustics.ageing.forecast import fit_forecast
-from pavenoise.acoustics.corrections.methods import Case, Evidence, opening_and_year15, yearly_corrections
+from pavenoise.acoustics.corrections.methods import (
+    CorrectionCase,
+    CorrectionEvidence,
+    opening_and_year15,
+    yearly_corrections,
+)
 from pavenoise.core.resources import published_table
 from pavenoise.propagation.crtn import terms as crtn
 from pavenoise.propagation.health import highly_annoyed_pct
@@ -48,37 +53,40 @@ def checks() -> list[Check]:
 
 
 def _corrections() -> list[Check]:
-    evidence, found = Evidence(published_lines(), fit_forecast(published_surveys()), published_by_year()), []
+    evidence, checked = (
+        CorrectionEvidence(published_lines(), fit_forecast(published_surveys()), published_by_year()),
+        [],
+    )
     for title, given, method, opening_db, year15_db, source in _CASES:
-        case = Case(replace(Surfacing("generic", _OPENING), **given), _OPENING, evidence)
+        case = CorrectionCase(replace(Surfacing("generic", _OPENING), **given), _OPENING, evidence)
         got = opening_and_year15(yearly_corrections(case)).set_index("method").loc[method]
-        found += [
+        checked += [
             Check(f"{title}: opening year, dB", opening_db, got["opening_db"], 0.001, source),
             Check(f"{title}: 15th year, dB", year15_db, got["year15_db"], 0.001, source),
         ]
         if given.get("life_years") == 20:
-            found.append(
+            checked.append(
                 Check(f"{title}: marked beyond the evidence", 1, got["year15_beyond_evidence"], 0, source)
             )
-    return found
+    return checked
 
 
 def _queensland() -> list[Check]:
     years = published_by_year()
     matching = ((years["correction_db"] - years["reported_correction_db"]).abs() < 1e-9).sum()
-    found = [Check("Queensland: yearly corrections matched exactly", 25, matching, 0, "Queensland study")]
+    checked = [Check("Queensland: yearly corrections matched exactly", 25, matching, 0, "Queensland study")]
     printed, got = published_table("queensland-2007-corrections").set_index("surface"), published_2007()
     limits = ["low68_db", "high68_db", "low95_db", "high95_db"]
     for name, row in got.set_index("surface").iterrows():
         worst_db = (row[limits] - printed.loc[name, limits]).abs().max()
         factor_db = printed.loc[name, "correction_db"]
-        found += [
+        checked += [
             Check(f"Queensland {name} in 2007, dB", factor_db, row["correction_db"], 0.1, "Queensland study"),
             Check(
                 f"Queensland {name}: worst gap in its four limits, dB", 0, worst_db, 0.25, "Queensland study"
             ),
         ]
-    return found
+    return checked
 
 
 def _roadside() -> list[Check]:

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 from scipy.linalg import eigh
 
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import PAPER_AIR, Complexes, Layer, absorption, porous_layer
+from pavenoise.core.arrays import Complexes, Floats
+from pavenoise.lab.mixes.absorption import PAPER_AIR, Layer, absorption, porous_layer
 from pavenoise.lab.tyre.bem import Radiator, wavenumber_at
 from pavenoise.lab.tyre.case import Resolution, tyre_case
 from pavenoise.lab.tyre.ground import Ground, ground_at
@@ -61,7 +61,7 @@ def free_frequencies_hz(quarter: Quarter) -> Floats:
 
 
 def _rings() -> list[Check]:
-    found, mass = [], DENSITY_KG_M3 * THICKNESS_M
+    checked, mass = [], DENSITY_KG_M3 * THICKNESS_M
     bending = MODULUS_PA * THICKNESS_M**3 / 12
     for pressure_kpa in (0, 724):
         # The lowest is the ring moving as a whole.
@@ -70,12 +70,12 @@ def _rings() -> list[Check]:
             stiffness = bending * (n**2 - 1) / RADIUS_M**4 + 1000 * pressure_kpa / RADIUS_M
             exact = np.sqrt(n**2 * (n**2 - 1) / (n**2 + 1) * stiffness / mass) / (2 * np.pi)
             name = f"Ring at {pressure_kpa} kPa, {n} waves, Hz"
-            found.append(Check(name, exact, got[n - 1], 0.02 * exact, "Inextensional ring, closed form"))
+            checked.append(Check(name, exact, got[n - 1], 0.02 * exact, "Inextensional ring, closed form"))
     lower = (7.9 - np.sqrt(7.9**2 - 16 * 0.91)) / 2
     exact = np.sqrt(lower * MODULUS_PA / 0.91 / DENSITY_KG_M3) / RADIUS_M / (2 * np.pi)
     got = free_frequencies_hz(Quarter(thin_shell(True, 0, 0.3), 0, clamped=False))
     return [
-        *found,
+        *checked,
         Check("Spherical shell, first mode, Hz", exact, got[0], 0.02 * exact, "Lamb's closed form"),
     ]
 
@@ -114,16 +114,16 @@ def _level(name: str, exact: Complexes, got: Complexes, source: str) -> Check:
 
 def _spheres() -> list[Check]:
     panels, points = ball(RADIUS_M, 8), np.array([[0.3, 0.2, 0.7], [1.0, 0.5, 2.0]])
-    radiator, found = Radiator(panels, within_ball(RADIUS_M), Mirrors(x=True, y=True)), []
+    radiator, checked = Radiator(panels, within_ball(RADIUS_M), Mirrors(x=True, y=True)), []
     for order, ka in ((0, 1), (0, np.pi), (1, 1), (1, DIPOLE_RESONANCE_KA)):
         wavenumber = ka / RADIUS_M
         got = heard_pa(radiator, wavenumber / wavenumber_at(1), panels.normals[:, 2] ** order, points)
         name = f"{('Pulsating', 'Oscillating')[order]} sphere at ka = {ka:.3g}"
         name += "" if ka == 1 else ", an interior resonance"
-        found.append(
+        checked.append(
             _level(name, sphere_pressure_pa(order, wavenumber, RADIUS_M, points), got, "Closed form")
         )
-    return found
+    return checked
 
 
 def _roads() -> list[Check]:

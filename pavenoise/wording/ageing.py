@@ -3,30 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics.ageing.advice import HORIZON_YEARS
 from pavenoise.acoustics.corrections.methods import ASSESSMENT_YEARS
-from pavenoise.core.levels import round_tenth
+from pavenoise.core.text import counted, listed, signed
 from pavenoise.services.ageing.forecast import FORECAST
 from pavenoise.services.ageing.trend import Trend
 from pavenoise.services.measurement.surveys import NOT_YET_LAID
 from pavenoise.surfaces.surfacing import Surfacing
-
-
-def signed(level_db: float) -> str:
-    """To 0.1 dB with its sign. Halves go away from zero, as a reader rounds −3.25."""
-    tenth = float(np.sign(level_db) * round_tenth(abs(level_db)))
-    return "no value" if np.isnan(tenth) else f"{tenth:+.1f}".replace("-", "−") if tenth else "0.0"
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(items: list[str]) -> str:
-    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 
 
 def yes_no(flags: Sequence[bool]) -> list[str]:
@@ -164,7 +149,7 @@ def correction_sentence(summary: pd.DataFrame, surfacing: Surfacing, subject: st
     fixed = " and ".join(signed(rows.loc["ha213", name]) for name in ("opening_db", "year15_db"))
     if surfacing.is_low_noise:
         return f"For {subject}, equation 6.1 gives {pair('ppr485')}, where HA 213/08 assumes {fixed}."
-    if surfacing.surface == "HRA":
+    if surfacing.type.is_hra:
         return f"For {subject}, PPR485 recommends {pair('recommended')}, where HA 213/08 assumes {fixed}."
     names = {"ha213": "CRTN", "fitted": "its fitted line", "forecast": "the forecast", "la111": "LA 111"}
     method = next(name for name in names if pd.notna(rows.loc[name, "opening_db"]))

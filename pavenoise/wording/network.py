@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 
 from pavenoise.core.dates import spoken
+from pavenoise.core.text import counted, signed
 from pavenoise.network.names import route_title
 from pavenoise.network.posts import format_marker_post
 from pavenoise.services.ageing import forecast as forecasts
 from pavenoise.services.network import overview
 from pavenoise.store.workspace import Workspace
-from pavenoise.wording.ageing import counted, crossing_range, signed
+from pavenoise.wording.ageing import crossing_range
 from pavenoise.wording.columns import Titles
 
 TERMS = {

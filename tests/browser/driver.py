@@ -12,7 +12,6 @@ import urllib.request
 from functools import partial
 from urllib.parse import urlparse
 
-import pytest
 from playwright.sync_api import expect
 
 expect.set_options(timeout=45_000)
@@ -23,11 +22,6 @@ CHROMIUM_FLAGS = [
     # No outside name resolves. Refusing requests through Playwright would turn the browser's cache off.
     "--host-resolver-rules=MAP * ~NOTFOUND, " + ", ".join(f"EXCLUDE {host}" for host in LOOPBACK),
 ]
-
-
-def thorough(*values):
-    """A case that only ``make test-all`` runs."""
-    return pytest.param(*values, marks=pytest.mark.thorough)
 
 
 def chromium_path():

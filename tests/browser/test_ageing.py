@@ -1,7 +1,6 @@
 """The Ageing page. Figures are those checked in ``pavenoise validate``."""
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 
@@ -11,7 +10,6 @@ def downloaded(app):
     return pd.read_csv(download.value.path())
 
 
-@pytest.mark.thorough
 def test_a_site_is_followed_from_its_trend_to_its_forecast(app):
     page = app.open("ageing")
     expect(app.headline).to_contain_text("0.48 dB a year for 10mm")
@@ -29,7 +27,6 @@ def test_a_site_is_followed_from_its_trend_to_its_forecast(app):
     assert app.refused == []
 
 
-@pytest.mark.thorough
 def test_the_other_tabs_answer_their_questions(app):
     app.open("ageing?ageing=backtest")
     expect(app.headline).to_contain_text("22 later surveys by 0.85 dB (RMS), against 2.32 dB")

@@ -2,7 +2,6 @@ import datetime
 import io
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
 from pavenoise.store.workspace import Workspace
@@ -62,7 +61,6 @@ def test_an_untidy_workbook_is_mended_imported_and_judged(app):
     expect(import_button(app)).to_be_enabled()
 
 
-@pytest.mark.thorough
 def test_bad_rows_and_conflicts_need_a_choice_and_undo_reverses_it(app):
     ws = Workspace(app.db)
     for kind, text in (("sites", SITES), ("spb", SPB)):
@@ -87,7 +85,6 @@ def test_bad_rows_and_conflicts_need_a_choice_and_undo_reverses_it(app):
     expect(app.headline).to_contain_text("and 0 simulated")
 
 
-@pytest.mark.thorough
 def test_excluding_a_survey_and_reading_a_log(app):
     ws = Workspace(app.db)
     for kind, text in (("sites", SITES), ("passby", passby())):

@@ -22,7 +22,6 @@ def test_axe_finds_nothing_serious_and_each_page_fits_a_phone(app):
     assert [rule for rule, _ in serious(page)] == ["color-contrast"], "the scan must be able to fail"
 
 
-@pytest.mark.thorough
 @pytest.mark.parametrize("title", PAGES[1:])
 def test_so_do_the_other_tabs(app, title):
     page = app.open(title.lower())
@@ -58,7 +57,6 @@ def tab_to(page, name):
     pytest.fail(f"The Tab key never reached {name}")
 
 
-@pytest.mark.thorough
 def test_a_site_can_be_chosen_and_followed_by_keyboard_alone(app):
     page = app.open("network")
     tab_to(page, "Sudbury 1")

@@ -47,7 +47,6 @@ def test_a_browser_behind_a_proxy_that_adds_no_header_is_a_viewer(browser, serve
         visitor.context.close()
 
 
-@pytest.mark.thorough
 def test_an_open_page_follows_an_import_and_a_restore_but_waits_for_typing(app, cli, tmp_path):
     page = app.open("network")
     expect(app.headline).to_contain_text("of 28 sites")
@@ -68,7 +67,6 @@ def test_an_open_page_follows_an_import_and_a_restore_but_waits_for_typing(app, 
     expect(app.headline).to_contain_text("of 28 sites")
 
 
-@pytest.mark.thorough
 def test_a_change_does_not_disturb_someone_about_to_import(app):
     page = app.open("data")
     page.locator("input[type=file]").set_input_files(
@@ -145,7 +143,6 @@ def test_a_viewer_may_upload_only_a_little(public):
         assert put("another", 5 * MB) == 204
 
 
-@pytest.mark.thorough
 def test_viewers_keep_their_own_choices_and_their_downloads(public):
     url, db, _ = public
     before = db.read_bytes()

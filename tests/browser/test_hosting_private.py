@@ -114,7 +114,6 @@ def test_a_link_survives_signing_in_and_its_files_are_for_the_signed_in_alone(si
     assert visitor.context.request.get(leaflet).status == 403
 
 
-@pytest.mark.thorough
 def test_a_report_is_for_the_signed_in_alone(site, visit, tmp_path):
     visitor, started = visit("network?road=A14", "colleague"), []
     visitor.page.on("download", lambda file: started.append(file.url))
@@ -133,7 +132,6 @@ def test_signing_in_is_not_enough(site, visit, user, reason):
     assert visitor.context.request.get(f"{site.url}/_stcore/metrics").status == 403
 
 
-@pytest.mark.thorough
 def test_an_editors_import_is_credited_and_reaches_a_viewer_on_the_other_process(site, visit):
     viewer = visit("data", "colleague", process=1)
     expect(viewer.headline).to_contain_text("holds 0 imported")

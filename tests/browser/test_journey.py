@@ -3,7 +3,6 @@
 import re
 from urllib.parse import urlparse
 
-import pytest
 from playwright.sync_api import expect
 
 from pavenoise.store.workspace import Workspace
@@ -54,7 +53,6 @@ def test_a_site_clicked_on_the_map_follows_through_four_pages_and_its_link(app, 
     assert not app.answered_from_outside
 
 
-@pytest.mark.thorough
 def test_a_failing_length_leads_to_its_section_and_the_tolerance_can_be_changed(app):
     page = app.open("network?road=EXAMPLE+ROAD")
     app.click_on_map("length:460:EXAMPLE ROAD EB (simulated)")
@@ -71,7 +69,6 @@ def test_a_failing_length_leads_to_its_section_and_the_tolerance_can_be_changed(
     expect(app.headline).to_contain_text("all 16 sections judged pass")
 
 
-@pytest.mark.thorough
 def test_search_year_and_a_mangled_link(app):
     page = app.open("network?site=gone&year=soon")
     expect(page.get_by_text("is not available here")).to_have_count(2)
@@ -83,7 +80,6 @@ def test_search_year_and_a_mangled_link(app):
     expect(app.headline).to_contain_text("probably resurfaced")
 
 
-@pytest.mark.thorough
 def test_an_import_reaches_an_open_page_and_the_table_selects(app):
     page = app.open("network")
     load(Workspace(app.db), "sites", SITES)

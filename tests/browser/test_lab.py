@@ -3,7 +3,6 @@
 import re
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from pavenoise.services.mixes.porous import simulated_tube_spectrum
@@ -45,7 +44,6 @@ def test_mixes_are_compared_tuned_and_clogged(app):
     assert app.refused == []
 
 
-@pytest.mark.thorough
 def test_a_sieve_analysis_is_typed_or_uploaded(app, write):
     page = app.open("lab?porous=grading")
     expect(app.headline).to_contain_text("18.7 % porosity and a mean absorption of 0.41")
@@ -63,7 +61,6 @@ def test_a_sieve_analysis_is_typed_or_uploaded(app, write):
     expect(app.headline).to_contain_text("13.8 % porosity")
 
 
-@pytest.mark.thorough
 def test_a_tube_spectrum_is_fitted_and_carried_into_the_comparison(app, write):
     page = app.open("lab?porous=tube")
     expect(page.get_by_text("SIMULATED, NOT MEASURED", exact=True)).to_be_visible()

@@ -3,7 +3,6 @@
 import re
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
 from pavenoise.services.programme.files import load_programme
@@ -17,7 +16,6 @@ def save_as(app, name):
     app.settle()
 
 
-@pytest.mark.thorough
 def test_a_section_chosen_on_the_map_is_kept_out_of_a_saved_programme(app):
     page = app.open("priorities?data=real&years=2&millions=0.3")
     expect(app.headline).to_contain_text("In 2009 the loudest surface of 28 sections is sudbury-1")

@@ -6,7 +6,6 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import thorough
 from tests.browser.reading import download, opened
 
 # Whatever reaches past the text's right edge would be cut off on paper.
@@ -21,15 +20,13 @@ OVERHANGING = """() => {
 @pytest.mark.parametrize(
     ("view", "charts", "maps", "told"),
     [
-        thorough("network?road=A14&year=2012&surface=14mm", 1, 1, "Forecast"),
-        thorough("ageing?ageing=forecast&site=havant-1&forecast-year=2013", 1, 0, "assumes no renewal"),
+        ("network?road=A14&year=2012&surface=14mm", 1, 1, "Forecast"),
+        ("ageing?ageing=forecast&site=havant-1&forecast-year=2013", 1, 0, "assumes no renewal"),
         ("conformity?route=EXAMPLE+ROAD+EB+(simulated)&tolerance=1.9", 1, 1, "tolerance of 1.9 dB"),
-        thorough(
-            "what-if?whatif=scheme&scheme-method=la111", 4, 0, "This screens; it does not decide eligibility"
-        ),
-        thorough("priorities?view=programme&data=real&years=2&millions=0.3", 2, 1, "£600,000"),
-        thorough("priorities?order=worst", 0, 1, "the first 50 of"),
-        thorough("lab?mix-a-name=Trial&mix-a-porosity=22.5", 1, 0, "22.5"),
+        ("what-if?whatif=scheme&scheme-method=la111", 4, 0, "This screens; it does not decide eligibility"),
+        ("priorities?view=programme&data=real&years=2&millions=0.3", 2, 1, "£600,000"),
+        ("priorities?order=worst", 0, 1, "the first 50 of"),
+        ("lab?mix-a-name=Trial&mix-a-porosity=22.5", 1, 0, "22.5"),
     ],
 )
 def test_a_pages_report_says_what_it_shows(app, browser, tmp_path, view, charts, maps, told):
@@ -46,7 +43,6 @@ def test_a_pages_report_says_what_it_shows(app, browser, tmp_path, view, charts,
     assert {(round(float(width)), round(float(height))) for width, height in sizes} == {(595, 842)}
 
 
-@pytest.mark.thorough
 def test_the_workbook_follows_a_change_and_data_reports_its_provenance(app, tmp_path):
     app.open("conformity?route=EXAMPLE+ROAD+EB+(simulated)")
     assert "3 Failing stretches (simulated)" in openpyxl.load_workbook(download(app, tmp_path, "xlsx"))

@@ -28,7 +28,6 @@ def visit(browser, tmp_path_factory):
             visitor.context.close()
 
 
-@pytest.mark.thorough
 def test_a_solve_shows_progress_then_every_view_and_is_kept_for_the_next_viewer(visit):
     app = visit(COARSE)
     page = app.page
@@ -58,7 +57,6 @@ def test_a_solve_shows_progress_then_every_view_and_is_kept_for_the_next_viewer(
     expect(visit(COARSE).headline).to_have_text(verdict)
 
 
-@pytest.mark.thorough
 def test_refusals_are_plain_messages(visit):
     app = visit(f"{COARSE}&tyre_a_load_kn=100&tyre_a_kpa=100")
     alert = app.page.get_by_test_id("stAlertContentError")

@@ -16,7 +16,6 @@ from pavenoise.planning.priorities.options import Treatment, Valuation
 from pavenoise.services.programme.files import save_programme
 from pavenoise.services.schemes import schemes
 from tests import samples
-from tests.browser.driver import thorough
 from tests.browser.reading import download, opened
 
 SHORT = "=1+1 <b>*a*</b> ${x} {{6*7}} {% b"
@@ -103,19 +102,17 @@ def hover_label(page):
     ("path", "query", "on_page", "in_report"),
     [
         ("network", {"site": SITE_ID}, [SITE, ROAD, SURFACE, NOTE], [SITE, ROAD, SURFACE]),
-        thorough("ageing", {}, [SITE, SURFACE], [SITE, SURFACE, NOTE]),
+        ("ageing", {}, [SITE, SURFACE], [SITE, SURFACE, NOTE]),
         ("ageing", {"ageing": "forecast"}, [SITE, SURFACE], []),
-        thorough("ageing", {"ageing": "surveys"}, [SITE], []),
-        thorough("conformity", {}, [ROAD, SURFACE, SITE], [ROAD, SURFACE, PRODUCT]),
+        ("ageing", {"ageing": "surveys"}, [SITE], []),
+        ("conformity", {}, [ROAD, SURFACE, SITE], [ROAD, SURFACE, PRODUCT]),
         ("what-if", {"site": SITE_ID}, [SITE, SURFACE], []),
-        thorough(
-            "what-if", {"whatif": "scheme", "scheme": SCHEME}, [NOTE, SECTION], [SCHEME, RECEIVER, SECTION]
-        ),
-        thorough("what-if", {"whatif": "compare"}, [SCHEME], []),
+        ("what-if", {"whatif": "scheme", "scheme": SCHEME}, [NOTE, SECTION], [SCHEME, RECEIVER, SECTION]),
+        ("what-if", {"whatif": "compare"}, [SCHEME], []),
         ("priorities", {}, [SECTION, ROAD, SURFACE], []),
-        thorough("priorities", {"view": "saved"}, [TREATMENT], [PROGRAMME, TREATMENT, ROAD]),
+        ("priorities", {"view": "saved"}, [TREATMENT], [PROGRAMME, TREATMENT, ROAD]),
         ("lab", {"mix-a-name": MIX}, [MIX], []),
-        thorough("data", {"tab": "passby"}, [SITE_ID], []),
+        ("data", {"tab": "passby"}, [SITE_ID], []),
         ("data", {"tab": "history"}, [PROGRAMME], []),
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(value) if isinstance(value, dict) else "",
@@ -137,7 +134,6 @@ def test_names_show_as_typed(named, browser, tmp_path, path, query, on_page, in_
         assert_as_typed("\n".join(str(cell.value) for cell in cells), *in_report)
 
 
-@pytest.mark.thorough
 def test_tooltips_show_names_as_typed(named, browser, tmp_path):
     named.open(f"network?{urlencode({'site': SITE_ID})}")
     assert_as_typed(tooltip(named, f"site:{SITE_ID}"), SITE, ROAD, SURFACE)

@@ -2,7 +2,6 @@
 
 import tomllib
 
-import pytest
 from playwright.sync_api import expect
 
 from pavenoise.core.resources import data_path
@@ -30,7 +29,6 @@ def type_in_first_row(app, grid, column, value):
     app.page.wait_for_timeout(500)
 
 
-@pytest.mark.thorough
 def test_a_correction_and_the_level_that_follows(app):
     page = app.open("what-if?opening=2030&laid=2030")
     expect(app.headline).to_contain_text("−5.5 dB in 2030 and −3.3 dB in 2045")
@@ -76,7 +74,6 @@ def test_a_scheme_is_built_saved_reopened_and_compared(app):
     assert app.refused == []
 
 
-@pytest.mark.thorough
 def test_a_schemes_file_is_opened_and_a_broken_one_is_named(app, write):
     example = data_path("example-scheme.toml")
     app.open("what-if?whatif=scheme")

@@ -8,12 +8,14 @@ from parts.charts import show_chart
 from parts.sites import choose_level, has_surveys, titled_table
 from parts.text import caption, heading, headline, paragraph
 from pavenoise.acoustics.ageing.backtest import METHODS
+from pavenoise.core.text import counted, listed, signed
 from pavenoise.figures.ageing.forecast import backtest_chart, predicted_chart
 from pavenoise.services.ageing import forecast as forecasts
 from pavenoise.services.ageing.trend import surveyed_surfaces
+from pavenoise.services.measurement.surveys import latest_passby_year
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR
-from pavenoise.wording.ageing import backtest_sentence, counted, listed, signed
+from pavenoise.wording.ageing import backtest_sentence
 from pavenoise.wording.columns import Titles
 
 _NEXT: Titles = {
@@ -55,7 +57,7 @@ def surveys() -> None:
     left, right, _ = st.columns([1, 1, 3])
     with left:
         year = links.number(
-            "Year of survey", "survey-year", forecasts.latest_survey_year(ws) + 1, FIRST_YEAR, LAST_YEAR
+            "Year of survey", "survey-year", latest_passby_year(ws) + 1, FIRST_YEAR, LAST_YEAR
         )
     with right:
         level_db = choose_level()

@@ -11,8 +11,10 @@ from parts.text import caption, caution, explain, headline, simulated_notice
 from pavenoise.figures.ageing.forecast import MOST_CROSSINGS, MOST_CURVES, crossing_chart, forecast_chart
 from pavenoise.services.ageing import forecast as forecasts
 from pavenoise.services.ageing.trend import rsi_surveys
+from pavenoise.services.measurement.surveys import latest_passby_year
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR
+from pavenoise.surfaces.types import GENERIC
 from pavenoise.wording import network as captions
 from pavenoise.wording.ageing import outlook_sentence
 
@@ -31,7 +33,7 @@ def render() -> None:
         )
     with first:
         site_ids = choose_sites(ws) if of_sites else []
-        usual_year = forecasts.latest_survey_year(ws, site_ids)
+        usual_year = latest_passby_year(ws, site_ids)
         place = None if of_sites else _unsurveyed(ws, usual_year)
     with second:
         usual_year = usual_year if place is None else max(usual_year, int(place["laid"].iloc[0][:4]))
@@ -57,8 +59,8 @@ def _unsurveyed(ws: Workspace, year: int) -> pd.DataFrame:
     left, right = st.columns(2)
     with left:
         types = [
-            "generic",
-            *forecasts.forecast_model(ws).surfaces.index.drop("generic", errors="ignore"),
+            GENERIC,
+            *forecasts.forecast_model(ws).surfaces.index.drop(GENERIC, errors="ignore"),
             _ANOTHER,
         ]
         surface = links.select("Surface", "forecast-type", types)

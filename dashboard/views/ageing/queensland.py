@@ -9,11 +9,11 @@ from parts.charts import show_chart
 from parts.sites import titled_table
 from parts.text import caption, heading, headline
 from pavenoise.acoustics.corrections.queensland import REFERENCE, SURFACES
+from pavenoise.core.text import listed, signed
 from pavenoise.figures.corrections import queensland as charts
 from pavenoise.reports.provenance import QUEENSLAND
 from pavenoise.services.corrections import queensland
 from pavenoise.surfaces.types import surface_order
-from pavenoise.wording.ageing import listed, signed
 from pavenoise.wording.columns import Titles
 
 _SOURCES = {"published": "Queensland study", "own": "This workspace"}

@@ -9,10 +9,10 @@ from parts.charts import show_chart
 from parts.sites import has_surveys, titled_table
 from parts.text import caption, explain, headline
 from pavenoise.acoustics.ageing.relations import FEWEST_SITES, Relation
+from pavenoise.core.text import counted
 from pavenoise.figures.ageing.trend import relation_chart
 from pavenoise.reports.provenance import PPR485
 from pavenoise.services.ageing import relations
-from pavenoise.wording.ageing import counted
 from pavenoise.wording.columns import Titles
 
 _TITLES: Titles = {
@@ -75,10 +75,12 @@ def _sentence(pairs: pd.DataFrame, relation: Relation | None) -> str:
     evidence = f"{counted(len(pairs), 'pair')} at {counted(pairs['site_id'].nunique(), 'site')}"
     if relation is None:
         return f"Nothing can be fitted to {evidence}: it takes {FEWEST_SITES} sites, and values that vary."
-    found = relation.correlation
-    figures = f"the correlation is {found.r:.2f} (95 % from {found.low:.2f} to {found.high:.2f})".replace(
-        "-", "−"
+    pearson = relation.correlation
+    figures = (
+        f"the correlation is {pearson.r:.2f} (95 % from {pearson.low:.2f} to {pearson.high:.2f})".replace(
+            "-", "−"
+        )
     )
-    if not found.distinct_from_zero:
+    if not pearson.distinct_from_zero:
         return f"On {evidence} {figures}, so no relation is established."
-    return f"RSI {'rises' if found.r > 0 else 'falls'} with this measure: on {evidence} {figures}."
+    return f"RSI {'rises' if pearson.r > 0 else 'falls'} with this measure: on {evidence} {figures}."

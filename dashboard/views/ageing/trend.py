@@ -9,13 +9,14 @@ from parts.sites import choose_sites, has_surveys, titled_table
 from parts.text import caption, explain, heading, headline, literal, simulated_notice
 from pavenoise.acoustics.ageing.lines import CERTIFICATION_DB
 from pavenoise.core.dates import spoken
+from pavenoise.core.text import counted, listed, signed
 from pavenoise.figures.ageing.trend import Band, ageing_chart
 from pavenoise.services.ageing import trend as trends
 from pavenoise.services.ageing.forecast import site_outlook, survey_surprises
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import is_low_noise
+from pavenoise.surfaces.types import surface_type
 from pavenoise.wording import network as captions
-from pavenoise.wording.ageing import counted, crossing_sentence, listed, signed, trend_sentence, yes_no
+from pavenoise.wording.ageing import crossing_sentence, trend_sentence, yes_no
 
 _GROUPS: dict[trends.GroupBy, str] = {"surface": "Surface", "road": "Road and surface", "site": "Site"}
 _BANDS: dict[Band, str] = {"confidence": "Of the line", "prediction": "Of one more survey", "none": "None"}
@@ -96,7 +97,7 @@ def certification() -> None:
     if len(real) < len(table):
         simulated_notice("Some rows are simulated. They are marked, and are not counted in the sentence.")
     known = real[real["basis"] != "estimated"]
-    quiet = known[known["surface"].map(is_low_noise).astype(bool)]
+    quiet = known[known["surface"].map(lambda name: surface_type(name).is_low_noise).astype(bool)]
     judged, noun = (quiet, "low-noise surface") if len(quiet) else (known, "surface")
     columns = trends.CERTIFICATION_COLUMNS
     if len(table) == 1:

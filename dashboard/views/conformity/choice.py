@@ -19,7 +19,7 @@ MOST_DATES, MOST_ROUTES_LISTED = 5, 300
 
 
 @dataclass(frozen=True)
-class View:
+class SurveyView:
     route: Route
     setup: Setup
     settings: ConformitySettings
@@ -33,7 +33,7 @@ class View:
         return self.sections[self.sections["date"] == self.dates[-1]]
 
 
-def choose(ws: Workspace) -> View:
+def choose(ws: Workspace) -> SurveyView:
     row = st.container(horizontal=True, vertical_alignment="bottom")
     with row:
         route = _route(ws)
@@ -61,7 +61,7 @@ def choose(ws: Workspace) -> View:
     segments, sections = (rows[rows["date"].isin(dates)] for rows in (segments, sections))
     with stretch_slot:
         span = _span(route, segments, sections[sections["date"] == dates[-1]])
-    return View(route, setup, settings, dates, segments, sections, span)
+    return SurveyView(route, setup, settings, dates, segments, sections, span)
 
 
 def _route(ws: Workspace) -> Route:

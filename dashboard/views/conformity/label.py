@@ -13,18 +13,18 @@ from pavenoise.acoustics.conformity.sections import FAIL
 from pavenoise.core.levels import round_tenth
 from pavenoise.figures.conformity import label_chart, within
 from pavenoise.services.conformity.labels import labels_in, passby_checks
-from pavenoise.services.conformity.verdicts import Route, surfaces_lying
+from pavenoise.services.conformity.verdicts import Route, surfaces_under_survey
 from pavenoise.store.workspace import Workspace
-from views.conformity.choice import View
+from views.conformity.choice import SurveyView
 
 
-def label(ws: Workspace, view: View) -> None:
+def label(ws: Workspace, view: SurveyView) -> None:
     surveyed = view.segments[view.segments["date"].isin(view.dates)]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         date = links.select("Survey", "trial-date", view.dates, width=140)
         segments = surveyed[surveyed["date"] == date]
         first_m, last_m = float(segments["start_m"].min()), float(segments["end_m"].max())
-        laid = within(surfaces_lying(ws, segments), view.span)
+        laid = within(surfaces_under_survey(ws, segments), view.span)
         names = {
             f"{row.start_m:.0f}": f"{row.surface}, "
             f"{view.route.place(row.start_m)} to {view.route.place(row.end_m)}"
@@ -54,8 +54,8 @@ def label(ws: Workspace, view: View) -> None:
         tolerance_db = links.number(
             "Unevenness allowed (dB)", "evenness", LABEL_TOLERANCE_DB, 0.0, 5.0, step=0.1, width=190
         )
-    found = labels_in(ws, segments, start_m, end_m, tolerance_db, view.settings.end_zone_m)
-    for number, row in found.iterrows():
+    windows = labels_in(ws, segments, start_m, end_m, tolerance_db, view.settings.end_zone_m)
+    for number, row in windows.iterrows():
         headline(_label_sentence(view.route, row, tolerance_db))
         show_chart(
             label_chart(view.route, segments, row, tolerance_db),
@@ -73,7 +73,7 @@ def label(ws: Workspace, view: View) -> None:
         "note",
         "provenance",
     ]
-    show_table(found, "label", columns=columns)
+    show_table(windows, "label", columns=columns)
     caption(
         "A window of five segments qualifies if its range, "
         "and each segment's distance from the trial length's mean, "
@@ -101,7 +101,7 @@ def _label_sentence(route: Route, row: pd.Series, tolerance_db: float) -> str:
     return f"The CPX label is {window}. {passby}"
 
 
-def passby_check(ws: Workspace, view: View) -> None:
+def passby_check(ws: Workspace, view: SurveyView) -> None:
     route = view.route
     checks = passby_checks(ws, route.road, view.settings.tolerance_db)
     checks = checks[(checks["direction"] == route.direction) & (checks["link"] == route.link)]

@@ -9,9 +9,7 @@ from parts import links, report
 from parts.text import explain, headline, simulated_notice
 from pavenoise.reports.conformity.report import route_report
 from pavenoise.services.conformity.verdicts import finding, surveyed_routes
-from views.conformity import choice as conformity_choice
-from views.conformity import label as conformity_label
-from views.conformity import profile as conformity_profile
+from views.conformity import choice, label, profile
 
 
 @report.reported("Conformity", ("cpx", "surfaces", "spb"))
@@ -25,7 +23,7 @@ def render() -> None:
         explain("CPX", "CoP")
         return
     answer = st.container()
-    view = conformity_choice.choose(ws)
+    view = choice.choose(ws)
     with answer:
         headline(finding(view.route, view.setup, view.latest))
     if view.route.simulated:
@@ -33,10 +31,10 @@ def render() -> None:
     links.tabs(
         "tab",
         {
-            "profile": ("Profile and verdicts", partial(conformity_profile.profile, ws, view)),
-            "change": ("Change between surveys", partial(conformity_profile.change, view)),
-            "label": ("Find a label", partial(conformity_label.label, ws, view)),
-            "passby": ("Pass-by check", partial(conformity_label.passby_check, ws, view)),
+            "profile": ("Profile and verdicts", partial(profile.profile, ws, view)),
+            "change": ("Change between surveys", partial(profile.change, view)),
+            "label": ("Find a label", partial(label.label, ws, view)),
+            "passby": ("Pass-by check", partial(label.passby_check, ws, view)),
         },
     )
     whole = partial(route_report, ws, view.route, view.setup, view.dates, view.settings)

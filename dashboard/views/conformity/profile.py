@@ -17,13 +17,13 @@ from pavenoise.services.conformity import verdicts as conformity
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.services.network.lengths import with_shapes
 from pavenoise.store.workspace import Workspace
-from views.conformity.choice import View, stretch_km
+from views.conformity.choice import SurveyView, stretch_km
 
 SECTION = "section"
 _FIGURES = ["date", "from_post", "to_post", "surface", "index_db", "limit_db", "margin_db"]
 
 
-def profile(ws: Workspace, view: View) -> None:
+def profile(ws: Workspace, view: SurveyView) -> None:
     route, shown = view.route, charts.within(view.sections, view.span)
     ids = pd.Series([charts.section_id(row) for row in shown.itertuples()], index=shown.index, dtype="str")
     chosen = shown[ids.isin(links.get(SECTION))]
@@ -34,7 +34,7 @@ def profile(ws: Workspace, view: View) -> None:
         route,
         view.segments,
         view.sections,
-        conformity.surfaces_lying(ws, view.latest),
+        conformity.surfaces_under_survey(ws, view.latest),
         beside,
         view.span,
         tolerance_db=view.settings.tolerance_db,
@@ -70,7 +70,7 @@ def profile(ws: Workspace, view: View) -> None:
     _details(view)
 
 
-def _details(view: View) -> None:
+def _details(view: SurveyView) -> None:
     """Long tables, made only once they are opened."""
     with st.expander("Every section", key="every-section", on_change="rerun") as panel:
         if panel.open:
@@ -83,7 +83,7 @@ def _details(view: View) -> None:
             show_table(segments, "segments", columns=columns)
 
 
-def _failures(view: View) -> None:
+def _failures(view: SurveyView) -> None:
     st.subheader("Failures", anchor=False)
     failed = view.sections[view.sections["verdict"] == FAIL].sort_values(
         ["date", "margin_db"], ascending=[False, True]
@@ -127,7 +127,7 @@ def _map(ws: Workspace, sections: pd.DataFrame, ids: pd.Series, beside: pd.DataF
         st.caption("No marker posts calibrate this length, so its place on the map is approximate.")
 
 
-def change(view: View) -> None:
+def change(view: SurveyView) -> None:
     if len(view.dates) < 2:
         st.info("Choose two surveys above to see the change between them.")
         return

@@ -23,7 +23,7 @@ from pavenoise.services.importing.batch import ImportResult
 from pavenoise.services.importing.files import import_files
 from pavenoise.store.change import changing, require_editor
 from pavenoise.store.workspace import Workspace
-from views.data import match as data_match
+from views.data import match
 
 T = TypeVar("T")
 # A larger file is checked when the button is pressed, rather than at each change of a choice.
@@ -69,7 +69,7 @@ def show(ws: Workspace) -> None:
         key=f"kind-{file.file_id}",
         width=300,
     )
-    sheet, choices = data_match.choose(ws, KINDS[kind], sheets, f"{file.file_id}-{kind}", row)
+    sheet, choices = match.choose(ws, KINDS[kind], sheets, f"{file.file_id}-{kind}", row)
     if choices is not None:
         _check_and_store(ws, kind, upload, sheet, choices, (file.file_id, kind, repr(choices)))
 
@@ -137,7 +137,7 @@ def _or_error(attempt: Callable[[], ImportResult]) -> ImportResult | InputError:
     try:
         return attempt()
     except InputError as error:
-        return InputError(data_match.in_the_pages_words(str(error)))
+        return error
 
 
 def _surveyed_since(ws: Workspace, before: pd.DataFrame) -> Route | None:
@@ -150,7 +150,7 @@ def _surveyed_since(ws: Workspace, before: pd.DataFrame) -> Route | None:
 
 def _notes(result: ImportResult) -> None:
     if result.notes:
-        st.info("  \n".join(literal(data_match.in_the_pages_words(note)) for note in result.notes[:30]))
+        st.info("  \n".join(literal(note) for note in result.notes[:30]))
 
 
 def _problems(trial: ImportResult) -> bool:
@@ -160,8 +160,7 @@ def _problems(trial: ImportResult) -> bool:
         f"{len(trial.rejected):,} of the {trial.rows:,} rows cannot be used. "
         "Mend the file and drop it here again, or skip them."
     )
-    problems = trial.problems.assign(remedy=trial.problems["remedy"].map(data_match.in_the_pages_words))
-    show_table(problems, "problems", columns=["row", "column", "value", "problem", "remedy", "file"])
+    show_table(trial.problems, "problems", columns=["row", "column", "value", "problem", "remedy", "file"])
     return bool(trial.added + trial.replaced) and st.checkbox(
         "Skip these rows, and give them back to me as a file"
     )

@@ -18,19 +18,6 @@ from pavenoise.wording.columns import column_title
 NOT_GIVEN, ONE_VALUE = " not in the file", " one value for every row"
 _DAY_ORDERS = {None: "As the file shows, else day first", True: "Day first", False: "Month first"}
 _DECIMAL_MARKS = {None: "As the file shows", ".": "Point", ",": "Comma"}
-_FLAGS = {
-    r"--map \S+=COLUMN": "the match above",
-    r"--set \S+=\w+": "“one value for every row” above",
-    r"--(crs|decimal|month-first|day-first)\b": "the choices under “Other fields and settings”",
-    r"use --replace": "undo the earlier import",
-}
-
-
-def in_the_pages_words(message: str) -> str:
-    """A message that names a command-line flag, for someone who has none."""
-    for flag, words in _FLAGS.items():
-        message = re.sub(flag, words, message, flags=re.IGNORECASE)
-    return message
 
 
 def choose(

@@ -8,10 +8,7 @@ from parts.text import headline
 from pavenoise.kinds.registry import KINDS
 from pavenoise.reports.network import network_report
 from pavenoise.store.workspace import Workspace
-from views.data import history as data_history
-from views.data import importing as data_import
-from views.data import raw as data_raw
-from views.data import records as data_records
+from views.data import history, importing, raw, records
 
 
 @report.reported("Data", ("passby", "cpx"))
@@ -19,11 +16,11 @@ def render() -> None:
     ws = workspace()
     headline(_holdings(ws))
     panels = {
-        "import": ("Import", partial(data_import.show, ws)),
-        "records": ("Browse and export", partial(data_records.show, ws)),
-        "passby": ("Pass-by logs", partial(data_raw.passby_logs, ws)),
-        "runs": ("Raw CPX runs", partial(data_raw.cpx_runs, ws)),
-        "history": ("History and removal" if ws.may_edit else "History", partial(data_history.show, ws)),
+        "import": ("Import", partial(importing.show, ws)),
+        "records": ("Browse and export", partial(records.show, ws)),
+        "passby": ("Pass-by logs", partial(raw.passby_logs, ws)),
+        "runs": ("Raw CPX runs", partial(raw.cpx_runs, ws)),
+        "history": ("History and removal" if ws.may_edit else "History", partial(history.show, ws)),
     }
     if not ws.may_edit:
         panels["import"] = panels.pop("import")

@@ -10,6 +10,7 @@ from parts.tables import show_table
 from parts.text import caption, caution, explain, headline, literal
 from pavenoise.acoustics.measurement.cpx import CORRECTIONS, PAVEMENTS, CpxSettings
 from pavenoise.core.dates import spoken
+from pavenoise.core.text import tenths
 from pavenoise.figures.measurement import regression_chart
 from pavenoise.figures.network import decibels_text
 from pavenoise.services.measurement import passby, runs
@@ -32,7 +33,7 @@ def passby_logs(ws: Workspace) -> None:
         if not math.isnan(rsi_db)
     ]
     result = (
-        f"give {' and '.join(indices)}; the SPBI is {survey.spbi_db:.1f} dB"
+        f"give {' and '.join(indices)}; the SPBI is {tenths(survey.spbi_db)} dB"
         if indices
         else "give no RSI, which needs all three classes"
     )

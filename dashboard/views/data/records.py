@@ -31,7 +31,7 @@ def show(ws: Workspace) -> None:
             width=340,
         )
         road, rows = None, counts.get(kind, 0)
-        if any(field.name == "road" for field in KINDS[kind].fields) and rows:
+        if KINDS[kind].has("road") and rows:
             per_road = ws.distinct(kind, ["road"]).set_index("road")["records"]
             roads = [ALL_ROADS] * int(rows <= MAX_ROWS["xlsx"] or kind != "cpx") + sorted(
                 per_road.index, key=road_order
@@ -78,11 +78,11 @@ def _exclude(ws: Workspace) -> None:
         "An excluded survey is kept and shown hollow, but left out of every fit. "
         "Clear its reason to take it back in."
     )
-    found = surveys(ws).set_index(["site_id", "date"])
+    by_survey = surveys(ws).set_index(["site_id", "date"])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        site_id = st.selectbox("Site", found.index.unique("site_id"), width=220)
-        date = st.selectbox("Survey", found.loc[site_id].index, width=150)
-        stored = found.loc[(site_id, date), "excluded_reason"]
+        site_id = st.selectbox("Site", by_survey.index.unique("site_id"), width=220)
+        date = st.selectbox("Survey", by_survey.loc[site_id].index, width=150)
+        stored = by_survey.loc[(site_id, date), "excluded_reason"]
         reason = st.text_input("Reason", stored, key=f"reason-{site_id}-{date}-{stored}", width=380)
         if st.button("Save"):
             exclude_survey(ws, site_id, date, reason)

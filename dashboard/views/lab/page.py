@@ -2,14 +2,13 @@
 
 from parts import links, report
 from parts.text import caption
-from views.lab.mixes import porous as lab_porous
-from views.lab.mixes import ultrasonic as lab_ultrasonic
-from views.lab.tyre import tab as tyre
+from views.lab.mixes import porous, ultrasonic
+from views.lab.tyre import tab
 
 TABS = {
-    "absorption": ("Porous absorption", lab_porous.render),
-    "ultrasonic": ("Ultrasonic pulse", lab_ultrasonic.render),
-    "tyre": ("Tyre", tyre.render),
+    "absorption": ("Porous absorption", porous.render),
+    "ultrasonic": ("Ultrasonic pulse", ultrasonic.render),
+    "tyre": ("Tyre", tab.render),
 }
 
 

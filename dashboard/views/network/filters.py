@@ -18,7 +18,7 @@ LEVELS = {"surveyed": "Latest survey", "forecast": "Forecast"}
 
 
 @dataclass(frozen=True)
-class View:
+class NetworkView:
     """``sites`` are those that pass the filters, out of ``all_sites``."""
 
     year: int
@@ -27,7 +27,7 @@ class View:
     colouring: str
     all_sites: pd.DataFrame
     sites: pd.DataFrame
-    found: overview.Found | None
+    search_result: overview.SearchResult | None
 
 
 def _roads(ws: Workspace) -> list[str]:
@@ -41,7 +41,7 @@ def _roads(ws: Workspace) -> list[str]:
     return ws.cached("all roads", tables, listed)
 
 
-def choose(ws: Workspace) -> View:
+def choose(ws: Workspace) -> NetworkView:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         text = links.text("Find", "find", placeholder="Name, A14 56/8, or GPS", width=210, max_chars=200)
         roads = tuple(links.multiselect("Road", "road", _roads(ws), placeholder="All", width=170))
@@ -67,11 +67,11 @@ def choose(ws: Workspace) -> View:
     if youngest or oldest < OLDEST_YEARS:
         shown = shown[shown["age_years"].between(youngest, oldest)]
         st.caption(f"Showing surfaces {youngest} to {oldest} years old.")
-    found = None
+    search_result = None
     with guarded():
         if text.strip():
-            found = overview.search(ws, text)
-            st.text(found.sentence)
-            if found.site_ids:
-                shown = shown[shown["site_id"].isin(found.site_ids)]
-    return View(year, modelled, roads, colouring, everything, shown, found)
+            search_result = overview.search(ws, text)
+            st.text(search_result.sentence)
+            if search_result.site_ids:
+                shown = shown[shown["site_id"].isin(search_result.site_ids)]
+    return NetworkView(year, modelled, roads, colouring, everything, shown, search_result)

@@ -9,7 +9,7 @@ from pavenoise.figures import layers, network
 from pavenoise.figures.style import YELLOW
 from pavenoise.services.network import overview, place
 from pavenoise.store.workspace import Workspace
-from views.network.filters import View
+from views.network.filters import NetworkView
 
 LENGTH = "length"
 
@@ -26,24 +26,24 @@ def _clicked(id: str) -> None:
         links.put(LENGTH, [id])
 
 
-def show(ws: Workspace, view: View) -> None:
+def show(ws: Workspace, view: NetworkView) -> None:
     sites = network.sites_layer(view.sites, view.colouring)
     roads, posts = network.roads_layer(ws, view.roads), network.posts_layer(ws, view.roads)
     drawn = [roads, posts, network.surveyed_layer(ws, view.year, view.roads), sites]
     focus = None
-    if view.found:
-        places = view.found.places
+    if view.search_result:
+        places = view.search_result.places
         drawn.append(
             layers.points(places["lat"], places["lon"], label=places["label"], colour=YELLOW, size_px=6)
         )
-        focus = layers.around([drawn[-1].bounds, sites.bounds if view.found.site_ids else None])
+        focus = layers.around([drawn[-1].bounds, sites.bounds if view.search_result.site_ids else None])
     selected = [f"site:{site}" for site in links.get(links.SITE)] + links.get(LENGTH)
     show_map(layers.Scene(drawn, selected, focus), "network-map", _clicked, height=500)
     if later := overview.later_cpx_year(ws, view.year, view.roads):
         st.caption(f"There are later CPX surveys, up to {later}. Change the year to see them.")
 
 
-def route_faults(ws: Workspace, view: View) -> None:
+def route_faults(ws: Workspace, view: NetworkView) -> None:
     """Where the imported routes break, and which posts are misplaced."""
     if not any(ws.holds(table, provenance="imported") for table in ("network", "posts")):
         return

@@ -13,7 +13,7 @@ from pavenoise.store.workspace import Workspace
 from pavenoise.wording.network import network_figures
 from views.network import filters as network_filters
 from views.network import map as network_map
-from views.network import sites as network_sites
+from views.network import sites
 
 
 @report.reported("Network")
@@ -35,14 +35,14 @@ def render() -> None:
     with left:
         network_map.show(ws, view)
     with right:
-        network_sites.cards(ws, view)
-    network_sites.table(ws, view)
+        sites.cards(ws, view)
+    sites.table(ws, view)
     network_map.route_faults(ws, view)
     explain("RSI", "CPX")
     _offer_reports(ws, view)
 
 
-def _offer_reports(ws: Workspace, view: network_filters.View) -> None:
+def _offer_reports(ws: Workspace, view: network_filters.NetworkView) -> None:
     choices = transcript.current().choices
     filters = [choices[name] for name in ("find", "surface", "min-age", "max-age") if links.get(name)]
     in_view = partial(network_report, ws, view.year, roads=view.roads, sites=view.sites, filters=filters)
@@ -51,7 +51,7 @@ def _offer_reports(ws: Workspace, view: network_filters.View) -> None:
         report.offer("The chosen sites", partial(sites_report, ws, chosen, view.year, modelled=view.modelled))
 
 
-def _figures(ws: Workspace, view: network_filters.View) -> None:
+def _figures(ws: Workspace, view: network_filters.NetworkView) -> None:
     figures = network_figures(ws, view.sites, view.year, view.roads, view.modelled)
     with st.container(horizontal=True):
         for name, value in figures.items():

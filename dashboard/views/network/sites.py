@@ -14,13 +14,13 @@ from pavenoise.services.measurement.surveys import surveys
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.network import level_text, site_columns, site_facts
 from views.conformity.choice import stretch_km
-from views.network.filters import View
+from views.network.filters import NetworkView
 from views.network.map import LENGTH
 
 MOST_CARDS = 6
 
 
-def cards(ws: Workspace, view: View) -> None:
+def cards(ws: Workspace, view: NetworkView) -> None:
     known = view.all_sites.set_index("site_id", drop=False)
     chosen = links.chosen(links.SITE, list(known.index))
     lengths = [
@@ -56,7 +56,7 @@ def cards(ws: Workspace, view: View) -> None:
             st.caption(f"These are the last {MOST_CARDS} of the {len(chosen)} sites chosen.")
 
 
-def _loudest(view: View) -> None:
+def _loudest(view: NetworkView) -> None:
     loudest = view.sites.dropna(subset="rsi_db").nlargest(6, "rsi_db")
     if len(loudest):
         st.subheader("Loudest sites", anchor=False)
@@ -76,7 +76,7 @@ def _loudest(view: View) -> None:
     )
 
 
-def _card(ws: Workspace, site: pd.Series, view: View) -> None:
+def _card(ws: Workspace, site: pd.Series, view: NetworkView) -> None:
     history = surveys(ws).query("site_id == @site.site_id")
     with st.container(border=True):
         st.subheader(literal(site["name"]), anchor=False)
@@ -94,7 +94,7 @@ def _card(ws: Workspace, site: pd.Series, view: View) -> None:
             st.caption(literal(site["note"]))
 
 
-def table(ws: Workspace, view: View) -> None:
+def table(ws: Workspace, view: NetworkView) -> None:
     if view.sites.empty:
         return
     st.subheader("Sites", anchor=False)

@@ -12,16 +12,16 @@ from parts import links, report
 from parts.mapview import show_map
 from parts.tables import show_table
 from parts.text import headline, literal
+from pavenoise.core.text import amount, signed_db
 from pavenoise.figures import priorities as figures
 from pavenoise.network.names import route_title
 from pavenoise.planning.priorities.options import FIRST_YEAR, KM_DB, LAST_YEAR
 from pavenoise.reports.programme import ranking_report
-from pavenoise.services.priorities.appraisal import available_measures, latest_year
-from pavenoise.services.priorities.evidence import evidence
+from pavenoise.services.priorities.appraisal import available_measures, latest_evidence_year
+from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.priorities.ranking import ORDERS, VALUE, WORST, Ranking, rank_sections
-from pavenoise.services.priorities.reasons import amount, signed_db
 from pavenoise.store.workspace import Workspace
-from views.priorities.programme import planner as programme_planner
+from views.priorities.programme import planner
 from views.priorities.settings import Scope, background, show_notes
 
 SECTION = "section"
@@ -37,9 +37,9 @@ def show(ws: Workspace, scope: Scope) -> None:
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         year = links.number(
-            "As of", "year", latest_year(ws, scope.simulated), FIRST_YEAR, LAST_YEAR, width=130
+            "As of", "year", latest_evidence_year(ws, scope.simulated), FIRST_YEAR, LAST_YEAR, width=130
         )
-        by_people = available_measures(ws, evidence(ws, scope.simulated, year)) != [KM_DB]
+        by_people = available_measures(ws, section_evidence(ws, scope.simulated, year)) != [KM_DB]
         order = links.choice(
             "Rank by", "order", list(ORDERS), VALUE if by_people else WORST, format_func=ORDERS.get
         )
@@ -106,7 +106,7 @@ def _card(ranking: Ranking, number: int) -> None:
                 f"Lnight. People highly sleep-disturbed: {amount(row['sleep_disturbed'])}. "
                 "A screening estimate, without barriers or terrain."
             )
-        programme_planner.rule_buttons(row["section_id"])
+        planner.rule_buttons(row["section_id"])
 
 
 def _table(ws: Workspace, scope: Scope, ranking: Ranking) -> None:

@@ -11,7 +11,7 @@ import streamlit as st
 
 from parts import links
 from parts.text import guarded, literal, simulated_notice
-from pavenoise.figures.layers import Layer
+from pavenoise.figures.layers import MapLayer
 from pavenoise.figures.network import roads_layer
 from pavenoise.network.names import road_order
 from pavenoise.planning.priorities.options import (
@@ -22,8 +22,12 @@ from pavenoise.planning.priorities.options import (
     Valuation,
     has_placeholders,
 )
-from pavenoise.services.priorities.appraisal import has_simulated_network, latest_year, simulated_by_default
-from pavenoise.services.priorities.evidence import evidence
+from pavenoise.services.priorities.appraisal import (
+    has_simulated_network,
+    latest_evidence_year,
+    simulated_by_default,
+)
+from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.programme import files
 from pavenoise.store.workspace import Workspace
 
@@ -68,7 +72,7 @@ def choose(ws: Workspace) -> Scope:
             simulated = (
                 links.choice("Data", "data", list(titles), default, format_func=titles.get) == SIMULATED
             )
-        names = evidence(ws, simulated, latest_year(ws, simulated)).sections["road"].unique()
+        names = section_evidence(ws, simulated, latest_evidence_year(ws, simulated)).sections["road"].unique()
         roads = links.multiselect(
             "Roads", "road", sorted(names, key=road_order), placeholder="All roads", width=280
         )
@@ -164,7 +168,7 @@ def edit_table(
         st.rerun()
 
 
-def background(ws: Workspace, roads: tuple[str, ...], wanted: bool) -> list[Layer]:
+def background(ws: Workspace, roads: tuple[str, ...], wanted: bool) -> list[MapLayer]:
     """The roads, to go under a map that does not draw every section itself."""
     return [roads_layer(ws, roads)] if wanted and ws.holds("network") else []
 

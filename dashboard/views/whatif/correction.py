@@ -14,12 +14,12 @@ from parts.tables import show_table
 from parts.text import caption, caution, explain, guarded, heading, headline, literal
 from pavenoise.acoustics.corrections.methods import ASSESSMENT_YEARS, METHODS, RENEWAL_NOTE
 from pavenoise.acoustics.corrections.queensland import SURFACES
+from pavenoise.core.text import signed
 from pavenoise.figures.corrections.whatif import SHORT_NAMES, correction_chart
 from pavenoise.planning.schemes.settings import Settings, setting_range, settings_of
 from pavenoise.reports import provenance
-from pavenoise.services.ageing.forecast import latest_survey_year
 from pavenoise.services.corrections import whatif
-from pavenoise.services.measurement.surveys import sites
+from pavenoise.services.measurement.surveys import latest_passby_year, sites
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.surfacing import (
     FIRST_YEAR,
@@ -29,8 +29,8 @@ from pavenoise.surfaces.surfacing import (
     RSI_LIMIT_DB,
     Surfacing,
 )
-from pavenoise.surfaces.types import LOW_NOISE
-from pavenoise.wording.ageing import correction_sentence, signed
+from pavenoise.surfaces.types import GENERIC, LOW_NOISE
+from pavenoise.wording.ageing import correction_sentence
 
 _SETTINGS = {
     "ha213_existing_year15_db": "HA 213/08, existing surface's 15th year",
@@ -43,7 +43,7 @@ _SETTINGS = {
 def surface_title(surface: str) -> str:
     if surface.startswith(QUEENSLAND):
         return f"{surface}: {SURFACES.get(surface.removeprefix(QUEENSLAND), '')}"
-    return "Generic low-noise" if surface == "generic" else surface
+    return "Generic low-noise" if surface == GENERIC else surface
 
 
 def render() -> None:
@@ -109,7 +109,7 @@ def _site(ws: Workspace) -> str | None:
 def _kept(ws: Workspace) -> tuple[Surfacing, int, str]:
     """The surface that is there now, the opening year, and what to call the surface."""
     site_id = _site(ws)
-    year = latest_survey_year(ws, [site_id] if site_id else [])
+    year = latest_passby_year(ws, [site_id] if site_id else [])
     if site_id:
         kept = whatif.site_surfacing(ws, site_id)
         measured = "no survey" if kept.rsi_db is None else f"RSI {signed(kept.rsi_db)} dB in {kept.measured}"
@@ -138,7 +138,7 @@ def _more(kept: Surfacing) -> tuple[Surfacing, float, Settings]:
         rsi_db = links.number("RSI (dB)", "rsi", -5.5, -RSI_LIMIT_DB, RSI_LIMIT_DB, step=0.1, format="%.1f")
         measured = links.number("Year measured", "measured", kept.laid, kept.laid, LAST_YEAR)
         kept = replace(kept, rsi_db=rsi_db, measured=measured)
-    if not kept.is_low_noise and kept.surface != "HRA":
+    if not kept.is_low_noise and not kept.type.is_hra:
         if links.toggle("It is a low-noise surface", "low-noise"):
             kept = replace(kept, low_noise=True)
         elif links.toggle("Its texture depth is known", "texture-known"):

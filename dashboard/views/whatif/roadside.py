@@ -10,12 +10,13 @@ from parts import links, report
 from parts.charts import show_chart
 from parts.sites import titled_table
 from parts.text import caption, caution, guarded, heading, headline, paragraph
-from pavenoise.core.levels import floats, round_tenth
+from pavenoise.core.arrays import floats
+from pavenoise.core.levels import round_tenth
+from pavenoise.core.text import signed
 from pavenoise.figures.corrections.whatif import roadside_chart, terms_chart
 from pavenoise.propagation.crtn.levels import LIMITS, TERMS, Roadside, crtn_levels, with_texture
 from pavenoise.reports.provenance import PPR485
 from pavenoise.services.corrections.whatif import published_roadside
-from pavenoise.wording.ageing import signed
 from pavenoise.wording.columns import Titles
 
 _SURFACES = {

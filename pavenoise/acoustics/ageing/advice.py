@@ -5,7 +5,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from pavenoise.acoustics.ageing.forecast import LINE_KEY, Z95, ForecastModel
-from pavenoise.acoustics.ageing.tree import Floats, Lines
+from pavenoise.acoustics.ageing.tree import Lines
+from pavenoise.core.arrays import Floats
 
 HORIZON_YEARS = 30
 # One sound survey in a hundred lies this many standard deviations out.

@@ -16,11 +16,12 @@ from pavenoise.acoustics.ageing.forecast import (
     plant,
 )
 from pavenoise.acoustics.ageing.lines import equation_6_1, fit_line
-from pavenoise.acoustics.ageing.tree import Floats, Spreads, log_likelihood, posterior
+from pavenoise.acoustics.ageing.tree import Spreads, log_likelihood, posterior
 from pavenoise.acoustics.corrections.methods import NEW_LOW_NOISE_DB
+from pavenoise.core.arrays import Floats
 from pavenoise.core.dates import year_of
 from pavenoise.core.errors import InputError
-from pavenoise.surfaces.types import is_low_noise
+from pavenoise.surfaces.types import surface_type
 
 METHODS = {
     "fixed": "Fixed −3.5 dB",
@@ -45,7 +46,9 @@ def backtest_predictions(
     """
     later = year_of(surveys["date"]) >= from_year
     present = surveys["surface"].unique()
-    scored = surveys["surface"].isin(surfaces or [name for name in present if is_low_noise(name)] or present)
+    scored = surveys["surface"].isin(
+        surfaces or [name for name in present if surface_type(name).is_low_noise] or present
+    )
     seen, unseen = surveys[~later], surveys[later & scored].reset_index(drop=True)
     if seen.empty or unseen.empty:
         wanted = ", ".join(surfaces) or "the surfaces to score"

@@ -15,7 +15,6 @@ from scipy.optimize import minimize
 
 from pavenoise.acoustics.ageing.lines import EVIDENCE_REACH_YEARS
 from pavenoise.acoustics.ageing.tree import (
-    Floats,
     Lines,
     Posterior,
     Spreads,
@@ -24,8 +23,9 @@ from pavenoise.acoustics.ageing.tree import (
     posterior,
     site_sums,
 )
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.surfaces.types import LOW_NOISE, is_low_noise, pavement_class
+from pavenoise.surfaces.types import GENERIC, GROUPS, LOW_NOISE, surface_type
 
 Z95 = 1.959963984540054
 # A resurfaced site starts a new line.
@@ -76,7 +76,7 @@ class ForecastModel:
         """The line of a new site of this type."""
         if surface in self.surfaces.index:
             return self.posterior.surfaces.take(np.array([self.surfaces.index.get_loc(surface)]))
-        return self.posterior.families.take(np.array([_family(surface)]))
+        return self.posterior.families.take(np.array([GROUPS.index(surface_type(surface).group)]))
 
     def site_line(self, site_id: str, surface: str, laid_year: int) -> Lines | None:
         """The line of the surface laid at a site in that year, if it has been surveyed."""
@@ -94,11 +94,13 @@ class ForecastModel:
         """Per row: `surveys` of its own, their `last_age_years`, its type's `oldest_years`, and `basis`."""
         own = self.sites.reset_index(drop=True).reindex(self._site_rows(places)).set_axis(places.index)
         reach = self.surfaces["oldest_years"]
-        reach = pd.concat([pd.Series({"generic": reach[reach.index.isin(LOW_NOISE)].max()}), reach])
+        reach = pd.concat([pd.Series({GENERIC: reach[reach.index.isin(LOW_NOISE)].max()}), reach])
         oldest = places["surface"].map(reach.groupby(level=0).max()).astype(float)
         has_kin = np.isin(_families(places["surface"]), _families(self.surfaces.index))
-        found = [own["surveys"].notna(), oldest.notna(), has_kin]
-        basis = np.select(found, ["own surveys", "same surface type", "similar types"], "assumptions only")
+        has_basis = [own["surveys"].notna(), oldest.notna(), has_kin]
+        basis = np.select(
+            has_basis, ["own surveys", "same surface type", "similar types"], "assumptions only"
+        )
         return own.assign(surveys=own["surveys"].fillna(0).astype(int), oldest_years=oldest, basis=basis)
 
     def predict(self, places: pd.DataFrame, age_years: ArrayLike) -> pd.DataFrame:
@@ -170,13 +172,9 @@ def plant(surveys: pd.DataFrame, priors: Priors) -> tuple[pd.DataFrame, pd.DataF
 
 def _families(surfaces: pd.Series | pd.Index) -> np.ndarray:
     codes, names = pd.factorize(surfaces)
-    return np.asarray(np.take([_family(name) for name in names], codes), dtype=np.intp)
-
-
-def _family(surface: str) -> int:
-    if is_low_noise(surface):
-        return 0
-    return 1 if surface == "HRA" or pavement_class(surface) == "concrete" else 2
+    return np.asarray(
+        np.take([GROUPS.index(surface_type(name).group) for name in names], codes), dtype=np.intp
+    )
 
 
 def _spreads(point: Floats) -> Spreads:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.arrays import Floats, floats
 
 # PPR485 equation 6.1, which holds for a low-noise surface's first ten years.
 GENERIC_RSI_DB = -5.5

@@ -7,10 +7,10 @@ one pair a site. That errs on the side of doubt.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.arrays import Flags, Floats, floats
 
 FEWEST_SITES = 3
 
@@ -54,7 +54,7 @@ class Relation:
         leverage = (1 + (np.asarray(x, dtype=float) - self.x_mean) ** 2 / self.x_variance) / self.sites
         return np.asarray(stdtrit(self.sites - 2, 0.975) * self.residual_sd_db * np.sqrt(1 + leverage))
 
-    def within_evidence(self, x: ArrayLike) -> NDArray[np.bool_]:
+    def within_evidence(self, x: ArrayLike) -> Flags:
         values = np.asarray(x, dtype=float)
         return (values >= self.x_min) & (values <= self.x_max)
 

@@ -9,10 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from pavenoise.core.arrays import Floats, Ints
 
 
 class Lines(NamedTuple):
@@ -21,7 +19,7 @@ class Lines(NamedTuple):
     mean: Floats
     cov: Floats
 
-    def take(self, rows: Indices) -> "Lines":
+    def take(self, rows: Ints) -> "Lines":
         """The chosen lines, in the order given."""
         return Lines(self.mean[rows], self.cov[rows])
 
@@ -58,8 +56,8 @@ class Tree:
     moment: Floats
     sum_squares: float
     count: int
-    surface_of_site: Indices
-    family_of_surface: Indices
+    surface_of_site: Ints
+    family_of_surface: Ints
     family_prior: Lines
 
 
@@ -78,7 +76,7 @@ class _Evidence(NamedTuple):
     pull: Floats
 
 
-def site_sums(site: Indices, age_years: Floats, rsi_db: Floats, sites: int) -> tuple[Floats, Floats]:
+def site_sums(site: Ints, age_years: Floats, rsi_db: Floats, sites: int) -> tuple[Floats, Floats]:
     """Z'Z and Z'y of each site, where a row of Z is (1, age)."""
     terms = (np.ones_like(age_years), age_years, age_years, age_years**2)
     design = _sum_by(site, np.stack(terms, axis=1), sites).reshape(-1, 2, 2)
@@ -127,7 +125,7 @@ def _loosen(evidence: _Evidence, spread: Floats) -> tuple[_Evidence, float]:
     return _Evidence(shrink @ evidence.precision, pull), float(constant / 2)
 
 
-def _gather(evidence: _Evidence, parent: Indices, parents: int) -> _Evidence:
+def _gather(evidence: _Evidence, parent: Ints, parents: int) -> _Evidence:
     precision = _sum_by(parent, evidence.precision.reshape(-1, 4), parents).reshape(-1, 2, 2)
     return _Evidence(precision, _sum_by(parent, evidence.pull, parents))
 
@@ -138,7 +136,7 @@ def _downward(parents: Lines, spread: Floats, evidence: _Evidence) -> Lines:
     return Lines(mean, lean @ spread + lean @ parents.cov @ lean.transpose(0, 2, 1))
 
 
-def _sum_by(group: Indices, columns: Floats, groups: int) -> Floats:
+def _sum_by(group: Ints, columns: Floats, groups: int) -> Floats:
     sums = [np.bincount(group, column, groups) for column in columns.T]
     return np.stack(sums, axis=1).astype(float)
 

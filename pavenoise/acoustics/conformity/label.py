@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.conformity.sections import SECTION_SEGMENTS
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M
-from pavenoise.core.levels import floats
+from pavenoise.core.arrays import floats
 
 LABEL_TOLERANCE_DB = 0.5
 TRIAL_LENGTH_M = (100, 1000)

@@ -5,14 +5,22 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M
+from pavenoise.core.arrays import Flags, Floats, Ints, floats, ordinals
 from pavenoise.core.dates import whole_months
-from pavenoise.core.errors import InputError
-from pavenoise.core.levels import Floats, floats, round_tenth
-from pavenoise.surfaces import stretches as lying
-from pavenoise.surfaces.stretches import NO_SURFACE, Ints
+from pavenoise.core.levels import round_tenth
+from pavenoise.core.ranges import require
+from pavenoise.surfaces.stretches import (
+    NO_SURFACE,
+    SURVEY_KEY,
+    Stretches,
+    chainage_of,
+    on_line_mm,
+    surface_stretches,
+    surveys_of,
+)
 
 SECTION_SEGMENTS = 5
 SEGMENT_MM = round(SEGMENT_M * 1000)
@@ -41,18 +49,16 @@ class ConformitySettings:
     end_zone_m: float = 50.0
 
     def __post_init__(self) -> None:
-        if not 0 <= self.tolerance_db <= 10:
-            raise InputError(f"The tolerance cannot be {self.tolerance_db:g} dB. Give 0 to 10.")
-        if not 0 <= self.end_zone_m <= 1000:
-            raise InputError(f"The end zone cannot be {self.end_zone_m:g} m. Give 0 to 1000.")
+        require("The tolerance", self.tolerance_db, 0, 10, "dB")
+        require("The end zone", self.end_zone_m, 0, 1000, "m")
 
 
 DEFAULTS = ConformitySettings()
 
 
 @dataclass(frozen=True)
-class Segments:
-    """Segments in order along the line of ``lying``. An invalid one has the level NaN."""
+class CpxSegments:
+    """Segments in order along the line of ``surfaces.stretches``. An invalid one has the level NaN."""
 
     surveys: pd.DataFrame
     start_mm: Ints
@@ -61,10 +67,10 @@ class Segments:
     @classmethod
     def from_runs(cls, runs: pd.DataFrame, counts: Ints, start_m: Floats, level_db: Floats) -> Self:
         """From rows that come ``counts`` at a time, each lot from the survey in that row of ``runs``."""
-        surveys, survey = lying.surveys_of(runs)
+        surveys, survey = surveys_of(runs)
         # Numbered as they come, since they are then usually in order already.
         survey, by_arrival = pd.factorize(survey)
-        start_mm = lying.on_line_mm(survey, start_m, counts)
+        start_mm = on_line_mm(survey, start_m, counts)
         if (start_mm[1:] < start_mm[:-1]).any():
             order = np.argsort(start_mm, kind="stable")
             start_mm, level_db = start_mm[order], level_db[order]
@@ -92,32 +98,32 @@ def margin_db(level_db: ArrayLike, label_db: ArrayLike, tolerance_db: float) -> 
 
 
 def assess(
-    segments: Segments, surfaces: pd.DataFrame, settings: ConformitySettings = DEFAULTS
+    segments: CpxSegments, surfaces: pd.DataFrame, settings: ConformitySettings = DEFAULTS
 ) -> pd.DataFrame:
     """One row for each 100 m section, and for each surveyed length that is not assessed.
 
     ``cpx_db`` is the mean of a section's five segments, ``index_db`` the same to 0.1 dB, and ``margin_db``
     the limit less the index. Text columns are categories.
     """
-    found = lying.stretches(segments.surveys, surfaces)
-    layout = _lay_out(found, segments, surfaces, round(settings.end_zone_m * 1000))
+    stretches = surface_stretches(segments.surveys, surfaces)
+    layout = _lay_out(stretches, segments, surfaces, round(settings.end_zone_m * 1000))
     rows = _measure(layout, segments)
     stretch = rows.stretch
-    surface, survey = found.surface[stretch], found.survey[stretch]
-    label_db = np.where(rows.is_section, found.label_db[stretch], np.nan)
+    surface, survey = stretches.surface[stretch], stretches.survey[stretch]
+    label_db = np.where(rows.is_section, stretches.label_db[stretch], np.nan)
     margin = margin_db(rows.mean_db, label_db, settings.tolerance_db)
     unlabelled, unmeasured = np.isnan(label_db), np.isnan(rows.mean_db)
     verdict = np.select([~rows.is_section, unlabelled, unmeasured, margin < 0], _codes(4, 3, 2, 1))
-    laid = _taken(surfaces["laid"], found.surface)
-    months = whole_months(pd.Series(laid), pd.Series(_taken(segments.surveys["date"], found.survey)))
+    laid = _taken(surfaces["laid"], stretches.surface)
+    months = whole_months(pd.Series(laid), pd.Series(_taken(segments.surveys["date"], stretches.survey)))
     reasons = [~rows.is_section, surface == NO_SURFACE, unlabelled, unmeasured]
     note = np.select([*reasons, (months < EARLIEST_MONTHS)[stretch]], _codes(1, 2, 3, 4, 5))
-    *key, provenance = lying.SURVEY_KEY
+    *key, provenance = SURVEY_KEY
     return pd.DataFrame(
         {
             **{name: _taken(segments.surveys[name], survey) for name in key},
-            "start_m": lying.chainage_of(rows.start_mm),
-            "end_m": lying.chainage_of(rows.end_mm),
+            "start_m": chainage_of(rows.start_mm),
+            "end_m": chainage_of(rows.end_mm),
             "cpx_db": rows.mean_db,
             "index_db": round_tenth(rows.mean_db),
             "label_db": label_db,
@@ -137,7 +143,7 @@ class _Layout:
     """For each surveyed stretch: its ends, the zone that may be assessed, and its run of sections."""
 
     stretch: Ints
-    on_surface: NDArray[np.bool_]
+    on_surface: Flags
     start_mm: Ints
     end_mm: Ints
     zone_start_mm: Ints
@@ -146,19 +152,21 @@ class _Layout:
     sections: Ints
 
 
-def _lay_out(found: lying.Stretches, segments: Segments, surfaces: pd.DataFrame, end_zone_mm: int) -> _Layout:
-    first, stop = segments.first_from(found.start_mm), segments.first_from(found.end_mm)
+def _lay_out(
+    stretches: Stretches, segments: CpxSegments, surfaces: pd.DataFrame, end_zone_mm: int
+) -> _Layout:
+    first, stop = segments.first_from(stretches.start_mm), segments.first_from(stretches.end_mm)
     # In order of road, direction, lane and date.
     stretch = np.flatnonzero(stop > first)
-    stretch = stretch[np.argsort(segments.surveys.index.to_numpy()[found.survey[stretch]], kind="stable")]
-    first, stop, surface = first[stretch], stop[stretch], found.surface[stretch]
+    stretch = stretch[np.argsort(segments.surveys.index.to_numpy()[stretches.survey[stretch]], kind="stable")]
+    first, stop, surface = first[stretch], stop[stretch], stretches.surface[stretch]
     on_surface = surface != NO_SURFACE
-    start_mm, end_mm = found.start_mm[stretch], found.end_mm[stretch]
+    start_mm, end_mm = stretches.start_mm[stretch], stretches.end_mm[stretch]
     start_mm = np.where(on_surface, start_mm, np.maximum(start_mm, segments.start_mm[first]))
     end_mm = np.where(on_surface, end_mm, np.minimum(end_mm, segments.start_mm[stop - 1] + SEGMENT_MM))
 
     def laid_mm(name: str) -> Ints:
-        return lying.on_line_mm(found.survey[stretch], np.append(floats(surfaces[name]), 0)[surface])
+        return on_line_mm(stretches.survey[stretch], np.append(floats(surfaces[name]), 0)[surface])
 
     origin_mm = np.where(on_surface, laid_mm("start_m") + end_zone_mm, start_mm)
     zone_start_mm = np.maximum(origin_mm, start_mm)
@@ -185,16 +193,16 @@ class _Rows:
     stretch: Ints
     start_mm: Ints
     end_mm: Ints
-    is_section: NDArray[np.bool_]
+    is_section: Flags
     mean_db: Floats
 
 
-def _measure(layout: _Layout, segments: Segments) -> _Rows:
+def _measure(layout: _Layout, segments: CpxSegments) -> _Rows:
     # Each stretch is what comes before its sections, the sections, and what comes after.
     counts = layout.sections + 2
     owner = np.repeat(np.arange(len(counts)), counts)
     heads, tails = np.cumsum(counts) - counts, np.cumsum(counts) - 1
-    end_mm = layout.first_section_mm[owner] + lying.ordinals(counts) * SECTION_MM
+    end_mm = layout.first_section_mm[owner] + ordinals(counts) * SECTION_MM
     start_mm = end_mm - SECTION_MM
     start_mm[heads], end_mm[tails] = layout.start_mm, layout.end_mm
     is_section = np.ones(len(owner), dtype=bool)

@@ -15,11 +15,12 @@ from pavenoise.acoustics.ageing.lines import (
     thin_evidence,
 )
 from pavenoise.acoustics.corrections import queensland
+from pavenoise.core.arrays import Floats, Ints, floats
 from pavenoise.core.errors import InputError
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.ranges import require
 from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings, texture_surface_db
-from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, QUEENSLAND, Surfacing, Years, check_range
-from pavenoise.surfaces.types import LOW_NOISE, pavement_class, surface_name, surface_order
+from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, QUEENSLAND, Surfacing
+from pavenoise.surfaces.types import GENERIC, LOW_NOISE, surface_name, surface_order
 
 ASSESSMENT_YEARS = 15
 # PPR485 Table 5.1 and section 6.2.
@@ -55,7 +56,7 @@ class CorrectionSettings:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class CorrectionEvidence:
     """What the methods draw on: each type's ageing line, the forecast, and Queensland's corrections."""
 
     lines: Mapping[str, Line]
@@ -64,9 +65,9 @@ class Evidence:
 
     def surfaces(self) -> list[str]:
         """Every surface that a correction can be asked for."""
-        own = {*LOW_NOISE, "HRA", "EAC", "concrete", "porous", *self.model.surfaces.index} - {"generic"}
+        own = {*LOW_NOISE, "HRA", "EAC", "concrete", "porous", *self.model.surfaces.index} - {GENERIC}
         return [
-            "generic",
+            GENERIC,
             *sorted(own, key=surface_order),
             *(QUEENSLAND + code for code in queensland.SURFACES),
         ]
@@ -80,8 +81,8 @@ class Evidence:
         name = surface_name(text)
         if low_noise:
             return known.get(name.lower(), name)
-        if found := known.get(name.lower()) or known.get((QUEENSLAND + name).lower()):
-            return found
+        if known_name := known.get(name.lower()) or known.get((QUEENSLAND + name).lower()):
+            return known_name
         raise InputError(
             f"“{text}” is not a known surface. Declare it low-noise, or choose from: "
             f"{', '.join(known.values())}."
@@ -89,22 +90,22 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Case:
+class CorrectionCase:
     """One surface in one scheme. Without `speed_kmh` the road is taken to be fast."""
 
     surfacing: Surfacing
     opening: int
-    evidence: Evidence
+    evidence: CorrectionEvidence
     speed_kmh: float | None = None
     settings: CorrectionSettings = field(default_factory=CorrectionSettings)
     crtn: CrtnSettings = DEFAULT_CRTN
 
     def __post_init__(self) -> None:
-        check_range("opening", self.opening, FIRST_YEAR, LAST_YEAR)
-        check_range("speed_kmh", self.speed_kmh, 5, 200)
+        require("opening", self.opening, FIRST_YEAR, LAST_YEAR)
+        require("speed_kmh", self.speed_kmh, 5, 200)
 
     @property
-    def years(self) -> Years:
+    def years(self) -> Ints:
         return np.arange(self.opening, self.opening + ASSESSMENT_YEARS + 1)
 
     @property
@@ -117,8 +118,8 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Course:
-    """A method's correction in each year of a `Case`; NaN where the method gives none."""
+class YearlyCorrection:
+    """A method's correction in each year of a `CorrectionCase`; NaN where the method gives none."""
 
     correction_db: Floats | float
     note: str = ""
@@ -127,19 +128,19 @@ class Course:
     high_db: Floats | float = np.nan
 
 
-def course(case: Case, method: str) -> Course:
+def correction_by_year(case: CorrectionCase, method: str) -> YearlyCorrection:
     """The correction from the opening year to the 15th under one method."""
     slow = case.speed_kmh is not None and case.speed_kmh < case.crtn.high_speed_kmh
     if not slow or method == "queensland":
         return _RULES[method](case)
-    if pavement_class(case.surfacing.surface) == "porous" and method != "la111":
+    if case.surfacing.type.pavement == "porous" and method != "la111":
         return _outside_the_tables(case)
     note = f"Below {case.crtn.high_speed_kmh:g} km/h the surface takes CRTN's low-speed correction."
-    return Course(case.crtn.low_speed_surface_db, note)
+    return YearlyCorrection(case.crtn.low_speed_surface_db, note)
 
 
-def yearly_corrections(case: Case) -> pd.DataFrame:
-    """One row a method and year: the age, whether it is `renewed` that year, and the `Course`."""
+def yearly_corrections(case: CorrectionCase) -> pd.DataFrame:
+    """One row a method and year: the age, whether it is `renewed` that year, and the `YearlyCorrection`."""
     if case.surfacing.laid > case.opening:
         raise InputError(
             f"The surface is laid in {case.surfacing.laid}, after the opening year, {case.opening}. "
@@ -147,7 +148,10 @@ def yearly_corrections(case: Case) -> pd.DataFrame:
         )
     renewed = (case.ages == 0) & ~case.surfacing.is_original(case.years)
     timeline = {"year": case.years, "age_years": case.ages, "renewed": renewed}
-    frames = [pd.DataFrame({"method": name, **timeline, **vars(course(case, name))}) for name in case.methods]
+    frames = [
+        pd.DataFrame({"method": name, **timeline, **vars(correction_by_year(case, name))})
+        for name in case.methods
+    ]
     columns = ["method", *timeline, "correction_db", "low_db", "high_db", "beyond_evidence", "note"]
     return pd.concat(frames, ignore_index=True)[columns]
 
@@ -167,71 +171,77 @@ def _two_years(opening_db: float, year15_db: float) -> Floats:
     return np.array([opening_db, *[np.nan] * (ASSESSMENT_YEARS - 1), year15_db])
 
 
-def _outside_the_tables(case: Case) -> Course:
+def _outside_the_tables(case: CorrectionCase) -> YearlyCorrection:
     surfacing = case.surfacing
-    if pavement_class(surfacing.surface) == "porous":
-        return Course(case.crtn.pervious_surface_db, "CRTN's value for a pervious surface.")
+    if surfacing.type.pavement == "porous":
+        return YearlyCorrection(case.crtn.pervious_surface_db, "CRTN's value for a pervious surface.")
     if surfacing.texture_mm is None:
-        return Course(
+        return YearlyCorrection(
             np.nan, "Covers only HRA and low-noise surfaces. Give a texture depth for CRTN's value."
         )
-    concrete = pavement_class(surfacing.surface) == "concrete"
+    concrete = surfacing.type.pavement == "concrete"
     level = texture_surface_db(surfacing.texture_mm, case.crtn.high_speed_kmh, concrete, case.crtn)
-    return Course(float(level), "CRTN's value for this texture depth.")
+    return YearlyCorrection(float(level), "CRTN's value for this texture depth.")
 
 
-def _ha213(case: Case) -> Course:
+def _ha213(case: CorrectionCase) -> YearlyCorrection:
     if not case.surfacing.is_low_noise:
-        if case.surfacing.surface != "HRA":
+        if not case.surfacing.type.is_hra:
             return _outside_the_tables(case)
-        return Course(_two_years(0.0, 0.0), "HRA would normally be resurfaced by the 15th year.")
+        return YearlyCorrection(_two_years(0.0, 0.0), "HRA would normally be resurfaced by the 15th year.")
     if case.surfacing.laid >= case.opening:
-        return Course(_two_years(NEW_LOW_NOISE_DB, NEW_LOW_NOISE_DB))
+        return YearlyCorrection(_two_years(NEW_LOW_NOISE_DB, NEW_LOW_NOISE_DB))
     note = "For the 15th year HA 213/08 itself says −2.5 dB; PPR485 tabulates −3.5 as a proposed update."
-    return Course(_two_years(EXISTING_LOW_NOISE_DB, case.settings.ha213_existing_year15_db), note)
+    return YearlyCorrection(_two_years(EXISTING_LOW_NOISE_DB, case.settings.ha213_existing_year15_db), note)
 
 
-def _la111(case: Case) -> Course:
+def _la111(case: CorrectionCase) -> YearlyCorrection:
     note = "Not verified against the standard."
     if case.surfacing.is_low_noise:
-        return Course(case.settings.la111_low_noise_db, note)
-    if case.surfacing.surface == "HRA":
-        return Course(case.settings.la111_hra_db, note)
-    if pavement_class(case.surfacing.surface) == "concrete":
-        return Course(case.settings.la111_concrete_db, note)
+        return YearlyCorrection(case.settings.la111_low_noise_db, note)
+    if case.surfacing.type.is_hra:
+        return YearlyCorrection(case.settings.la111_hra_db, note)
+    if case.surfacing.type.pavement == "concrete":
+        return YearlyCorrection(case.settings.la111_concrete_db, note)
     return _outside_the_tables(case)
 
 
-def _ppr485(case: Case) -> Course:
+def _ppr485(case: CorrectionCase) -> YearlyCorrection:
     surfacing = case.surfacing
     if not surfacing.is_low_noise:
-        if surfacing.surface != "HRA":
+        if not surfacing.type.is_hra:
             return _outside_the_tables(case)
         level = np.where(case.years > surfacing.laid, RECOMMENDED_HRA_DB, 0.0)
-        return Course(level, "Equation 6.1 is for low-noise surfaces; PPR485 gives existing HRA +1 dB.")
+        return YearlyCorrection(
+            level, "Equation 6.1 is for low-noise surfaces; PPR485 gives existing HRA +1 dB."
+        )
     level = equation_6_1(case.ages)
     if surfacing.rsi_db is not None and surfacing.measured is not None:
         measured = equation_6_1(case.years - surfacing.measured, surfacing.rsi_db)
         level = np.where(surfacing.is_original(case.years), measured, level)
-    derived = surfacing.surface in ("generic", *GENERIC_LINES)
+    derived = surfacing.surface in (GENERIC, *GENERIC_LINES)
     note = "" if derived else f"Derived from 10 and 14 mm surfaces, not from {surfacing.surface}."
-    return Course(level, note, case.ages > EQUATION_6_1_YEARS)
+    return YearlyCorrection(level, note, case.ages > EQUATION_6_1_YEARS)
 
 
-def _recommended(case: Case) -> Course:
+def _recommended(case: CorrectionCase) -> YearlyCorrection:
     by_age = _ppr485(case)
     if not case.surfacing.is_low_noise:
         return by_age
     beyond = np.asarray(by_age.beyond_evidence) & (case.years == case.opening)
     levels = _two_years(np.asarray(by_age.correction_db)[0], NEW_LOW_NOISE_DB)
-    return Course(levels, "Equation 6.1 at opening, and the average, −3.5 dB, in the 15th year.", beyond)
+    return YearlyCorrection(
+        levels, "Equation 6.1 at opening, and the average, −3.5 dB, in the 15th year.", beyond
+    )
 
 
-def _fitted(case: Case) -> Course:
+def _fitted(case: CorrectionCase) -> YearlyCorrection:
     surfacing, known = case.surfacing, case.evidence.lines
-    names = GENERIC_LINES if surfacing.surface == "generic" else (surfacing.surface,)
+    names = GENERIC_LINES if surfacing.surface == GENERIC else (surfacing.surface,)
     if missing := [name for name in names if name not in known]:
-        return Course(np.nan, f"No line: the workspace needs surveys of {missing[0]} at two or more ages.")
+        return YearlyCorrection(
+            np.nan, f"No line: the workspace needs surveys of {missing[0]} at two or more ages."
+        )
     lines = [known[name] for name in names]
     level = np.mean([line.at(case.ages) for line in lines], axis=0)
     if surfacing.rsi_db is not None and surfacing.measured is not None:
@@ -240,24 +250,28 @@ def _fitted(case: Case) -> Course:
         level = np.where(surfacing.is_original(case.years), measured, level)
     sites = case.evidence.model.surfaces["sites"]
     doubts = [
-        f"{name}: {', '.join(found)}." for name in names if (found := thin_evidence(known[name], sites[name]))
+        f"{name}: {', '.join(warnings)}."
+        for name in names
+        if (warnings := thin_evidence(known[name], sites[name]))
     ]
     # A year's grace before the first survey: nobody measures a surface on the day it is laid.
     beyond = [
         (case.ages > line.x_max + EVIDENCE_REACH_YEARS) | (case.ages < line.x_min - 1) for line in lines
     ]
-    return Course(level, " ".join(doubts), np.any(beyond, axis=0))
+    return YearlyCorrection(level, " ".join(doubts), np.any(beyond, axis=0))
 
 
-def _forecast(case: Case) -> Course:
+def _forecast(case: CorrectionCase) -> YearlyCorrection:
     surfacing, model = case.surfacing, case.evidence.model
     surface, notes = surfacing.surface, []
-    if surface != "generic" and surface not in model.surfaces.index and surfacing.is_low_noise:
+    if surface != GENERIC and surface not in model.surfaces.index and surfacing.is_low_noise:
         notes.append(f"No surveys of {surface}, so this is for low-noise surfaces in general.")
-        surface = "generic"
-    kin = model.surfaces.index.isin((surface, *LOW_NOISE) if surface == "generic" else (surface,))
+        surface = GENERIC
+    kin = model.surfaces.index.isin((surface, *LOW_NOISE) if surface == GENERIC else (surface,))
     if not kin.any():
-        return Course(np.nan, f"No forecast: the workspace has no surveys of {surfacing.surface} surfaces.")
+        return YearlyCorrection(
+            np.nan, f"No forecast: the workspace has no surveys of {surfacing.surface} surfaces."
+        )
     if model.surfaces["sites"].to_numpy()[kin].sum() == 1:
         notes.append(f"{surface}: one site only.")
     renewal = first = model.surface_line(surface)
@@ -270,12 +284,12 @@ def _forecast(case: Case) -> Course:
     level = np.where(original, first.level_db(ages), renewal.level_db(ages))
     margin = np.where(original, model.margin_db(first, ages), model.margin_db(renewal, ages))
     beyond = ages > model.surfaces["oldest_years"].to_numpy()[kin].max() + EVIDENCE_REACH_YEARS
-    return Course(level, " ".join(notes), beyond, level - margin, level + margin)
+    return YearlyCorrection(level, " ".join(notes), beyond, level - margin, level + margin)
 
 
-def _queensland(case: Case) -> Course:
+def _queensland(case: CorrectionCase) -> YearlyCorrection:
     if case.surfacing.code == queensland.REFERENCE:
-        return Course(0.0, "The reference: 0 dB at any age, by definition.")
+        return YearlyCorrection(0.0, "The reference: 0 dB at any age, by definition.")
     table = case.evidence.queensland
     rows = table[table["surface"] == case.surfacing.code]
     level, low, high = (
@@ -286,10 +300,10 @@ def _queensland(case: Case) -> Course:
         f"Against dense graded asphalt. Surveyed at {first:g} to {last:g} years old; other ages have no "
         "value."
     )
-    return Course(level, note, np.isnan(level), low, high)
+    return YearlyCorrection(level, note, np.isnan(level), low, high)
 
 
-_RULES: dict[str, Callable[[Case], Course]] = {
+_RULES: dict[str, Callable[[CorrectionCase], YearlyCorrection]] = {
     "ha213": _ha213,
     "la111": _la111,
     "recommended": _recommended,

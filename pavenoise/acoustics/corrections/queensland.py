@@ -6,9 +6,10 @@ asphalt of RSI, so the two kinds of correction never share an axis or a sum.
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
 
 REFERENCE = "DGA"
@@ -74,9 +75,7 @@ def corrections_over_mixes(indices: pd.DataFrame, reference: str = REFERENCE) ->
     return pd.DataFrame({"correction_db": mean, **limits}).reset_index()
 
 
-def at_ages(
-    corrections: pd.DataFrame, age_years: ArrayLike, column: str = "correction_db"
-) -> NDArray[np.float64]:
+def at_ages(corrections: pd.DataFrame, age_years: ArrayLike, column: str = "correction_db") -> Floats:
     """One surface's `column`, interpolated between its tabulated ages. NaN outside them."""
     by_age = corrections.groupby("age_years")[column].mean()
     ages = np.asarray(age_years, dtype=float)

@@ -9,10 +9,11 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from pavenoise.core.arrays import Flags, Floats, Ints, floats, spread
 from pavenoise.core.errors import InputError
-from pavenoise.core.levels import Floats, decibels, energy, floats
+from pavenoise.core.levels import decibels, energy
+from pavenoise.core.ranges import require
 
 SEGMENT_M = 20.0
 # How far a segment's length may stray, as a distance wheel's rounding makes it.
@@ -62,8 +63,8 @@ class CpxSettings:
         for name, value in ((item.name, getattr(self, item.name)) for item in fields(self)):
             if value is not None and name in allowed and value not in allowed[name]:
                 raise InputError(f"{name} cannot be “{value}”. Choose from {', '.join(allowed[name])}.")
-            if value is not None and name in ranges and not ranges[name][0] <= value <= ranges[name][1]:
-                raise InputError(f"{name} cannot be {value}. Give {ranges[name][0]} to {ranges[name][1]}.")
+            if name in ranges:
+                require(name, value, *ranges[name])
 
 
 def corrections(runs: pd.DataFrame, settings: CpxSettings) -> pd.DataFrame:
@@ -99,7 +100,7 @@ def corrections(runs: pd.DataFrame, settings: CpxSettings) -> pd.DataFrame:
     return table.assign(corrected_db=measured_db + applied.sum(axis=0))
 
 
-def off_speed(runs: pd.DataFrame, settings: CpxSettings) -> NDArray[np.bool_]:
+def off_speed(runs: pd.DataFrame, settings: CpxSettings) -> Flags:
     deviation_pct = 100 * np.abs(floats(runs["speed_kmh"] / runs["ref_speed_kmh"]) - 1)
     return deviation_pct > settings.speed_tolerance_pct + 1e-9
 
@@ -180,15 +181,14 @@ def _cut_at_segments(samples: pd.DataFrame, survey_key: Sequence[str]) -> pd.Dat
     counts = np.maximum(np.ceil((floats(samples["end_m"]) - phase_m) / SEGMENT_M - 1e-9) - first, 1).astype(
         int
     )
-    source = np.repeat(np.arange(len(samples)), counts)
-    ordinal = np.arange(len(source)) - np.repeat(np.cumsum(counts) - counts, counts)
+    source, ordinal = spread(counts)
     segment_m = (phase_m[source] + (first[source] + ordinal) * SEGMENT_M).round(6)
     pieces = samples.iloc[source].reset_index(drop=True)
     length_m = np.minimum(pieces["end_m"], segment_m + SEGMENT_M) - np.maximum(pieces["start_m"], segment_m)
     return pieces.assign(segment_m=segment_m, length_m=length_m)
 
 
-def overlapping(survey: NDArray[np.int64], start_m: Floats, end_m: Floats) -> NDArray[np.bool_]:
+def overlapping(survey: Ints, start_m: Floats, end_m: Floats) -> Flags:
     """Which segments share their start, or over a metre of road, with another of the same survey."""
     known = ~np.isnan(start_m)
     same_survey = survey[1:] == survey[:-1]
@@ -201,7 +201,7 @@ def overlapping(survey: NDArray[np.int64], start_m: Floats, end_m: Floats) -> ND
         survey, start_m, end_m = survey[order], start_m[order], end_m[order]
         same_survey = survey[1:] == survey[:-1]
     touches = same_survey & ((start_m[1:] < end_m[:-1] - SEGMENT_SLACK_M) | (start_m[1:] == start_m[:-1]))
-    found = np.zeros(len(survey), dtype=bool)
+    overlaps = np.zeros(len(survey), dtype=bool)
     for side in (np.flatnonzero(touches), np.flatnonzero(touches) + 1):
-        found[side if order is None else order[side]] = True
-    return found
+        overlaps[side if order is None else order[side]] = True
+    return overlaps

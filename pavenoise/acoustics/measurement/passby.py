@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.ageing.lines import Line, fit_line
-from pavenoise.core.levels import Floats, decibels, energy, floats, round_tenth
+from pavenoise.core.arrays import Floats, floats
+from pavenoise.core.levels import decibels, energy, round_tenth
 
 Triple = tuple[float, float, float]
 VEHICLES = ("L", "H1", "H2")

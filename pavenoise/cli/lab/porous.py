@@ -111,7 +111,7 @@ def absorption(
 ) -> None:
     """The absorption spectrum of a porous surface of one or more layers."""
     from pavenoise.lab.mixes.absorption import THIRD_OCTAVES_HZ, shape_factor_from_peak
-    from pavenoise.services.mixes import porous as lab_porous
+    from pavenoise.services.mixes import porous
 
     at_most_one({"--frequency": frequency, "--summary": summary or tune_to_hz, "--clogging": clogging})
     at_most_one({"--shape-factor": shape_factor, "--measured-peak-hz": measured_peak_hz})
@@ -128,14 +128,14 @@ def absorption(
         shape_factor = [shape_factor_from_peak(measured_peak_hz, thickness_mm[0] / 1000, peak_order, air)]
     mix = _mix(porosity, thickness_mm, resistance, shape_factor)
     if tune_to_hz is not None:
-        mix = lab_porous.tuned(mix, tune_to_hz, air)
+        mix = porous.tuned(mix, tune_to_hz, air)
     if summary:
-        table = lab_porous.summary_table([mix], _band(from_hz, to_hz), air).drop(columns="mix")
+        table = porous.summary_table([mix], _band(from_hz, to_hz), air).drop(columns="mix")
     elif clogging:
-        table = lab_porous.clogging_table(mix, _band(from_hz, to_hz), air)
+        table = porous.clogging_table(mix, _band(from_hz, to_hz), air)
         say("Scenarios, not measurements. Even clogging is followed only from 31 % down to 10 % porosity.")
     else:
-        table = lab_porous.spectrum_table(mix, frequency or THIRD_OCTAVES_HZ, air)
+        table = porous.spectrum_table(mix, frequency or THIRD_OCTAVES_HZ, air)
     say_flags(mix.flags(air))
     emit(table, format)
 

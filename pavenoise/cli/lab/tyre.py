@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from pavenoise.lab.tyre.result import Result
 
 
-class Ground(StrEnum):
+class GroundChoice(StrEnum):
     rigid = "rigid"
     porous = "porous"
 
 
-class Table(StrEnum):
+class TableChoice(StrEnum):
     levels = "levels"
     spectrum = "spectrum"
     modes = "modes"
@@ -38,11 +38,11 @@ def register(lab: typer.Typer) -> None:
 def tyre(
     size: Annotated[str, typer.Option(help="As on the sidewall.")] = "275/80R22.5",
     dual: Annotated[bool, typer.Option("--dual", help="Two of them, side by side.")] = False,
-    ground: Annotated[Ground, typer.Option(help="Dense asphalt is rigid.")] = Ground.rigid,
+    ground: Annotated[GroundChoice, typer.Option(help="Dense asphalt is rigid.")] = GroundChoice.rigid,
     against: Annotated[
         str | None, typer.Option(metavar="SIZE", help="Give the differences from a single tyre of this size.")
     ] = None,
-    table: Annotated[Table, typer.Option(help="What to print.")] = Table.levels,
+    table: Annotated[TableChoice, typer.Option(help="What to print.")] = TableChoice.levels,
     wheel_load_kn: Annotated[float, typer.Option(help="A dual's tyres share it.")] = 35.6,
     pressure_kpa: Annotated[float, typer.Option(help="Inflation pressure.")] = 724,
     spacing_mm: Annotated[
@@ -68,15 +68,15 @@ def tyre(
 
     layer = {"porosity": porosity, "thickness_mm": thickness_mm}
     given = {name: value for name, value in layer.items() if value is not None}
-    if given and ground is Ground.rigid:
+    if given and ground is GroundChoice.rigid:
         raise typer.BadParameter("--porosity and --thickness-mm need --ground porous.")
-    if against is not None and table is not Table.levels:
+    if against is not None and table is not TableChoice.levels:
         raise typer.BadParameter("--against compares levels: leave out --table.")
     materials = _materials(material or [])
-    if table is Table.materials:
+    if table is TableChoice.materials:
         emit(tyres.material_table(materials), format)
         return
-    road = PorousRoad(**given) if ground is Ground.porous else None
+    road = PorousRoad(**given) if ground is GroundChoice.porous else None
     shared = (road, materials, Resolution(panel_mm, shell_mm, step_hz, top_hz))
     cases = [tyre_case(size, dual, wheel_load_kn, pressure_kpa, spacing_mm, *shared)]
     if against is not None:
@@ -86,12 +86,12 @@ def tyre(
     say_flags(flag for case in cases for flag in case.flags)
     results = [_solved(case, memory_gb) for case in cases]
     tables = {
-        Table.levels: tyres.level_table,
-        Table.spectrum: tyres.spectrum_table,
-        Table.modes: tyres.mode_table,
-        Table.deflection: tyres.deflection_table,
-        Table.footprint: tyres.footprint_table,
-        Table.summary: tyres.summary_table,
+        TableChoice.levels: tyres.level_table,
+        TableChoice.spectrum: tyres.spectrum_table,
+        TableChoice.modes: tyres.mode_table,
+        TableChoice.deflection: tyres.deflection_table,
+        TableChoice.footprint: tyres.footprint_table,
+        TableChoice.summary: tyres.summary_table,
     }
     if against is None:
         emit(tables[table](results[0]), format)

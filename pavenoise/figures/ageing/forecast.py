@@ -10,6 +10,7 @@ from pavenoise.acoustics.ageing.advice import HORIZON_YEARS
 from pavenoise.acoustics.ageing.backtest import METHODS
 from pavenoise.acoustics.ageing.forecast import LINE_KEY
 from pavenoise.core.dates import decimal_year, year_of
+from pavenoise.core.text import signed
 from pavenoise.figures.ageing.trend import RSI_AXIS, SYMBOLS, band_trace, key_trace, level_line, survey_trace
 from pavenoise.figures.style import (
     BLUE,
@@ -22,7 +23,7 @@ from pavenoise.figures.style import (
     tick_text,
     translucent,
 )
-from pavenoise.wording.ageing import crossing_range, signed
+from pavenoise.wording.ageing import crossing_range
 
 MOST_CURVES = len(SYMBOLS)
 MOST_CROSSINGS = 40

@@ -11,9 +11,9 @@ import plotly.graph_objects as go
 from pavenoise.acoustics.ageing.forecast import LINE_KEY
 from pavenoise.acoustics.ageing.lines import CERTIFICATION_DB, EQUATION_6_1_YEARS, Line, equation_6_1
 from pavenoise.acoustics.ageing.relations import Relation
+from pavenoise.core.text import signed
 from pavenoise.figures.style import GREY, INK, chart_text, styled, surface_colour, translucent
 from pavenoise.services.ageing.trend import Trend
-from pavenoise.wording.ageing import signed
 
 Band = Literal["confidence", "prediction", "none"]
 RSI_AXIS = "RSI (dB): lower is quieter"

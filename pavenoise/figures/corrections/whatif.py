@@ -5,10 +5,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pavenoise.acoustics.corrections.methods import METHODS
+from pavenoise.core.text import signed, tenths
 from pavenoise.figures.ageing.trend import band_trace, key_trace
 from pavenoise.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, VERMILION, styled
 from pavenoise.propagation.crtn.levels import TERMS
-from pavenoise.wording.ageing import signed
 
 # Colour, marker and its size, from the top down. Methods often agree, so those beneath are larger.
 _LOOKS = {
@@ -93,7 +93,7 @@ def terms_chart(level: pd.Series, hours: int) -> go.Figure:
             y=[*terms, f"LA10,{hours}h"],
             x=[*steps, 0],
             measure=["absolute", *["relative"] * (len(steps) - 1), "total"],
-            text=[f"{steps[0]:.1f}", *map(signed, steps[1:]), f"{level['la10_db']:.1f}"],
+            text=[f"{tenths(steps[0])}", *map(signed, steps[1:]), f"{tenths(level['la10_db'])}"],
             textposition="outside",
             increasing={"marker": {"color": VERMILION}},
             decreasing={"marker": {"color": BLUE}},

@@ -99,9 +99,9 @@ def field_names(kind: Kind, given: Mapping[str, str]) -> dict[str, str]:
     """The user's FIELD=... pairs, under the fields' own names."""
     named = {}
     for name, value in given.items():
-        found = [field.name for field in kind.fields if field.name == name or _rank(field, name) == 0]
-        if not found:
+        matches = [field.name for field in kind.fields if field.name == name or _rank(field, name) == 0]
+        if not matches:
             known = ", ".join(field.name for field in kind.fields)
             raise InputError(f"{kind.name} has no field “{name}”. Choose from {known}.")
-        named[found[0]] = value
+        named[matches[0]] = value
     return named

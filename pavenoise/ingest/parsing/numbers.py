@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice
 from pavenoise.ingest.parsing.units import SAME, Conversion, conversion
 
 MISSING = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
@@ -78,6 +79,7 @@ class NumberReader:
         if len(plausible) > 1:
             raise InputError(
                 f"“{text}” could be {min(plausible):g} or {max(plausible):.0f}. "
-                "Write it without a thousands separator, or name the decimal mark with --decimal."
+                "Write it without a thousands separator.",
+                Choice.DECIMAL_MARK,
             )
         return plausible.pop()

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.provenance import PROVENANCES
 from pavenoise.ingest.parsing.units import squeezed
-from pavenoise.store.schema import PROVENANCES
 
 YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "valid", "ok", "✓"})
 NO = frozenset({"false", "f", "no", "n", "0", "0.0", "invalid"})

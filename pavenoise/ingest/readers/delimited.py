@@ -12,6 +12,7 @@ import pyarrow.csv as arrow_csv
 from charset_normalizer import from_bytes
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice, with_remedy
 from pavenoise.ingest.readers import sheets
 from pavenoise.ingest.readers.sheets import HeaderScore, Sheet
 
@@ -40,7 +41,11 @@ def as_utf8(data: bytes, file: str, encoding: str | None) -> tuple[bytes, list[s
     elif not encoding and not _is_utf8(data):
         encoding = _likeliest_code_page(data)
         notes.append(
-            f"The text is not UTF-8 and was read as {encoding}. If accents look wrong, use --encoding."
+            with_remedy(
+                f"The text is not UTF-8 and was read as {encoding}. "
+                "If accents look wrong, save it as CSV UTF-8.",
+                Choice.ENCODING,
+            )
         )
     try:
         data = data.decode(encoding).encode() if encoding else data
@@ -48,7 +53,7 @@ def as_utf8(data: bytes, file: str, encoding: str | None) -> tuple[bytes, list[s
         raise InputError(f"“{encoding}” is not an encoding. Try utf-8 or cp1252.") from None
     except UnicodeError:
         raise InputError(
-            f"{file} is not text in {encoding}. Save it as CSV UTF-8, or use --encoding."
+            f"{file} is not text in {encoding}. Save it as CSV UTF-8.", Choice.ENCODING
         ) from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
     if b"\x00" in data:
@@ -76,7 +81,7 @@ def _is_utf8(data: bytes) -> bool:
 def _mostly_utf8(data: bytes) -> bytes | None:
     """The text mended, if it is UTF-8 into which a few characters were pasted from a Windows file."""
     text = data.decode(errors="surrogateescape")
-    sample = [found[0] for found in islice(re.finditer(r"[^\x00-\x7f]", text), 2000)]
+    sample = [match[0] for match in islice(re.finditer(r"[^\x00-\x7f]", text), 2000)]
     if sum("\udc80" <= character <= "\udcff" for character in sample) > len(sample) / 3:
         return None
     strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}

@@ -55,13 +55,13 @@ def read_sheets(
     upload = source if isinstance(source, Upload) else _load(Path(source))
     sheets.refuse_past(sheets.MAX_FILE_BYTES, len(upload.data), upload.name, "bytes")
     try:
-        found = _by_content(upload.data, upload.name, score, encoding)
+        readable = _by_content(upload.data, upload.name, score, encoding)
     except (zipfile.BadZipFile, zlib.error, EOFError, gzip.BadGzipFile, NotImplementedError):
         raise InputError(f"{upload.name} is damaged or was cut short. Save or download it again.") from None
-    found = [sheet for sheet in found if len(sheet.cells.columns) or sheet.geometry is not None]
-    if not found:
+    readable = [sheet for sheet in readable if len(sheet.cells.columns) or sheet.geometry is not None]
+    if not readable:
         raise InputError(f"{upload.name} is empty. Give a file with a header row and rows below it.")
-    return found
+    return readable
 
 
 def _load(path: Path) -> Upload:

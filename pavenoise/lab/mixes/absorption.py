@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from pavenoise.lab.flags import Floats, require
-
-Complexes = NDArray[np.complex128]
+from pavenoise.core.arrays import Complexes, Floats
+from pavenoise.core.ranges import require
 
 # The paper states 0.31, and applies its regressions to its own specimen of 0.311.
 POROSITY_RANGE = (0.10, 0.311)

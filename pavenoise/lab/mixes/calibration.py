@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pavenoise.lab.flags import Flag, Floats
+from pavenoise.core.arrays import Floats
+from pavenoise.lab.flags import Flag
 
 # Density is left out: it nearly repeats the voids, and takes the wrong sign beside them.
 TERMS = ("air_voids_pct", "binder_pct")

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Flag, require
+from pavenoise.core.ranges import require
+from pavenoise.lab.flags import Flag
 from pavenoise.lab.mixes.absorption import POROSITY_RANGE
 
 SIEVE_RANGE_MM = (0.01, 125.0)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats, require
+from pavenoise.core.ranges import require
 from pavenoise.lab.mixes.absorption import (
     FREQUENCY_RANGE_HZ,
     PAPER_AIR,

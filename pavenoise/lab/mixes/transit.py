@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pavenoise.lab.flags import require
+from pavenoise.core.ranges import require
 from pavenoise.lab.mixes.volumetrics import AREA_FACTORS_M2_KG, MixDesign, aggregate_area_m2_kg, volumes_of
 
 

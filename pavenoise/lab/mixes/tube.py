@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.optimize import OptimizeResult, least_squares
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Flag, Floats, require
+from pavenoise.core.ranges import require
+from pavenoise.lab.flags import Flag
 from pavenoise.lab.mixes.absorption import (
     FREQUENCY_RANGE_HZ,
     PAPER_AIR,

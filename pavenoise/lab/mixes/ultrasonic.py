@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pavenoise.lab.flags import require
+from pavenoise.core.ranges import require
 
 HEIGHT_RANGE_MM = (5.0, 1000.0)
 PULSE_TIME_RANGE_US = (0.5, 3000.0)

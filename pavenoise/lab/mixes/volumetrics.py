@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import require
+from pavenoise.core.ranges import require
 from pavenoise.lab.mixes.gradation import Grading
 
 AREA_SIEVES_MM = (4.75, 2.36, 1.18, 0.6, 0.3, 0.15, 0.075)

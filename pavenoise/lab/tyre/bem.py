@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import PAPER_AIR, Complexes
+from pavenoise.core.arrays import Complexes, Floats
+from pavenoise.lab.mixes.absorption import PAPER_AIR
 from pavenoise.lab.tyre.ground import Ground
-from pavenoise.lab.tyre.influence import Influence, Mirrors, Singles
+from pavenoise.lab.tyre.influence import ComplexSingles, Influence, Mirrors
 from pavenoise.lab.tyre.panels import Panels
 
 
@@ -40,14 +40,14 @@ class Surface:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Factorisation:
     """The factorised equations at one frequency, good for any vibration and any listener."""
 
     wavenumber: float
     ground: Ground | None
-    single: Singles
-    factors: tuple[Singles, Floats]
-    inside_single: Singles
+    single: ComplexSingles
+    factors: tuple[ComplexSingles, Floats]
+    inside_single: ComplexSingles
     inside_double: Complexes
 
     def _correction(self) -> Complexes:
@@ -81,7 +81,7 @@ class Radiator:
     def listeners(self, points: Floats) -> Influence:
         return Influence(self.panels, points, self._mirrors, self._porous)
 
-    def solve(self, frequency_hz: float, ground: Ground | None = None) -> Solution:
+    def solve(self, frequency_hz: float, ground: Ground | None = None) -> Factorisation:
         count, wavenumber = len(self.panels), wavenumber_at(frequency_hz)
         single, double = self._influence.at(wavenumber, ground)
         strength = ground.image_strength if ground else 1
@@ -92,4 +92,4 @@ class Radiator:
         # Weighted so that the few equations inside count for as much as the many on the surface.
         weight = np.float32(np.sqrt(count / max(len(system) - count, 1)))
         inside = lu_solve(factors, weight * system[count:].T, check_finite=False).T.astype(complex)
-        return Solution(wavenumber, ground, single[:count], factors, weight * single[count:], inside)
+        return Factorisation(wavenumber, ground, single[:count], factors, weight * single[count:], inside)

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Flag, Floats, require
+from pavenoise.core.ranges import require
+from pavenoise.lab.flags import Flag
 from pavenoise.lab.mixes.absorption import PAPER_AIR, POROSITY_RANGE, Layer, porous_layer
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.size import Size, parse_size

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
+from pavenoise.core.arrays import Flags, Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats
 from pavenoise.lab.tyre.harmonics import Probe, Quarter
 from pavenoise.lab.tyre.section import Section
 
@@ -93,7 +93,7 @@ def press(section: Section, quarter: Quarter, load_n: float, cell_m: float) -> C
     )
 
 
-def _require_resolved(pressed: np.typing.NDArray[np.bool_], cell_m: float) -> None:
+def _require_resolved(pressed: Flags, cell_m: float) -> None:
     if min(pressed.any(axis=0).sum(), pressed.any(axis=1).sum()) < MIN_CELLS_IN_CONTACT:
         raise InputError(
             f"The footprint is too small for shell elements of {cell_m * 1000:.3g} mm. "

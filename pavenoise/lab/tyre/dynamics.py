@@ -8,9 +8,8 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, eigh_tridiagonal, eigvalsh
 from scipy.sparse.linalg import LinearOperator, eigsh
 
+from pavenoise.core.arrays import Complexes, Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import Complexes
 from pavenoise.lab.tyre.contact import Contact
 from pavenoise.lab.tyre.harmonics import Probe, Quarter, factorise
 from pavenoise.lab.tyre.materials import Materials

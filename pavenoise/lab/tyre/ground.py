@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse, special
 
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import PAPER_AIR, Complexes, Layer, _wave
+from pavenoise.core.arrays import Complexes, Floats
+from pavenoise.lab.mixes.absorption import PAPER_AIR, Layer, _wave
 
 MAX_DISTANCE_M, MAX_HEIGHT_M = 2.5, 2.8
 _TICKS = 256

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from pavenoise.lab.flags import Floats
+from pavenoise.core.arrays import Floats
 from pavenoise.lab.tyre.shell import AXIAL, HOOP, HOOP_TILT, MERIDIAN_TILT, RADIAL, Shell
 
 

@@ -10,13 +10,11 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import Complexes
+from pavenoise.core.arrays import Complexes, Floats, Singles
 from pavenoise.lab.tyre.ground import Ground, interpolation, table
 from pavenoise.lab.tyre.panels import Panels
 
-Singles = NDArray[np.complex64]
-Reals = NDArray[np.float32]
+ComplexSingles = NDArray[np.complex64]
 NEAR_RADII = 7
 # The mean distance from a square's centre, over its side: a panel is never treated as nearer than this.
 MEAN_REACH = 0.38
@@ -37,7 +35,7 @@ class Mirrors:
         return np.array(list(product(*((1.0, -1.0)[: 1 + on] for on in (self.x, self.y, False)))))
 
 
-def _over_copies(a: Reals, b: Reals) -> Reals:
+def _over_copies(a: Singles, b: Singles) -> Singles:
     return np.asarray(np.einsum("crp,crp->rp", a, b))
 
 
@@ -70,7 +68,7 @@ class _Block:
             self._areas, self._rising = panels.areas.astype(np.float32), normals[2]
             self._receding = -level_facing / np.maximum(level, np.float32(1e-9))
 
-    def free_field(self, wavenumber: float) -> tuple[Singles, Singles]:
+    def free_field(self, wavenumber: float) -> tuple[ComplexSingles, ComplexSingles]:
         phase = self._reach * np.float32(wavenumber)
         cos, sin, spreading = np.cos(phase), np.sin(phase), 1 / self._reach
         lagging = np.multiply(phase, self._facing, out=phase)
@@ -81,7 +79,7 @@ class _Block:
         double.imag = _over_copies(cos, lagging) - _over_copies(sin, self._facing)
         return single, double
 
-    def from_layer(self, values: Reals) -> tuple[Singles, Singles]:
+    def from_layer(self, values: Singles) -> tuple[ComplexSingles, ComplexSingles]:
         terms = (self._lookup @ values).view(np.complex64).reshape(*self._reach.shape, 3)
         summed = terms.sum(axis=0)
         double = (terms[..., 1] * self._receding).sum(axis=0) + summed[..., 2] * self._rising
@@ -111,7 +109,7 @@ class Influence:
         """The share of directions round each point that are air: 1 outside, ½ on the surface, 0 inside."""
         return self.free_term().real
 
-    def at(self, wavenumber: float, ground: Ground | None = None) -> tuple[Singles, Singles]:
+    def at(self, wavenumber: float, ground: Ground | None = None) -> tuple[ComplexSingles, ComplexSingles]:
         """∫G and ∫∂G/∂n as (point, panel). Without a ``ground`` the road is rigid."""
         if ground and not self._porous:
             raise ValueError("a porous layer was given for a road that was not set up as porous")

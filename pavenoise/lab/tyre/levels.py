@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import Complexes
+from pavenoise.core.arrays import Complexes, Floats
 
 REFERENCE_PA = 20e-6
 _A_POLES_HZ = (20.598997, 107.65265, 737.86223, 12194.217)

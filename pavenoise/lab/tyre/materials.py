@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import require
+from pavenoise.core.ranges import require
 
 
 class Assumption(NamedTuple):

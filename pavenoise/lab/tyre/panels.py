@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pavenoise.lab.flags import Floats
+from pavenoise.core.arrays import Floats
 
 
 def _dot(a: Floats, b: Floats) -> Floats:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import Complexes
+from pavenoise.core.arrays import Complexes, Flags, Floats
 from pavenoise.lab.tyre.case import Case
 from pavenoise.lab.tyre.levels import a_weighted_total_db, level_db
 
@@ -36,7 +35,7 @@ class Modes:
 
     points: Floats
     frequency_hz: Floats
-    even: NDArray[np.bool_]
+    even: Flags
     waves: NDArray[np.intp]
     motion: Floats
     count: int
@@ -63,7 +62,7 @@ class Spectra:
 
 
 @dataclass(frozen=True)
-class Field:
+class SoundField:
     """Levels as (frequency, row, x), NaN inside a tyre.
 
     ``plan_db`` has rows ``y_m``, at the side microphones' height; ``side_db`` has rows ``z_m``, through the
@@ -84,4 +83,4 @@ class Result:
     footprint: Footprint
     modes: Modes
     spectra: Spectra
-    field: Field
+    field: SoundField

@@ -13,8 +13,8 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.shell import Wall
 from pavenoise.lab.tyre.size import Size

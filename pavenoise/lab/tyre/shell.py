@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from skfem import Basis, BilinearForm, ElementLineP2, ElementVector, MeshLine
 
-from pavenoise.lab.flags import Floats
+from pavenoise.core.arrays import Floats
 
 RADIAL, AXIAL, HOOP, MERIDIAN_TILT, HOOP_TILT = range(5)
 COMPONENTS = 5

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import require
+from pavenoise.core.ranges import require
 
 _SIZE = re.compile(
     r"(?:P|LT)? ?(\d{3}) ?/ ?(\d{2,3}) ?Z?R ?(\d{2}(?:[.,]\d)?) ?C?"
@@ -50,10 +50,10 @@ class Size:
 
 
 def parse_size(text: str) -> Size:
-    found = _SIZE.fullmatch(" ".join(text.upper().split()))
-    if found is None:
+    parts = _SIZE.fullmatch(" ".join(text.upper().split()))
+    if parts is None:
         raise InputError(
             f"“{text[:40]}” is not a metric radial tyre size. Give the width in mm, the aspect ratio, R and "
             "the rim in inches, as in 275/80R22.5. For a size such as 11R22.5, give its metric equivalent."
         )
-    return Size(int(found[1]), int(found[2]), float(found[3].replace(",", ".")))
+    return Size(int(parts[1]), int(parts[2]), float(parts[3].replace(",", ".")))

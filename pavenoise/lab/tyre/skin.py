@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pavenoise.lab.flags import Floats
+from pavenoise.core.arrays import Floats
 from pavenoise.lab.tyre.contact import Contact
 from pavenoise.lab.tyre.harmonics import Quarter
 from pavenoise.lab.tyre.panels import Panels, grid_cells

@@ -4,17 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pavenoise.core.arrays import Complexes, Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import Complexes
-from pavenoise.lab.tyre.bem import Radiator, Solution
+from pavenoise.lab.tyre.bem import Factorisation, Radiator
 from pavenoise.lab.tyre.case import SIDE_HEIGHT_M, Case
 from pavenoise.lab.tyre.dynamics import Response
 from pavenoise.lab.tyre.ground import ground_at
 from pavenoise.lab.tyre.influence import Mirrors
 from pavenoise.lab.tyre.levels import level_db
 from pavenoise.lab.tyre.panels import Panels
-from pavenoise.lab.tyre.result import Field
+from pavenoise.lab.tyre.result import SoundField
 from pavenoise.lab.tyre.skin import LoadedShape, Skin
 from pavenoise.lab.tyre.sweep import sweep
 
@@ -43,7 +42,7 @@ class Sound:
         self.velocity: Complexes = np.asarray(velocity, dtype=complex)
         self.radiator = Radiator(panels, inside, Mirrors(True, True, True), porous=case.road is not None)
 
-    def _solve(self, frequency_hz: float) -> Solution:
+    def _solve(self, frequency_hz: float) -> Factorisation:
         road = self._case.road
         return self.radiator.solve(frequency_hz, ground_at(road.layer, frequency_hz) if road else None)
 
@@ -56,7 +55,7 @@ class Sound:
 
         return sweep(self._frequency_hz, self.velocity, transfer_at, progress)
 
-    def field(self) -> Field:
+    def field(self) -> SoundField:
         # A row at y = 0 shows the air between a dual's tyres.
         x = y = np.arange(0, 1.001, FIELD_STEP_M)
         z = np.arange(FIELD_STEP_M / 2, 1.4, FIELD_STEP_M)
@@ -69,7 +68,7 @@ class Sound:
         )
         levels = np.concatenate([levels[..., :0:-1], levels], axis=2)
         plan_db = np.concatenate([levels[:, len(y) - 1 : 0 : -1], levels[:, : len(y)]], axis=1)
-        return Field(
+        return SoundField(
             self._frequency_hz[lines],
             np.r_[-x[:0:-1], x],
             np.r_[-y[:0:-1], y],

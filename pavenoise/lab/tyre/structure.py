@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats
 from pavenoise.lab.tyre.case import Case
 from pavenoise.lab.tyre.contact import press
 from pavenoise.lab.tyre.dynamics import LoadedTyre, Response

@@ -9,9 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pavenoise.core.arrays import Complexes, Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats
-from pavenoise.lab.mixes.absorption import Complexes
 
 FIRST_SPACING_HZ = 100.0
 TOLERANCE = 0.01

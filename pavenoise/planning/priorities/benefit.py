@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from pavenoise.core.arrays import Floats, Ints
 from pavenoise.core.threads import side_by_side
-from pavenoise.network.projection import Floats, Ints
 from pavenoise.planning.priorities.harm import Harm
 
 # Past this much work, relief is worked out at a few levels and interpolated between them.
@@ -76,8 +76,8 @@ def corrections_in(
     correction_db = baseline_db[:, min(year, baseline_db.shape[1] - 1)].copy()
     section, laid, treatment = works
     for number, curve in enumerate(curves):
-        lying = (treatment == number) & (laid <= year) & (outlive | (year - laid < len(curve)))
-        correction_db[section[lying]] = curve[np.minimum(year - laid[lying], len(curve) - 1)]
+        in_place = (treatment == number) & (laid <= year) & (outlive | (year - laid < len(curve)))
+        correction_db[section[in_place]] = curve[np.minimum(year - laid[in_place], len(curve) - 1)]
     return correction_db
 
 

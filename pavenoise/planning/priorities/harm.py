@@ -6,17 +6,15 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from pavenoise.core.arrays import Flags, Floats, Ints, Singles
 from pavenoise.core.levels import decibels, energy
-from pavenoise.network.projection import Flags, Floats, Ints
 from pavenoise.propagation import health
 
 # Harm for one dwelling, from its LA10,18h and whether it mostly hears a motorway.
 Curve = Callable[[Floats, bool], Floats]
 
-Singles = NDArray[np.float32]
 
 # A curve is read from a table, in single precision: several times quicker, and good to 0.0001 dB.
 _STEP_DB, _LOWEST_DB, _STEPS = 0.02, -20.0, 8000
@@ -52,7 +50,7 @@ class RoadHarm:
 
 
 @dataclass(frozen=True)
-class Hearing:
+class ReceivedNoise:
     """The receptors within reach. `heard` is their energy from each section, with the reference surface."""
 
     heard: sparse.csc_array
@@ -96,13 +94,13 @@ def money_curve(bands: tuple[tuple[float, float], ...]) -> Curve:
 class PeopleHarm:
     """A curve summed over the receptors, each with its `weight`."""
 
-    hearing: Hearing
+    received: ReceivedNoise
     weight: Floats
     curve: Curve
 
     @property
     def size(self) -> int:
-        return int(self.hearing.heard.nnz)
+        return int(self.received.heard.nnz)
 
     @cached_property
     def _table(self) -> tuple[Singles, Singles]:
@@ -114,23 +112,23 @@ class PeopleHarm:
     def _places(self, received: Floats) -> Singles:
         steps = (np.log10(received.astype(np.float32)) - _LOWEST_DB / 10) * (10 / _STEP_DB)
         # The margins keep a change of surface within its own table.
-        return np.asarray(steps.clip(500, _STEPS - 1500) + np.float32(_STEPS) * self.hearing.motorway)
+        return np.asarray(steps.clip(500, _STEPS - 1500) + np.float32(_STEPS) * self.received.motorway)
 
     def _read(self, places: Singles) -> Singles:
         harm, rise = self._table
         whole = np.floor(places)
         step = whole.astype(np.intp)
-        found: Singles = rise.take(step, mode="clip")
-        found *= places - whole
-        found += harm.take(step, mode="clip")
-        return found
+        harm_now: Singles = rise.take(step, mode="clip")
+        harm_now *= places - whole
+        harm_now += harm.take(step, mode="clip")
+        return harm_now
 
     def total(self, correction_db: Floats) -> float:
-        places = self._places(self.hearing.heard @ energy(correction_db))
+        places = self._places(self.received.heard @ energy(correction_db))
         return float((self.weight * self._read(places)).sum())
 
     def relief(self, correction_db: Floats, new_db: Floats) -> Floats:
-        heard, emitted = self.hearing.heard, energy(correction_db)
+        heard, emitted = self.received.heard, energy(correction_db)
         received = heard @ emitted
         places = self._places(received)
         by_receptor = np.stack(
@@ -150,7 +148,7 @@ class PeopleHarm:
 
     def _batches(self) -> Iterator[tuple[Ints, Ints, slice]]:
         """Sections that someone hears, how many receptors each has, and where their pairs lie."""
-        ends = self.hearing.heard.indptr
+        ends = self.received.heard.indptr
         audible = np.flatnonzero(np.diff(ends))
         for sections in np.split(audible, np.flatnonzero(np.diff(ends[audible] // _PAIRS_PER_BATCH)) + 1):
             if len(sections):

@@ -1,10 +1,10 @@
 """What the user decides: the treatments, how benefit is counted, and the budgets."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.ranges import require
 
 MAX_TREATMENTS = 6
 MAX_LIFE_YEARS = 40
@@ -23,11 +23,6 @@ MEASURES = {
 }
 
 
-def check_within(what: str, value: float, low: float, high: float) -> None:
-    if not (math.isfinite(value) and low <= value <= high):
-        raise InputError(f"{what} cannot be {value:g}. Give {low:,g} to {high:,.0f}.")
-
-
 @dataclass(frozen=True)
 class Treatment:
     """A way of resurfacing. Without `rsi_db` (when new) or `ageing_db_per_year`, the surveys supply them."""
@@ -42,13 +37,13 @@ class Treatment:
     def __post_init__(self) -> None:
         if not self.name.strip() or not self.surface.strip():
             raise InputError("Every treatment needs a name and a surface.")
-        check_within(f"The cost per lane-km of {self.name}", self.cost_per_lane_km, 1, 1e8)
-        check_within(f"The life of {self.name}", self.life_years, 1, MAX_LIFE_YEARS)
+        require(f"The cost per lane-km of {self.name}", self.cost_per_lane_km, 1, 1e8)
+        require(f"The life of {self.name}", self.life_years, 1, MAX_LIFE_YEARS)
         if self.life_years % 1:
             raise InputError(f"The life of {self.name} cannot be {self.life_years:g}. Give whole years.")
         object.__setattr__(self, "life_years", int(self.life_years))
-        check_within(f"The RSI of {self.name}", self.rsi_db or 0, -15, 10)
-        check_within(f"The ageing of {self.name}", self.ageing_db_per_year or 0, 0, 2)
+        require(f"The RSI of {self.name}", self.rsi_db or 0, -15, 10)
+        require(f"The ageing of {self.name}", self.ageing_db_per_year or 0, 0, 2)
 
 
 # Round figures to be replaced: no price list stands behind them.
@@ -80,14 +75,14 @@ class Valuation:
     money: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
-        check_within("The number of treatments", len(self.treatments), 1, MAX_TREATMENTS)
+        require("The number of treatments", len(self.treatments), 1, MAX_TREATMENTS)
         names = [treatment.name for treatment in self.treatments]
         if twice := [name for name in names if names.count(name) > 1]:
             raise InputError(f"Two treatments are named {twice[0]}. Rename one.")
         if self.measure is not None and self.measure not in MEASURES:
             raise InputError(f"“{self.measure}” is not a measure. Choose from {', '.join(MEASURES)}.")
-        check_within("The discount rate", self.discount_pct, 0, 20)
-        check_within("The weight of important areas", self.area_weight, 1, 100)
+        require("The discount rate", self.discount_pct, 0, 20)
+        require("The weight of important areas", self.area_weight, 1, 100)
         self._check_money()
 
     def _check_money(self) -> None:
@@ -95,10 +90,10 @@ class Valuation:
             raise InputError(
                 "Benefit in pounds needs your own table of what a decibel is worth. None is built in."
             )
-        check_within("The number of money bands", len(self.money), 0, MAX_BANDS)
+        require("The number of money bands", len(self.money), 0, MAX_BANDS)
         for from_db, pounds in self.money:
-            check_within("A money band's Lden", from_db, 0, 120)
-            check_within(f"The pounds per decibel from {from_db:g} dB", pounds, 0, 1e6)
+            require("A money band's Lden", from_db, 0, 120)
+            require(f"The pounds per decibel from {from_db:g} dB", pounds, 0, 1e6)
         object.__setattr__(self, "money", tuple(sorted(self.money)))
         if twice := [one for (one, _), (other, _) in pairwise(self.money) if one == other]:
             raise InputError(f"Two money bands start at {twice[0]:g} dB. Keep one.")
@@ -118,10 +113,10 @@ class Plan:
 
     def __post_init__(self) -> None:
         check_year(self.start)
-        check_within("The least age", self.min_age_years, 0, MAX_LIFE_YEARS)
-        check_within("The number of years", len(self.budgets), 1, MAX_YEARS)
+        require("The least age", self.min_age_years, 0, MAX_LIFE_YEARS)
+        require("The number of years", len(self.budgets), 1, MAX_YEARS)
         for year, budget in zip(self.years, self.budgets, strict=True):
-            check_within(f"The budget for {year}", budget, 0, MAX_POUNDS)
+            require(f"The budget for {year}", budget, 0, MAX_POUNDS)
         object.__setattr__(self, "forced", tuple(dict.fromkeys(self.forced)))
         seen, excluded = set(), set(self.excluded)
         for section, when in self.forced:
@@ -148,5 +143,4 @@ def forced_from(text: str) -> tuple[str, int | None]:
 
 
 def check_year(year: int) -> None:
-    if not FIRST_YEAR <= year <= LAST_YEAR:
-        raise InputError(f"The year cannot be {year}. Give {FIRST_YEAR} to {LAST_YEAR}.")
+    require("The year", year, FIRST_YEAR, LAST_YEAR)

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
+from pavenoise.core.arrays import Flags, Floats, Ints
 from pavenoise.core.errors import InputError
-from pavenoise.network.projection import Flags, Floats, Ints
 from pavenoise.planning.programme import prices as pricing
 from pavenoise.planning.programme.problem import NONE, Problem, filled, greedy
 
@@ -126,10 +126,10 @@ def _relaxed(problem: Problem, start: Ints) -> tuple[Floats, Floats]:
     bound = pricing.bound(problem, prices)
     for _ in range(_ROUNDS):
         section, option = np.nonzero(listed)
-        taken, value, found = _linear(problem, section, option, float(stake.mean()))
-        if (tighter := pricing.bound(problem, found)) < bound:
-            prices, bound = found, tighter
-        surpluses = pricing.surplus(problem, found)
+        taken, value, solved = _linear(problem, section, option, float(stake.mean()))
+        if (tighter := pricing.bound(problem, solved)) < bound:
+            prices, bound = solved, tighter
+        surpluses = pricing.surplus(problem, solved)
         best = surpluses.argmax(axis=1)
         wanted = ~listed[every, best] & (problem.forced | (surpluses[every, best] > 0))
         if bound - value <= 1e-4 * abs(bound) or not wanted.any():
@@ -199,11 +199,11 @@ def _searched(
     fixed = np.where(opened, NONE, best)
     section, option = np.nonzero(listed)
     benefit = problem.benefit.reshape(loss.shape)[section, option]
-    found, reach = _whole_numbers(
+    better, reach = _whole_numbers(
         problem, fixed, section, option, benefit, _SEARCH_LIMITS if most else _EXACT_LIMITS
     )
-    if problem.allows(found):
-        best = max(best, greedy(problem, found), key=problem.total)
+    if problem.allows(better):
+        best = max(best, greedy(problem, better), key=problem.total)
     return best, min(bound, max(float(unsearched), reach))
 
 

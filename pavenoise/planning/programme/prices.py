@@ -6,7 +6,7 @@ sum of those surpluses and of the priced budgets bounds every programme from abo
 
 import numpy as np
 
-from pavenoise.network.projection import Floats
+from pavenoise.core.arrays import Floats
 from pavenoise.planning.programme.problem import Problem
 
 # How blurred each section's choice is, as a share of its best benefit, from the first round to the last.

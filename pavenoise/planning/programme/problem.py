@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pavenoise.network.projection import Flags, Floats, Ints
+from pavenoise.core.arrays import Flags, Floats, Ints
 
 NONE = -1
 

@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.corrections.methods import ASSESSMENT_YEARS, FIXED_METHODS
-from pavenoise.core.levels import Floats, floats, round_tenth
+from pavenoise.core.arrays import Floats, floats
+from pavenoise.core.levels import round_tenth
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.planning.schemes.tables import DO_MINIMUM, DO_SOMETHING, SCENARIOS
 
@@ -101,8 +102,8 @@ def ageing_method(method: str) -> str:
 
 def _receivers(model: SchemeModel, method: str, life_years: int | None) -> pd.DataFrame:
     settings = model.scheme.settings.assessment
-    found = {name: model.corrections(name, method, life_years) for name in SCENARIOS}
-    correction = {name: np.array([link["correction_db"] for link in found[name]]) for name in SCENARIOS}
+    by_scenario = {name: model.corrections(name, method, life_years) for name in SCENARIOS}
+    correction = {name: np.array([link["correction_db"] for link in by_scenario[name]]) for name in SCENARIOS}
     # Levels are rounded before they are compared, so that every verdict agrees with the figures shown.
     without, built = (round_tenth(model.levels_db(name, correction[name])) for name in SCENARIOS)
     table: dict[str, object] = {
@@ -120,7 +121,7 @@ def _receivers(model: SchemeModel, method: str, life_years: int | None) -> pd.Da
         effects, [NOT_ASSESSED, "SOAEL or above", "LOAEL or above"], "below LOAEL"
     )
     table |= _insulation(model, built, without[:, 0], correction[DO_SOMETHING])
-    table["beyond_evidence"] = _beyond_evidence(model, found)
+    table["beyond_evidence"] = _beyond_evidence(model, by_scenario)
     return model.scheme.receivers[["receiver", "dwellings"]].astype({"dwellings": int}).assign(**table)
 
 
@@ -128,12 +129,12 @@ def _difference(level_db: Floats, base_db: Floats) -> Floats:
     return np.round(level_db - base_db, 1) + 0.0
 
 
-def _beyond_evidence(model: SchemeModel, found: dict[str, list[dict[str, np.ndarray]]]) -> np.ndarray:
+def _beyond_evidence(model: SchemeModel, by_scenario: dict[str, list[dict[str, np.ndarray]]]) -> np.ndarray:
     """Whether a receiver's verdicts rest on such a year: opening in do-minimum, any in do-something."""
     marked = np.zeros(len(model.scheme.receivers), dtype=bool)
     for name, years in ((DO_MINIMUM, slice(0, 1)), (DO_SOMETHING, slice(None))):
         views = model.scenarios[name].views
-        beyond = np.array([link["beyond_evidence"][years].any() for link in found[name]])
+        beyond = np.array([link["beyond_evidence"][years].any() for link in by_scenario[name]])
         marked[views["receiver_row"].to_numpy()[beyond[views["link_row"]]]] = True
     return marked
 
@@ -190,9 +191,9 @@ def _summary(receivers: pd.DataFrame) -> dict[str, object]:
 
 def _corrections(model: SchemeModel, method: str, life_years: int | None) -> pd.DataFrame:
     frames = [
-        pd.DataFrame({"link": link, "scenario": name, "year": model.years, **found})
+        pd.DataFrame({"link": link, "scenario": name, "year": model.years, **yearly})
         for name, parts in model.scenarios.items()
-        for link, found in zip(parts.links["link"], model.corrections(name, method, life_years), strict=True)
+        for link, yearly in zip(parts.links["link"], model.corrections(name, method, life_years), strict=True)
     ]
     table = pd.concat(frames, ignore_index=True)
     return table[[*table.columns.drop("note"), "note"]]

@@ -17,8 +17,8 @@ from pavenoise.planning.schemes.tables import (
     MAX_TEXT,
     SCENARIOS,
     TABLES,
-    Column,
     Scheme,
+    SchemeColumn,
 )
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR
 
@@ -26,9 +26,9 @@ MAX_FILE_BYTES = 3_000_000
 _MAX_PROBLEMS = 20
 _MAX_NOTE = 2000
 _HEADING = {
-    "name": Column("text", "", "", required=True),
-    "opening": Column("whole", "", "", (FIRST_YEAR, LAST_YEAR), required=True),
-    "method": Column("text", "", "", default=DEFAULT_METHOD),
+    "name": SchemeColumn("text", "", "", required=True),
+    "opening": SchemeColumn("whole", "", "", (FIRST_YEAR, LAST_YEAR), required=True),
+    "method": SchemeColumn("text", "", "", default=DEFAULT_METHOD),
 }
 _DTYPES = {"text": "str", "scenario": "str", "number": "float64", "whole": "Int64", "flag": "bool"}
 
@@ -119,7 +119,9 @@ def _table(name: str, rows: Any, problems: list[str]) -> pd.DataFrame:
     return pd.DataFrame(checked, columns=list(columns)).astype(dtypes)
 
 
-def _row(row: dict[str, Any], columns: dict[str, Column], where: str, problems: list[str]) -> dict[str, Any]:
+def _row(
+    row: dict[str, Any], columns: dict[str, SchemeColumn], where: str, problems: list[str]
+) -> dict[str, Any]:
     if len(problems) < 1000:
         unknown = [key for key in row if key not in columns][:_MAX_PROBLEMS]
         problems += [f"{where}{key}: no such key.{suggestion(key, list(columns))}" for key in unknown]
@@ -134,7 +136,7 @@ def _row(row: dict[str, Any], columns: dict[str, Column], where: str, problems: 
     return checked
 
 
-def _fault(value: Any, column: Column) -> str:
+def _fault(value: Any, column: SchemeColumn) -> str:
     if value is None:
         return "this is needed." if column.required else ""
     low, high = column.limits

@@ -6,12 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.corrections.methods import ASSESSMENT_YEARS, METHODS, Case, Course, Evidence, course
+from pavenoise.acoustics.corrections.methods import (
+    ASSESSMENT_YEARS,
+    METHODS,
+    CorrectionCase,
+    CorrectionEvidence,
+    YearlyCorrection,
+    correction_by_year,
+)
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.core.levels import Floats, decibels, energy
+from pavenoise.core.levels import decibels, energy
 from pavenoise.planning.schemes.file import refuse
 from pavenoise.planning.schemes.tables import BOTH, DO_MINIMUM, SCENARIOS, Scheme
-from pavenoise.propagation.crtn.levels import Roadside, crtn_levels, running_speed_kmh
+from pavenoise.propagation.crtn.levels import Roadside, running_speed_kmh
+from pavenoise.propagation.engine import Crtn, Engine
 from pavenoise.surfaces.surfacing import Surfacing
 
 _PROGRESS = np.linspace(0, 1, ASSESSMENT_YEARS + 1)
@@ -37,13 +46,14 @@ class Scenario:
 class SchemeModel:
     """CRTN is run once, since a surface only adds its correction. Methods and lives then cost little."""
 
-    def __init__(self, scheme: Scheme, evidence: Evidence) -> None:
+    def __init__(self, scheme: Scheme, evidence: CorrectionEvidence) -> None:
         self.scheme, self._evidence = scheme, evidence
         self.years = np.arange(scheme.opening, scheme.opening + ASSESSMENT_YEARS + 1)
+        self._engine: Engine = Crtn(scheme.settings.crtn)
         surfacings = _surfacings(scheme, evidence)
-        self.scenarios = {name: _scenario(scheme, name, surfacings) for name in SCENARIOS}
+        self.scenarios = {name: _scenario(scheme, name, surfacings, self._engine) for name in SCENARIOS}
         self.in_queensland = surfacings[0].in_queensland
-        self._courses: dict[tuple[Surfacing, str, float | None], Course] = {}
+        self._by_year: dict[tuple[Surfacing, str, float | None], YearlyCorrection] = {}
 
     @property
     def methods(self) -> list[str]:
@@ -80,8 +90,8 @@ class SchemeModel:
     def _link_corrections(
         self, history: list[Surfacing], speed_kmh: Floats, method: str, life_years: int | None
     ) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        slow = speed_kmh < self.scheme.settings.crtn.high_speed_kmh
+        yearly: dict[str, Any] = {}
+        slow = self._engine.is_slow(speed_kmh)
         for surfacing in history:
             if life_years and surfacing.is_low_noise and surfacing.renew:
                 surfacing = replace(surfacing, life_years=life_years)
@@ -93,27 +103,31 @@ class SchemeModel:
             }
             for rows, speed in ((there & ~slow, None), (there & slow, float(speed_kmh.min()))):
                 if rows.any():
-                    for name, value in (facts | vars(self._course(surfacing, method, speed))).items():
-                        found[name] = np.where(rows, value, found.get(name, value))
-        return found
+                    for name, value in (
+                        facts | vars(self._correction_by_year(surfacing, method, speed))
+                    ).items():
+                        yearly[name] = np.where(rows, value, yearly.get(name, value))
+        return yearly
 
-    def _course(self, surfacing: Surfacing, method: str, speed_kmh: float | None) -> Course:
+    def _correction_by_year(
+        self, surfacing: Surfacing, method: str, speed_kmh: float | None
+    ) -> YearlyCorrection:
         key, settings = (surfacing, method, speed_kmh), self.scheme.settings
-        if key not in self._courses:
-            case = Case(
+        if key not in self._by_year:
+            case = CorrectionCase(
                 surfacing, self.scheme.opening, self._evidence, speed_kmh, settings.corrections, settings.crtn
             )
-            self._courses[key] = course(case, method)
-        return self._courses[key]
+            self._by_year[key] = correction_by_year(case, method)
+        return self._by_year[key]
 
 
-def _surfacings(scheme: Scheme, evidence: Evidence) -> dict[int, Surfacing]:
-    found, problems = {}, []
+def _surfacings(scheme: Scheme, evidence: CorrectionEvidence) -> dict[int, Surfacing]:
+    surfacings, problems = {}, []
     for index, row in scheme.surfaces.drop(columns=["link", "scenario"]).to_dict("index").items():
         given: dict[str, Any] = {key: value for key, value in row.items() if not pd.isna(value)}
         try:
             name = evidence.resolve(given.pop("surface"), low_noise=given["low_noise"])
-            found[index] = surfacing = Surfacing(name, **given)
+            surfacings[index] = surfacing = Surfacing(name, **given)
             if surfacing.site_id and not evidence.model.site_line(surfacing.site_id, name, surfacing.laid):
                 raise InputError(
                     f"The workspace has no real surveys of {name} laid in {surfacing.laid} at the site "
@@ -121,16 +135,16 @@ def _surfacings(scheme: Scheme, evidence: Evidence) -> dict[int, Surfacing]:
                 )
         except InputError as error:
             problems.append(f"surfaces row {index + 1}: {error}")
-    if len({surfacing.in_queensland for surfacing in found.values()}) > 1:
+    if len({surfacing.in_queensland for surfacing in surfacings.values()}) > 1:
         problems.append(
             "surfaces: Queensland's corrections are against dense graded asphalt and the others against hot "
             "rolled asphalt, so one scheme cannot hold both."
         )
     refuse(problems, scheme.name)
-    return found
+    return surfacings
 
 
-def _scenario(scheme: Scheme, scenario: str, surfacings: dict[int, Surfacing]) -> Scenario:
+def _scenario(scheme: Scheme, scenario: str, surfacings: dict[int, Surfacing], engine: Engine) -> Scenario:
     links = scheme.rows("links", scenario).reset_index(drop=True)
     is_new = (links["scenario"] != BOTH) & ~links["link"].isin(scheme.rows("links", DO_MINIMUM)["link"])
     links["altered"] |= is_new
@@ -159,7 +173,7 @@ def _scenario(scheme: Scheme, scenario: str, surfacings: dict[int, Surfacing]) -
         facade=True,
         **{name: views[[name]].to_numpy() for name in _GEOMETRY},
     )
-    levels = crtn_levels(roadside, 18, scheme.settings.crtn)
+    levels = engine.view_levels(roadside)
     first = np.arange(len(views)) * len(_PROGRESS)
     return Scenario(
         links,

@@ -17,7 +17,7 @@ MAX_TEXT = 200
 
 
 @dataclass(frozen=True)
-class Column:
+class SchemeColumn:
     kind: Literal["text", "number", "whole", "flag", "scenario"]
     title: str
     help: str
@@ -26,14 +26,16 @@ class Column:
     default: float | bool | str | None = None
 
 
-def _crtn(name: str, title: str, help: str, default: float | None = None, required: bool = False) -> Column:
-    return Column("number", title, help, LIMITS[name], required, default)
+def _crtn(
+    name: str, title: str, help: str, default: float | None = None, required: bool = False
+) -> SchemeColumn:
+    return SchemeColumn("number", title, help, LIMITS[name], required, default)
 
 
 _YEARS = (FIRST_YEAR, LAST_YEAR)
-_LINK = Column("text", "Link", "The name of a length of road", required=True)
-_RECEIVER = Column("text", "Receiver", "The name of a dwelling or of a group alike", required=True)
-_SCENARIO = Column("scenario", "Scenario", "do-minimum, do-something or both", default=BOTH)
+_LINK = SchemeColumn("text", "Link", "The name of a length of road", required=True)
+_RECEIVER = SchemeColumn("text", "Receiver", "The name of a dwelling or of a group alike", required=True)
+_SCENARIO = SchemeColumn("scenario", "Scenario", "do-minimum, do-something or both", default=BOTH)
 
 TABLES = {
     "links": {
@@ -47,32 +49,38 @@ TABLES = {
         "year15_flow_18h": _crtn("flow", "15th-year flow", "Blank means no change"),
         "year15_heavy_pct": _crtn("heavy_pct", "15th-year heavy (%)", "Blank means no change"),
         "year15_speed_kmh": _crtn("speed_kmh", "15th-year speed (km/h)", "Blank means no change"),
-        "altered": Column(
+        "altered": SchemeColumn(
             "flag", "Altered", "Altered by the scheme; a link only in do-something is new", default=False
         ),
         "gradient_pct": _crtn("gradient_pct", "Gradient (%)", "0 for one-way traffic going downhill", 0.0),
-        "speed_estimated": Column(
+        "speed_estimated": SchemeColumn(
             "flag", "Speed estimated", "An estimated speed falls on a gradient", default=False
         ),
     },
     "surfaces": {
         "link": _LINK,
         "scenario": _SCENARIO,
-        "surface": Column("text", "Surface", "generic, 6mm, 10mm, 14mm, HRA or another type", required=True),
-        "laid": Column("whole", "Laid", "The year laid", _YEARS, required=True),
-        "life_years": Column(
+        "surface": SchemeColumn(
+            "text", "Surface", "generic, 6mm, 10mm, 14mm, HRA or another type", required=True
+        ),
+        "laid": SchemeColumn("whole", "Laid", "The year laid", _YEARS, required=True),
+        "life_years": SchemeColumn(
             "whole", "Life (years)", "Blank takes the type's usual life", (1, LONGEST_LIFE_YEARS)
         ),
-        "renew": Column("flag", "Renew", "Lay a link's last surface afresh after each life", default=True),
-        "rsi_db": Column("number", "RSI (dB)", "A measured RSI", (-RSI_LIMIT_DB, RSI_LIMIT_DB)),
-        "measured": Column("whole", "Measured", "The year of that RSI", _YEARS),
-        "site_id": Column("text", "Site", "A site on this surface, whose surveys the forecast uses"),
-        "low_noise": Column("flag", "Low-noise", "Declares another type to be low-noise", default=False),
-        "texture_mm": Column("number", "Texture (mm)", "For a surface that a method lacks", (0.1, 10)),
+        "renew": SchemeColumn(
+            "flag", "Renew", "Lay a link's last surface afresh after each life", default=True
+        ),
+        "rsi_db": SchemeColumn("number", "RSI (dB)", "A measured RSI", (-RSI_LIMIT_DB, RSI_LIMIT_DB)),
+        "measured": SchemeColumn("whole", "Measured", "The year of that RSI", _YEARS),
+        "site_id": SchemeColumn("text", "Site", "A site on this surface, whose surveys the forecast uses"),
+        "low_noise": SchemeColumn(
+            "flag", "Low-noise", "Declares another type to be low-noise", default=False
+        ),
+        "texture_mm": SchemeColumn("number", "Texture (mm)", "For a surface that a method lacks", (0.1, 10)),
     },
     "receivers": {
         "receiver": _RECEIVER,
-        "dwellings": Column("whole", "Dwellings", "How many it stands for", (0, 100_000), default=1),
+        "dwellings": SchemeColumn("whole", "Dwellings", "How many it stands for", (0, 100_000), default=1),
         "height_m": _crtn("height_m", "Height (m)", "Above the ground", 4.0),
     },
     "views": {

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.errors import InputError
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.ranges import require
 from pavenoise.propagation.crtn import terms as crtn
 from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings
 
@@ -84,8 +85,7 @@ def with_texture(
     roadside: Roadside, texture_mm: float, concrete: bool, settings: CrtnSettings = DEFAULT_CRTN
 ) -> Roadside:
     """`roadside` with the surface correction that CRTN gives for a texture depth."""
-    if not 0.1 <= texture_mm <= 10:
-        raise InputError(f"texture_mm is {texture_mm:g}: CRTN needs a value from 0.1 to 10.")
+    require("texture_mm", texture_mm, 0.1, 10)
     speed_kmh = running_speed_kmh(
         roadside.speed_kmh, roadside.heavy_pct, roadside.gradient_pct, roadside.speed_estimated
     )
@@ -122,7 +122,7 @@ def _checked_speed_kmh(road: dict[str, Floats]) -> Floats:
             speed_kmh < LIMITS["speed_kmh"][0]
         ),
     }
-    if problems := [message for message, found in conflicts.items() if found.any()]:
+    if problems := [message for message, applies in conflicts.items() if applies.any()]:
         raise InputError("\n".join(problems))
     return speed_kmh
 
@@ -161,6 +161,6 @@ def _flags(road: dict[str, Floats], speed_kmh: Floats, hours: int, settings: Crt
         f"distance is beyond CRTN's {settings.reach_m:g} m": road["distance_m"] > settings.reach_m,
     }
     flags = np.full(speed_kmh.shape, "", dtype=object)
-    for message, found in doubts.items():
-        flags[found] += f"; {message}"
+    for message, applies in doubts.items():
+        flags[applies] += f"; {message}"
     return pd.Series(flags, dtype="str").str.removeprefix("; ")

@@ -10,9 +10,9 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from pavenoise.core.arrays import Floats, Shapes
 from pavenoise.core.levels import energy
 from pavenoise.core.threads import side_by_side
-from pavenoise.network.projection import Floats, Shapes
 from pavenoise.network.segments import Segments
 from pavenoise.propagation.crtn import terms as crtn
 

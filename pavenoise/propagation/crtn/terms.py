@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.arrays import Floats, floats
 
 SOURCE_INSET_M = 3.5
 SOURCE_HEIGHT_M = 0.5

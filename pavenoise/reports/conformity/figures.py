@@ -10,7 +10,7 @@ from pavenoise.figures.layers import Scene
 from pavenoise.figures.network import verdict_layer
 from pavenoise.reports.conformity.tables import Surveys
 from pavenoise.reports.document import Block, Chart, Heading, Map, Name, Text
-from pavenoise.services.conformity.verdicts import Route, surfaces_lying
+from pavenoise.services.conformity.verdicts import Route, surfaces_under_survey
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.services.network.lengths import MAX_LENGTHS, runs_of_one_verdict, with_shapes
 from pavenoise.store.workspace import Workspace
@@ -83,7 +83,7 @@ def profiles(ws: Workspace, surveys: Surveys, settings: ConformitySettings) -> l
             route,
             segments,
             sections,
-            surfaces_lying(ws, own),
+            surfaces_under_survey(ws, own),
             # Pass-by sites are no part of the verdict.
             sites(ws).iloc[:0],
             (row.from_m, row.to_m),

@@ -12,6 +12,7 @@ from pavenoise.acoustics.conformity.sections import (
     ConformitySettings,
     usable_db,
 )
+from pavenoise.core.text import counted
 from pavenoise.reports import provenance
 from pavenoise.reports.conformity import figures, tables
 from pavenoise.reports.conformity.tables import Surveys
@@ -20,7 +21,6 @@ from pavenoise.services.conformity import verdicts as conformity
 from pavenoise.services.conformity.labels import passby_checks
 from pavenoise.services.conformity.verdicts import Route, Setup
 from pavenoise.store.workspace import Workspace
-from pavenoise.wording.ageing import counted
 from pavenoise.wording.columns import Titles
 from pavenoise.wording.network import TERMS
 

@@ -8,13 +8,13 @@ import pandas as pd
 from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, PASS, SECTION_SEGMENTS
 from pavenoise.acoustics.measurement.cpx import CORRECTIONS
 from pavenoise.core.levels import round_tenth
+from pavenoise.core.text import counted, listed
 from pavenoise.network.names import road_order
 from pavenoise.reports.paper.cells import cell_text
 from pavenoise.services.conformity.verdicts import Route, Setup, surfaces_along
 from pavenoise.services.measurement import runs
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import SURVEY_KEY, on_line_mm
-from pavenoise.wording.ageing import counted, listed
 
 NOT_SURVEYED = "not surveyed"
 _READINGS = {"speed_kmh": ("Speed", "km/h"), "air_c": ("Air", "°C"), "hardness": ("Tyre hardness", "Shore A")}
@@ -24,10 +24,10 @@ class Surveys:
     """A road's surveys, the latest first. Other rows name theirs by ``survey``, its position in ``table``."""
 
     def __init__(self, sections: pd.DataFrame, segments: pd.DataFrame) -> None:
-        found = segments.groupby(SURVEY_KEY, as_index=False).agg(
+        extents = segments.groupby(SURVEY_KEY, as_index=False).agg(
             start_m=("start_m", "min"), end_m=("end_m", "max")
         )
-        rows = list(found.itertuples())
+        rows = list(extents.itertuples())
         routes = [Route(row.road, row.direction, row.link, row.provenance == "simulated") for row in rows]
         setups = [Setup(row.lane, row.tyre, row.ref_speed_kmh) for row in rows]
         order = sorted(
@@ -37,7 +37,7 @@ class Surveys:
         order.sort(key=lambda n: rows[n].date, reverse=True)
         self.routes, self.setups = [routes[n] for n in order], [setups[n] for n in order]
         self.table = (
-            found.iloc[order]
+            extents.iloc[order]
             .reset_index(drop=True)
             .assign(
                 survey=range(len(order)),

@@ -86,7 +86,7 @@ def grids(table: Table) -> list[Grid]:
     for number in range(len(rows)):
         subtitle = ", ".join(filter(None, (texts[name][number] for name in table.by)))
         parts.setdefault(subtitle, []).append(number)
-    found = []
+    laid_out = []
     for subtitle, numbers in parts.items():
         mark = (
             "Simulated"
@@ -103,10 +103,10 @@ def grids(table: Table) -> list[Grid]:
                 for number in numbers
             ]
             head = [Cell(each.title, looks[each.name]) for each in shown]
-            found.append(
+            laid_out.append(
                 Grid(", ".join(filter(None, (subtitle, "further columns" * bool(piece)))), mark, head, body)
             )
-    return found
+    return laid_out
 
 
 def _look(values: pd.Series, texts: list[str]) -> str:

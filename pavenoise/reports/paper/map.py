@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from pavenoise.core.levels import Floats
+from pavenoise.core.arrays import Floats
 from pavenoise.figures.layers import Bounds, Mark
 from pavenoise.ingest.land import land
 from pavenoise.reports.document import Map
@@ -31,7 +31,7 @@ def _mercator(lat_lon: Any) -> Floats:
 
 
 @dataclass(frozen=True)
-class Window:
+class MapWindow:
     centre: Floats
     px_per_radian: float
     width: int
@@ -54,20 +54,20 @@ class Window:
         )
 
 
-def window_on(view: Bounds) -> Window:
+def window_on(view: Bounds) -> MapWindow:
     corners = _mercator(view)
     centre = corners.mean(axis=0)
     least = LEAST_SPAN_M / EARTH_RADIUS_M * math.cosh(centre[1])
     across, down = np.maximum(np.ptp(corners, axis=0), (least, least / 4))
     scale = min((WIDTH_PX - 2 * _MARGIN_PX) / across, (HIGHEST_PX - 2 * _MARGIN_PX) / down)
-    return Window(centre, scale, WIDTH_PX, max(LOWEST_PX, round(down * scale) + 2 * _MARGIN_PX))
+    return MapWindow(centre, scale, WIDTH_PX, max(LOWEST_PX, round(down * scale) + 2 * _MARGIN_PX))
 
 
 def _path(lines: list[Floats]) -> str:
     return "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in line) for line in lines if len(line))
 
 
-def _land(window: Window) -> str:
+def _land(window: MapWindow) -> str:
     (north, west), (south, east) = window.lat_lon(-5, -5), window.lat_lon(window.width + 5, window.height + 5)
     near = shapely.clip_by_rect(shapely.get_parts(land()), west, south, east, north)
     near = shapely.simplify(near, 0.3 * (north - south) / window.height)
@@ -98,7 +98,7 @@ def _free_place(home: Floats, taken: list[Floats]) -> Floats:
     return home
 
 
-def _marks(block: Map, window: Window) -> Iterator[Drawn]:
+def _marks(block: Map, window: MapWindow) -> Iterator[Drawn]:
     marks = [mark for layer in block.scene.layers for mark in layer.marks]
     fanned = sum(bool(mark.id) and _is_point(mark) for mark in marks) <= _MOST_FANNED
     taken: list[Floats] = []
@@ -125,7 +125,7 @@ class Label(NamedTuple):
     leader: str
 
 
-def _labels(block: Map, window: Window, drawn: list[Drawn], kept_clear: list[Any]) -> Iterator[Label]:
+def _labels(block: Map, window: MapWindow, drawn: list[Drawn], kept_clear: list[Any]) -> Iterator[Label]:
     """Each name where it covers nothing, with a line to its place. One that finds no room is left out."""
     points = [each for each in drawn if not each.path and each.mark.id]
     places = {each.mark.id: each.at for each in points}
@@ -148,7 +148,7 @@ def _labels(block: Map, window: Window, drawn: list[Drawn], kept_clear: list[Any
                 break
 
 
-def scale_bar(window: Window) -> tuple[float, str]:
+def scale_bar(window: MapWindow) -> tuple[float, str]:
     """Its length in pixels, true at the middle of the map, and its words."""
     sizes_m = [size * 10**power for power in range(8) for size in (1, 2, 5)]
     length_m = max(size for size in sizes_m if size <= 130 * window.m_per_px)
@@ -156,7 +156,7 @@ def scale_bar(window: Window) -> tuple[float, str]:
     return round(length_m / window.m_per_px, 1), words
 
 
-def _inset(window: Window, drawn_at: Floats) -> dict[str, Any]:
+def _inset(window: MapWindow, drawn_at: Floats) -> dict[str, Any]:
     """The coast round about, in the corner that hides least."""
     scale = window.px_per_radian * window.m_per_px * INSET_PX / INSET_SPAN_M
     right, bottom = window.width - INSET_PX - 6, window.height - INSET_PX - 6
@@ -165,7 +165,12 @@ def _inset(window: Window, drawn_at: Floats) -> dict[str, Any]:
         return int((np.abs(drawn_at - np.add(corner, INSET_PX / 2)) < INSET_PX / 2 + 8).all(axis=1).sum())
 
     x, y = min([(right, 6), (right, bottom), (6, 6)], key=hidden)
-    return {"x": x, "y": y, "size": INSET_PX, "land": _land(Window(window.centre, scale, INSET_PX, INSET_PX))}
+    return {
+        "x": x,
+        "y": y,
+        "size": INSET_PX,
+        "land": _land(MapWindow(window.centre, scale, INSET_PX, INSET_PX)),
+    }
 
 
 def set_out(block: Map) -> dict[str, Any]:

@@ -8,24 +8,24 @@ import pandas as pd
 from pavenoise.acoustics.ageing import advice
 from pavenoise.acoustics.ageing.backtest import backtest_predictions, backtest_scores
 from pavenoise.acoustics.ageing.forecast import LINE_KEY, ForecastModel, fit_forecast
-from pavenoise.core.dates import age_years, decimal_year, year_of
+from pavenoise.core.dates import decimal_year, year_of
+from pavenoise.core.ranges import require
 from pavenoise.services.ageing.trend import check_sites, rsi_surveys
 from pavenoise.services.measurement.surveys import (
     NOT_YET_LAID,
-    PROBABLY_RESURFACED,
     SURVEY_TABLES,
-    latest_year,
+    last_year_in_place,
+    latest_passby_year,
     sites,
 )
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, RSI_LIMIT_DB, check_range
-from pavenoise.surfaces.types import PROBABLY_RESURFACED_LIVES, life_years, surface_name
+from pavenoise.surfaces.lives import PROBABLY_RESURFACED
+from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, RSI_LIMIT_DB
+from pavenoise.surfaces.types import GENERIC, surface_name
 
 FORECAST = "forecast"
 # Above this a surface no longer counts as low-noise (PPR485 section 5.3.2).
 QUIET_DB = -2.5
-# A surface that was still there at its last survey is given this long, however old it was.
-_YEARS_AFTER_SURVEY = 2
 _LEVELS = ["rsi_db", "low_db", "high_db", "line_sd_db", "slope_db_per_year"]
 _SITE_FACTS = ["site_id", "name", "road", "surface", "laid", "provenance"]
 
@@ -40,13 +40,6 @@ def forecast_model(ws: Workspace) -> ForecastModel:
     return ws.cached("forecast model", SURVEY_TABLES, lambda: fit_forecast(fitted_surveys(ws)))
 
 
-def latest_survey_year(ws: Workspace, site_ids: Collection[str] = ()) -> int:
-    """The year of the latest survey of these sites or, failing that, of any."""
-    rows = rsi_surveys(ws)
-    dates = rows.loc[rows["site_id"].isin(site_ids), "date"]
-    return int(year_of(dates).max()) if len(dates) else latest_year(ws)
-
-
 def surfaces_in_year(ws: Workspace, places: pd.DataFrame, year: int) -> pd.DataFrame:
     """`places`, rows of `surface`, `laid` and perhaps `site_id`, with the RSI expected in that year.
 
@@ -54,10 +47,10 @@ def surfaces_in_year(ws: Workspace, places: pd.DataFrame, year: int) -> pd.DataF
     measure, `basis` and `beyond_evidence`. The age is that on the anniversary of laying. Only the status
     "forecast" has levels.
     """
-    check_range("year", year, FIRST_YEAR, LAST_YEAR)
+    require("year", year, FIRST_YEAR, LAST_YEAR)
     ages = year - year_of(places["laid"])
     got = forecast_model(ws).predict(places, np.maximum(ages, 0))
-    gone = age_years(places["laid"], f"{year}-12") > _last_age_years(places["surface"], got["last_age_years"])
+    gone = year > last_year_in_place(ws, places)
     status = np.select([ages < 0, gone], [NOT_YET_LAID, PROBABLY_RESURFACED], FORECAST)
     there = status == FORECAST
     return places.assign(
@@ -73,14 +66,14 @@ def surfaces_in_year(ws: Workspace, places: pd.DataFrame, year: int) -> pd.DataF
 
 def sites_in_year(ws: Workspace, year: int) -> pd.DataFrame:
     """One row a site, as `surfaces_in_year` gives it, for the surface that lay there in that year."""
-    check_range("year", year, FIRST_YEAR, LAST_YEAR)
+    require("year", year, FIRST_YEAR, LAST_YEAR)
     return surfaces_in_year(ws, sites(ws, as_of=year)[_SITE_FACTS].reset_index(drop=True), year)
 
 
 def unsurveyed(ws: Workspace, surface: str, laid: int) -> pd.DataFrame:
     """A place for `outlook` that has no surveys, taken as laid in the middle of the year."""
-    check_range("laid", laid, FIRST_YEAR, LAST_YEAR)
-    known = {name.lower(): name for name in ("generic", *forecast_model(ws).surfaces.index)}
+    require("laid", laid, FIRST_YEAR, LAST_YEAR)
+    known = {name.lower(): name for name in (GENERIC, *forecast_model(ws).surfaces.index)}
     name = surface_name(surface)
     return pd.DataFrame({"surface": [known.get(name.lower(), name)], "laid": [f"{laid}-07"]})
 
@@ -91,7 +84,7 @@ def outlook(ws: Workspace, places: pd.DataFrame, year: int, level_db: float = QU
     `crossing_year` lies in the 95 % range `crossing_earliest` to `crossing_latest`; a blank is not within
     30 years of laying. `chance_louder` is for `year`, and so is `survey_value_db`, what a survey is worth.
     """
-    check_range("level", level_db, -RSI_LIMIT_DB, RSI_LIMIT_DB)
+    require("level", level_db, -RSI_LIMIT_DB, RSI_LIMIT_DB)
     rows, model = surfaces_in_year(ws, places, year), forecast_model(ws)
     lines, ages = model.lines(rows), rows["age_years"].where(rows["status"] == FORECAST).to_numpy()
     crossing = advice.crossing_ages(lines, level_db).set_axis(rows.index)
@@ -113,7 +106,7 @@ def site_outlook(
 ) -> pd.DataFrame:
     """`outlook` for the chosen sites, or all. The year defaults to that of their latest survey."""
     check_sites(ws, site_ids)
-    year = latest_survey_year(ws, site_ids) if year is None else year
+    year = latest_passby_year(ws, site_ids) if year is None else year
     places = sites_in_year(ws, year)[_SITE_FACTS]
     if site_ids:
         places = places[places["site_id"].isin(site_ids)].reset_index(drop=True)
@@ -131,7 +124,7 @@ def survey_next(ws: Workspace, year: int, level_db: float = QUIET_DB) -> pd.Data
 def forecast_curves(ws: Workspace, places: pd.DataFrame) -> pd.DataFrame:
     """Each place's forecast by the quarter, until it has probably been resurfaced. `when` is in years."""
     model = forecast_model(ws)
-    last = _last_age_years(places["surface"], model.evidence(places)["last_age_years"])
+    last = last_year_in_place(ws, places) - year_of(places["laid"])
     steps = np.floor(last * 4).astype(int) + 1
     rows = places[[name for name in _SITE_FACTS if name in places]].iloc[np.repeat(range(len(places)), steps)]
     rows = rows.reset_index(drop=True)
@@ -165,9 +158,3 @@ def backtest(
         return backtest_scores(predictions), predictions
 
     return ws.cached(("backtest", from_year, tuple(sorted(surfaces))), SURVEY_TABLES, run)
-
-
-def _last_age_years(surfaces: pd.Series, last_surveyed_years: pd.Series) -> np.ndarray:
-    lives = surfaces.map({name: life_years(name) for name in surfaces.unique()}).to_numpy(dtype=float)
-    surveyed = last_surveyed_years.to_numpy(dtype=float) + _YEARS_AFTER_SURVEY
-    return np.asarray(np.fmax(lives * PROBABLY_RESURFACED_LIVES, surveyed))

@@ -8,7 +8,9 @@ import shapely
 
 from pavenoise.acoustics.ageing.relations import Relation, correlation_at_equal_age, fit_relation
 from pavenoise.core.dates import whole_months, year_of
+from pavenoise.core.provenance import REAL
 from pavenoise.core.resources import published_table
+from pavenoise.network.projection import METRES_PER_DEGREE
 from pavenoise.services.ageing.forecast import fitted_surveys
 from pavenoise.services.measurement.surveys import SURVEY_TABLES, surfaces_at_sites
 from pavenoise.store.near_sites import means_near
@@ -19,7 +21,6 @@ COUNT_REACH_M, COUNT_REACH_YEARS = 5000, 1
 _TEXTURES = {"mtd_mm": "Mean texture depth (mm)", "mpd_mm": "Mean profile depth (mm)"}
 _TRAFFIC = {"aadt": "Daily flow (thousand vehicles)", "heavy_pct": "Heavy vehicles (%)"}
 _SURVEY = ["site_id", "name", "surface", "laid", "date", "age_years", "rsi_db"]
-_METRES_A_DEGREE = 111_200
 
 
 def paired_surveys(ws: Workspace) -> pd.DataFrame:
@@ -29,10 +30,10 @@ def paired_surveys(ws: Workspace) -> pd.DataFrame:
         surveys = fitted_surveys(ws)[_SURVEY]
         sites = ws.read("sites")
         sites = sites[sites["site_id"].isin(surveys["site_id"])]
-        found = [_nearest_in_time(ws, surveys, rows) for rows in _along_the_road(ws, sites) if len(rows)]
-        found += _counts(ws, surveys, sites)
+        frames = [_nearest_in_time(ws, surveys, rows) for rows in _along_the_road(ws, sites) if len(rows)]
+        frames += _counts(ws, surveys, sites)
         none = surveys.iloc[:0].assign(measure=pd.Series(dtype="str"), value=np.nan)
-        return pd.concat([none, *found], ignore_index=True)[[*_SURVEY, "measure", "value"]]
+        return pd.concat([none, *frames], ignore_index=True)[[*_SURVEY, "measure", "value"]]
 
     return ws.cached("paired surveys", (*SURVEY_TABLES, "cpx", "texture", "traffic", "network"), pair)
 
@@ -100,14 +101,14 @@ def _nearest_in_time(ws: Workspace, surveys: pd.DataFrame, measured: pd.DataFram
 def _counts(ws: Workspace, surveys: pd.DataFrame, sites: pd.DataFrame) -> list[pd.DataFrame]:
     """Each survey with the nearest count on its road, from its own year or else the one either side."""
     roads = sorted(set(sites["road"]))
-    counts = ws.read("traffic", road=roads, provenance=["published", "imported"])
+    counts = ws.read("traffic", road=roads, provenance=REAL)
     if counts.empty:
         return []
     counts = _positioned(ws, counts).assign(aadt=counts["aadt"] / 1000)
     points = counts[["road", "lat", "lon"]].dropna().drop_duplicates()
     near = sites[["site_id", "road", "lat", "lon"]].merge(points, on="road", suffixes=("_site", ""))
     east = (near["lon"] - near["lon_site"]) * np.cos(np.radians(near["lat"]))
-    near["away_m"] = np.hypot(east, near["lat"] - near["lat_site"]) * _METRES_A_DEGREE
+    near["away_m"] = np.hypot(east, near["lat"] - near["lat_site"]) * METRES_PER_DEGREE
     near = near[near["away_m"] <= COUNT_REACH_M].merge(counts, on=["road", "lat", "lon"])
     pairs = surveys.merge(near, on="site_id")
     pairs["gap"] = np.abs(year_of(pairs["date"]) - pairs["year"])

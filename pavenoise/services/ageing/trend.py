@@ -17,6 +17,7 @@ from pavenoise.acoustics.ageing.lines import (
 )
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import round_tenth
+from pavenoise.core.remedies import Choice
 from pavenoise.services.measurement.surveys import SURVEY_TABLES, surveys
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.types import surface_name, surface_order
@@ -55,7 +56,7 @@ def rsi_surveys(ws: Workspace) -> pd.DataFrame:
 
 def check_sites(ws: Workspace, site_ids: Collection[str]) -> None:
     if unknown := sorted(set(site_ids) - set(ws.read("sites")["site_id"])):
-        raise InputError(f"There is no site {', '.join(unknown)}. `pavenoise export sites` lists them.")
+        raise InputError(f"There is no site {', '.join(unknown)}.", Choice.LIST_RECORDS, kind="sites")
 
 
 def surveyed_surfaces(ws: Workspace) -> list[str]:
@@ -124,12 +125,12 @@ def certification(points: pd.DataFrame) -> pd.DataFrame:
     used = points[points["fitted"]]
     ages, levels = used["age_years"].to_numpy(), used["rsi_db"].to_numpy()
     groups = list(used.groupby([*LINE_KEY, used["provenance"] == "simulated"], sort=False).indices.values())
-    found = [rsi_at_certification(ages[rows], levels[rows]) for rows in groups]
+    at_certification = [rsi_at_certification(ages[rows], levels[rows]) for rows in groups]
     table = used.iloc[[rows[-1] for rows in groups]].reset_index(drop=True)
-    at_12_months = np.array([level for level, _ in found], dtype=float)
+    at_12_months = np.array([level for level, _ in at_certification], dtype=float)
     return table[["site_id", "name", "road", "surface", "laid"]].assign(
         rsi_12_months_db=at_12_months,
-        basis=pd.Series([basis for _, basis in found], dtype="str"),
+        basis=pd.Series([basis for _, basis in at_certification], dtype="str"),
         first_survey_years=[ages[rows].min() for rows in groups],
         **{
             column: round_tenth(at_12_months) <= CERTIFICATION_DB[name]

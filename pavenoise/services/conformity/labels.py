@@ -19,10 +19,10 @@ from pavenoise.core.dates import whole_months
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import round_tenth
 from pavenoise.network.names import road_name
-from pavenoise.services.conformity.verdicts import surfaces_lying, survey_filter
+from pavenoise.services.conformity.verdicts import surfaces_under_survey, survey_filter
 from pavenoise.services.measurement.surveys import surveys
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.stretches import SURVEY_KEY
+from pavenoise.surfaces.stretches import NEARSIDE, SURVEY_KEY
 
 _SPB_LABELS = [f"label_{name}" for name in LEVEL_COLUMNS]
 _LABEL_COLUMNS = [
@@ -83,9 +83,9 @@ def labels_in(
             window = best_window(inside["start_m"], usable_db(inside), tolerance_db)
             about = {"surface": trial.surface, "trial_start_m": trial.start_m, "trial_end_m": trial.end_m}
             note = _note(window, trial.end_m - trial.start_m, trial.surface)
-            found = (vars(window) | _passby_label(ws, key, window)) if window else {}
+            figures = (vars(window) | _passby_label(ws, key, window)) if window else {}
             qualifies = bool(window and window.qualifies and trial.end_m - trial.start_m <= TRIAL_LENGTH_M[1])
-            rows.append(key | about | {"spb_site_id": ""} | found | {"qualifies": qualifies, "note": note})
+            rows.append(key | about | {"spb_site_id": ""} | figures | {"qualifies": qualifies, "note": note})
     if not rows:
         raise InputError("No CPX segment lies in that length. Check its ends, which are chainages in metres.")
     return pd.DataFrame(rows, columns=_LABEL_COLUMNS)
@@ -93,7 +93,7 @@ def labels_in(
 
 def _trials(ws: Workspace, survey: pd.DataFrame, low_m: float, high_m: float) -> pd.DataFrame:
     first_m, last_m = survey["start_m"].min(), survey["end_m"].max()
-    laid = surfaces_lying(ws, survey)
+    laid = surfaces_under_survey(ws, survey)
     laid = laid[(laid["start_m"] < last_m) & (laid["end_m"] > first_m)]
     if len(laid):
         return laid.assign(start_m=laid["start_m"].clip(lower=low_m), end_m=laid["end_m"].clip(upper=high_m))
@@ -119,21 +119,21 @@ def _note(window: Window | None, length_m: float, surface: str) -> str:
 
 def _heard(ws: Workspace) -> pd.DataFrame:
     """Pass-by surveys that count, with the light level as corrected."""
-    found = surveys(ws)
-    found = found[found["excluded_reason"] == ""]
-    return found.assign(light_db=found["light_db"] + found["temperature_correction_db"])
+    measured = surveys(ws)
+    measured = measured[measured["excluded_reason"] == ""]
+    return measured.assign(light_db=measured["light_db"] + measured["temperature_correction_db"])
 
 
 def _passby_label(ws: Workspace, survey: dict[str, object], window: Window) -> dict[str, object]:
-    found = _heard(ws)
+    beside = _heard(ws)
     for name in ("road", "direction", "link"):
-        found = found[found[name] == survey[name]]
-    found = found[found["chainage_m"].between(window.start_m, window.end_m)]
-    found = found[(found["provenance"] == "simulated") == (survey["provenance"] == "simulated")]
-    months = np.abs(whole_months(found["date"], str(survey["date"])))
-    if not len(found) or months.min() > _SAME_SEASON_MONTHS:
+        beside = beside[beside[name] == survey[name]]
+    beside = beside[beside["chainage_m"].between(window.start_m, window.end_m)]
+    beside = beside[(beside["provenance"] == "simulated") == (survey["provenance"] == "simulated")]
+    months = np.abs(whole_months(beside["date"], str(survey["date"])))
+    if not len(beside) or months.min() > _SAME_SEASON_MONTHS:
         return {}
-    nearest = found.iloc[months.argmin()]
+    nearest = beside.iloc[months.argmin()]
     return {
         "spb_site_id": nearest["site_id"],
         **dict(zip(_SPB_LABELS, nearest[list(LEVEL_COLUMNS)], strict=True)),
@@ -145,7 +145,7 @@ def passby_checks(
 ) -> pd.DataFrame:
     """Each vehicle class of each pass-by survey on a surface that has a pass-by label for it."""
     ConformitySettings(tolerance_db)
-    laid = ws.read("surfaces", road=road_name(road) if road else None, lane=("", "1"))
+    laid = ws.read("surfaces", road=road_name(road) if road else None, lane=NEARSIDE)
     laid = laid[laid[_SPB_LABELS].notna().any(axis=1)]
     pairs = _heard(ws).merge(laid, on=["road", "link"], suffixes=("", "_laid"))
     pairs = pairs[

@@ -19,14 +19,15 @@ from pavenoise.acoustics.conformity.sections import (
 )
 from pavenoise.core.dates import spoken
 from pavenoise.core.errors import InputError
+from pavenoise.core.provenance import provenances
+from pavenoise.core.text import tenths
 from pavenoise.network.names import direction_name, road_name, road_order, route_title
 from pavenoise.network.posts import format_marker_post
 from pavenoise.store.cpx import cpx_segments, cpx_surveys
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces import stretches as lying
+from pavenoise.surfaces.stretches import NO_SURFACE, chainage_of, surface_stretches
 
 CPX_TABLES = ("cpx", "surfaces")
-REAL = ("published", "imported")
 
 
 def verdicts(
@@ -53,13 +54,13 @@ def survey_filter(ws: Workspace, road: str | None, direction: str | None, date: 
     }
     if road is None and direction is None and date is None:
         return chosen
-    found = cpx_surveys(ws, **chosen)
-    dates = sorted({each for each in found["date"] if each.startswith(date or "")})
+    surveyed = cpx_surveys(ws, **chosen)
+    dates = sorted({each for each in surveyed["date"] if each.startswith(date or "")})
     if not dates:
         asked = route_title(chosen["road"] or "any road", chosen["direction"] or "") + f" in {date}" * bool(
             date
         )
-        known = found["date"] if len(found) else ws.distinct("cpx", ["road"])["road"]
+        known = surveyed["date"] if len(surveyed) else ws.distinct("cpx", ["road"])["road"]
         others = f" There are surveys of: {', '.join(sorted(set(known))[:20])}." if len(known) else ""
         raise InputError(f"There is no CPX survey of {asked}.{others}")
     return chosen | {"date": dates if date else None}
@@ -79,7 +80,7 @@ class Route:
 
     @property
     def records(self) -> dict[str, Any]:
-        provenance = ("simulated",) if self.simulated else REAL
+        provenance = provenances(self.simulated)
         return {"road": self.road, "direction": self.direction, "link": self.link, "provenance": provenance}
 
     def place(self, chainage_m: float) -> str:
@@ -104,18 +105,20 @@ def surveyed_routes(ws: Workspace) -> list[Route]:
     """Those with CPX surveys: the real ones first, then by road, the most surveyed first."""
 
     def listed() -> list[Route]:
-        found = ws.distinct("cpx", ["road", "direction", "link", "provenance"])
-        rows = found.sort_values("records", ascending=False, kind="stable").itertuples()
-        found = dict.fromkeys(Route(r.road, r.direction, r.link, r.provenance == "simulated") for r in rows)
-        return sorted(found, key=lambda route: (route.simulated, road_order(route.road), route.link))
+        surveyed = ws.distinct("cpx", ["road", "direction", "link", "provenance"])
+        rows = surveyed.sort_values("records", ascending=False, kind="stable").itertuples()
+        surveyed = dict.fromkeys(
+            Route(r.road, r.direction, r.link, r.provenance == "simulated") for r in rows
+        )
+        return sorted(surveyed, key=lambda route: (route.simulated, road_order(route.road), route.link))
 
     return ws.cached("surveyed routes", ["cpx"], listed)
 
 
 def setups(ws: Workspace, route: Route) -> list[Setup]:
     """The route's setups, fastest first."""
-    found = cpx_surveys(ws, **route.records).sort_values("ref_speed_kmh", ascending=False, kind="stable")
-    return list(dict.fromkeys(Setup(row.lane, row.tyre, row.ref_speed_kmh) for row in found.itertuples()))
+    surveyed = cpx_surveys(ws, **route.records).sort_values("ref_speed_kmh", ascending=False, kind="stable")
+    return list(dict.fromkeys(Setup(row.lane, row.tyre, row.ref_speed_kmh) for row in surveyed.itertuples()))
 
 
 def profile(ws: Workspace, route: Route, setup: Setup) -> pd.DataFrame:
@@ -145,7 +148,7 @@ def with_posts(route: Route, rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def surfaces_lying(ws: Workspace, survey: pd.DataFrame) -> pd.DataFrame:
+def surfaces_under_survey(ws: Workspace, survey: pd.DataFrame) -> pd.DataFrame:
     """As ``surfaces_along``, for the survey in the first row."""
     return surfaces_along(ws, survey.iloc[:1])
 
@@ -156,16 +159,16 @@ def surfaces_along(ws: Workspace, surveys: pd.DataFrame) -> pd.DataFrame:
     start_m and end_m bound what showed of each surface; laid_start_m and laid_end_m, what was laid.
     """
     surfaces = ws.read("surfaces", road=surveys["road"].iloc[0])
-    found = lying.stretches(surveys, surfaces)
-    laid = found.surface != lying.NO_SURFACE
-    rows = surfaces.iloc[found.surface[laid]].rename(
+    stretches = surface_stretches(surveys, surfaces)
+    laid = stretches.surface != NO_SURFACE
+    rows = surfaces.iloc[stretches.surface[laid]].rename(
         columns={"start_m": "laid_start_m", "end_m": "laid_end_m"}
     )
     return rows.reset_index(drop=True).assign(
-        start_m=lying.chainage_of(found.start_mm[laid]),
-        end_m=lying.chainage_of(found.end_mm[laid]),
-        label_db=found.label_db[laid],
-        survey=found.survey[laid],
+        start_m=chainage_of(stretches.start_mm[laid]),
+        end_m=chainage_of(stretches.end_mm[laid]),
+        label_db=stretches.label_db[laid],
+        survey=stretches.survey[laid],
     )
 
 
@@ -199,7 +202,7 @@ def finding(route: Route, setup: Setup, sections: pd.DataFrame) -> str:
         result = (
             f"{counts[FAIL]:,} of the {judged:,} sections judged "
             f"{'fails' if counts[FAIL] == 1 else 'fail'}; the worst, "
-            f"from {route.place(worst['start_m'])}, is {-worst['margin_db']:.1f} dB over its limit."
+            f"from {route.place(worst['start_m'])}, is {tenths(-worst['margin_db'])} dB over its limit."
         )
     elif judged:
         result = "the one section judged passes." if judged == 1 else f"all {judged:,} sections judged pass."

@@ -5,7 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pavenoise.acoustics.corrections.methods import Case, Evidence, opening_and_year15, yearly_corrections
+from pavenoise.acoustics.corrections.methods import (
+    CorrectionCase,
+    CorrectionEvidence,
+    opening_and_year15,
+    yearly_corrections,
+)
 from pavenoise.acoustics.measurement.passby import with_indices
 from pavenoise.core.dates import year_of
 from pavenoise.core.errors import InputError
@@ -24,11 +29,11 @@ KEEP = "Keep"
 _MICROPHONE_M = {"distance_m": 5.675, "height_m": 1.2}
 
 
-def evidence(ws: Workspace) -> Evidence:
-    def gather() -> Evidence:
+def evidence(ws: Workspace) -> CorrectionEvidence:
+    def gather() -> CorrectionEvidence:
         model = forecast_model(ws)
         lines = {name: line for name, line in trend(ws).lines.items() if name in model.surfaces.index}
-        return Evidence(lines, model, published_by_year())
+        return CorrectionEvidence(lines, model, published_by_year())
 
     return ws.cached("correction evidence", SURVEY_TABLES, gather)
 
@@ -88,7 +93,9 @@ def corrections(
     """A row an option and method with the opening and 15th years, and the same year by year."""
     settings, summaries, years = settings or Settings(), [], []
     for name, surfacing in options.items():
-        case = Case(surfacing, opening, evidence(ws), speed_kmh, settings.corrections, settings.crtn)
+        case = CorrectionCase(
+            surfacing, opening, evidence(ws), speed_kmh, settings.corrections, settings.crtn
+        )
         yearly = yearly_corrections(case)
         facts = {"option": name, "surface": surfacing.surface, "life_years": surfacing.life}
         summaries.append(opening_and_year15(yearly).assign(**facts))

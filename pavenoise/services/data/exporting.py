@@ -12,6 +12,7 @@ import shapely
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.places import LINE_DECIMALS
 from pavenoise.ingest.writing import csv_text, json_text, xlsx_bytes
+from pavenoise.kinds.cpx import RUNS
 from pavenoise.kinds.registry import KINDS, kind_named
 from pavenoise.network.names import road_name
 from pavenoise.services.measurement.runs import raw_rows
@@ -22,32 +23,32 @@ from pavenoise.store.workspace import Workspace
 RAW_RUNS = "cpx-runs"
 EXPORT_KINDS = (*KINDS, RAW_RUNS)
 FORMATS = ("csv", "xlsx", "parquet", "json", "geojson", "gpkg")
-_BOOKKEEPING = ["sample", "repeat", "sequence", "from_runs"]
 _RAW_READINGS = ("speed_kmh", "air_c", "hardness", "mic1_db", "mic2_db")
 
 
 def records(ws: Workspace, kind: str, road: str | None = None) -> pd.DataFrame:
     """A kind's records, or those of one road. ``spb`` adds ``age_years`` and ``rsi_db``; lines are WKT."""
     road = road_name(road) if road else None
+    declared = RUNS if kind == RAW_RUNS else kind_named(kind)
     if kind == RAW_RUNS:
-        found = raw_rows(ws, road)
-    elif kind_named(kind).fields[0].name == "site_id" and kind != "sites":
-        found = ws.read(kind, site_id=road and list(ws.read("sites", road=road)["site_id"]))
-    elif kind == "receptors":
-        if road:
-            raise InputError("Receptors have no road. Export them all.")
-        found = ws.read(kind)
+        table = raw_rows(ws, road)
+    elif declared.has("road"):
+        table = ws.read(kind, road=road)
+    elif declared.has("site_id"):
+        table = ws.read(kind, site_id=road and list(ws.read("sites", road=road)["site_id"]))
+    elif road:
+        raise InputError(f"{kind.capitalize()} have no road. Export them all.")
     else:
-        found = ws.read(kind, road=road)
+        table = ws.read(kind)
     if kind == "spb":
-        found = found.merge(surveys(ws)[["site_id", "date", "age_years", "rsi_db"]], how="left")
+        table = table.merge(surveys(ws)[["site_id", "date", "age_years", "rsi_db"]], how="left")
     elif kind == "cpx":
         # Finished segments have no raw readings, but the columns are the kind's.
-        found = found.assign(run="", **dict.fromkeys(_RAW_READINGS, np.nan))
-    elif kind == "network":
-        shapes = shapely.from_wkb(found["geometry"].to_numpy(dtype=object))
-        found = found.assign(geometry=pd.array(shapely.to_wkt(shapes, LINE_DECIMALS), dtype="str"))
-    return found.drop(columns=_BOOKKEEPING, errors="ignore")
+        table = table.assign(run="", **dict.fromkeys(_RAW_READINGS, np.nan))
+    if declared.has("geometry"):
+        shapes = shapely.from_wkb(table["geometry"].to_numpy(dtype=object))
+        table = table.assign(geometry=pd.array(shapely.to_wkt(shapes, LINE_DECIMALS), dtype="str"))
+    return table.drop(columns=[field.name for field in declared.bookkeeping])
 
 
 def format_of(path: Path, formats: tuple[str, ...] = FORMATS) -> str:
@@ -59,7 +60,7 @@ def format_of(path: Path, formats: tuple[str, ...] = FORMATS) -> str:
 
 def export_bytes(ws: Workspace, kind: str, format: str, road: str | None = None) -> bytes:
     table = records(ws, kind, road)
-    if format in ("geojson", "gpkg") or (format == "parquet" and kind == "network"):
+    if format in ("geojson", "gpkg") or (format == "parquet" and "geometry" in table):
         return table_bytes(_with_geometry(ws, kind, table), kind, format)
     return table_bytes(table, kind, format)
 
@@ -84,19 +85,19 @@ def table_bytes(table: pd.DataFrame, title: str, format: str) -> bytes:
 
 
 def _with_geometry(ws: Workspace, kind: str, table: pd.DataFrame) -> gpd.GeoDataFrame:
-    if kind == "network":
+    if "geometry" in table:
         return gpd.GeoDataFrame(
             table.assign(geometry=shapely.from_wkt(table["geometry"].to_numpy(dtype=object))), crs=4326
         )
     places = (
         table.merge(ws.read("sites", ["site_id", "lat", "lon"]), how="left")
-        if kind in ("spb", "passby")
+        if "site_id" in table and "lat" not in table
         else table
     )
     places = places.reindex(columns=["lat", "lon"])
     shapes = shapely.points(places["lon"], places["lat"])
     shapes[places["lat"].isna()] = None
-    if kind in ("surfaces", "cpx", "texture") and len(table):
+    if kind in KINDS and "start_m" in table and len(table):
         lengths = with_shapes(ws, table.assign(end_m=table["end_m"].fillna(table["start_m"] + 10)))
         shapes = np.where(lengths["geometry"].notna() & ~lengths["approximate"], lengths["geometry"], shapes)
     return gpd.GeoDataFrame(table, geometry=shapes, crs=4326)
@@ -135,8 +136,7 @@ def field_guide(kind: str) -> pd.DataFrame:
 
 def template_bytes(kind: str, format: str = "csv") -> bytes:
     """A kind's usual columns over one example row. The workbook explains them on a second sheet."""
-    unusual = ("easting", "northing", "position", "provenance", "hgvs", "buses", "flag")
-    row = {field.name: field.example for field in kind_named(kind).fields if field.name not in unusual}
+    row = {field.name: field.example for field in kind_named(kind).fields if field.usual}
     table = pd.DataFrame([row])
     if format == "xlsx":
         return xlsx_bytes({kind: table, "guide": field_guide(kind)})

@@ -7,8 +7,10 @@ import platformdirs
 from filelock import FileLock
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice
 from pavenoise.store import files
 from pavenoise.store.change import changing
+from pavenoise.store.upgrade import upgrade
 from pavenoise.store.workspace import Workspace
 
 
@@ -21,11 +23,12 @@ def workspace_path(path: Path | str | None = None) -> Path:
 
 
 def open_workspace(path: Path | str | None = None) -> Workspace:
-    """The workspace at ``path``. One that does not exist is created, with the published and example data."""
+    """The workspace at ``path``. A new one has the shipped data, and an older one is upgraded."""
     ws = Workspace(workspace_path(path))
     if not ws.path.exists():
         _create_unless_there(ws, empty=False)
-    ws.version()  # Refuses a damaged or newer file now, rather than at the first question.
+    upgrade(ws.path)  # It also refuses a damaged or newer file now, rather than at the first question.
+    ws.version()
     return ws
 
 
@@ -33,8 +36,8 @@ def create_workspace(path: Path | str | None = None, *, empty: bool = False) -> 
     """A new workspace, with the published and example data unless ``empty``. It never overwrites one."""
     ws = Workspace(workspace_path(path))
     if not _create_unless_there(ws, empty=empty):
-        ws.version()
-        raise InputError(f"{ws.path} exists already, and was left as it is. Name a new file with --db.")
+        files.format_of(ws.path)
+        raise InputError(f"{ws.path} exists already, and was left as it is. Use that.", Choice.WORKSPACE)
     return ws
 
 

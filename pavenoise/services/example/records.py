@@ -10,9 +10,9 @@ import pandas as pd
 import shapely
 
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
-from pavenoise.network.projection import Floats, Plane, Shapes
+from pavenoise.core.arrays import Floats, Shapes, spread
+from pavenoise.network.projection import Plane
 from pavenoise.network.routes import KEY
-from pavenoise.network.segments import spread
 from pavenoise.services.priorities.exposure import is_motorway
 
 # Each type's share of the network, the oldest that it gets, its RSI when new and its rise in a year.
@@ -89,10 +89,12 @@ def cpx_surveys(
     fixed = {name: pd.Categorical(keys[name]).take(route) for name in KEY}
     fixed["lane"] = pd.Categorical.from_codes(lane, [str(number + 1) for number in range(lanes)])
     for year in years:
-        lying = laid[laid["year"] <= year].sort_values(["route", "start_m", "year"])
-        lying = lying.drop_duplicates(["route", "start_m"], keep="last")
-        level_db = lying["new_db"] + lying["slope"] * np.minimum(year - lying["year"], 12) + _CPX_ABOVE_RSI_DB
-        starts = lying["route"] * 1e8 + lying["start_m"]
+        on_top = laid[laid["year"] <= year].sort_values(["route", "start_m", "year"])
+        on_top = on_top.drop_duplicates(["route", "start_m"], keep="last")
+        level_db = (
+            on_top["new_db"] + on_top["slope"] * np.minimum(year - on_top["year"], 12) + _CPX_ABOVE_RSI_DB
+        )
+        starts = on_top["route"] * 1e8 + on_top["start_m"]
         under = np.maximum(
             np.searchsorted(starts, route * 1e8 + start_m + SEGMENT_M / 2, side="right") - 1, 0
         )

@@ -8,7 +8,8 @@ import pandas as pd
 import shapely
 from scipy.interpolate import CubicSpline
 
-from pavenoise.network.projection import BRITISH_NATIONAL_GRID, Floats, Plane
+from pavenoise.core.arrays import Floats
+from pavenoise.network.projection import BRITISH_NATIONAL_GRID, Plane
 from pavenoise.services.example.simulate import fill
 from pavenoise.store.change import Change
 

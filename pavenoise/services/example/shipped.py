@@ -5,7 +5,7 @@ import pandas as pd
 from pavenoise.core.resources import data_path
 from pavenoise.ingest.readers.reading import Upload
 from pavenoise.ingest.writing import csv_text
-from pavenoise.services.example import trials as example_cpx
+from pavenoise.services.example import trials
 from pavenoise.services.example.roads import add_example_network
 from pavenoise.services.importing.files import import_files
 from pavenoise.store.change import Change
@@ -14,7 +14,7 @@ from pavenoise.store.change import Change
 def add_shipped_data(change: Change) -> None:
     for kind in ("sites", "spb"):
         import_files(change, kind, [data_path(f"published/{kind}.csv")], provenance="published")
-    for kind, table in example_cpx.tables().items():
+    for kind, table in trials.tables().items():
         add_simulated(change, kind, table)
     add_example_network(change)
 

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
+from pavenoise.core.dates import this_year
 from pavenoise.core.errors import InputError
+from pavenoise.core.ranges import require
 from pavenoise.network.routes import MAIN_FUNCTIONS
-from pavenoise.planning.priorities.options import check_within
 from pavenoise.services.example import records as simulate_records
 from pavenoise.services.network import place
 from pavenoise.services.priorities.sections import ASSUMED_LANES
@@ -21,7 +22,7 @@ _FILLED = ("surfaces", "cpx", "traffic", "receptors")
 
 
 def last_full_year() -> int:
-    return int(pd.Timestamp.now().year) - 1
+    return this_year() - 1
 
 
 def simulate(ws: Workspace, surveys: int = 1, seed: int = 1) -> pd.DataFrame:
@@ -30,8 +31,8 @@ def simulate(ws: Workspace, surveys: int = 1, seed: int = 1) -> pd.DataFrame:
     The simulated data that were there, including any fictional roads beside a real network, are replaced.
     Real records are never touched, and undo reverses it all.
     """
-    check_within("The number of surveys", surveys, 0, MAX_SURVEYS)
-    check_within("The seed", seed, 0, 2**32)
+    require("The number of surveys", surveys, 0, MAX_SURVEYS)
+    require("The seed", seed, 0, 2**32)
     with changing(ws, "simulate", f"Simulated data with seed {seed}") as change:
         fictional = place.sections(ws).empty
         sections = pd.DataFrame(place.sections(ws, fictional))
@@ -39,9 +40,9 @@ def simulate(ws: Workspace, surveys: int = 1, seed: int = 1) -> pd.DataFrame:
             # The short trial lengths keep their profiles, which follow printed levels.
             sections = sections[sections["road"].isin(ws.read("traffic", provenance="simulated")["road"])]
         if sections.empty:
-            raise InputError("There is no network to fill. Import one with `pavenoise import network FILE`.")
+            raise InputError("There is no network to fill. Import one as the kind network.")
         routes = place.routes(ws, fictional)
-        ranges = pd.concat([routes.sections, routes.sidings.sections], ignore_index=True)
+        ranges = pd.concat([routes.sections, routes.slip_roads.sections], ignore_index=True)
         _clear(change, sorted(set(sections["road"])), fictional)
         added = fill(change, np.random.default_rng(seed), sections, ranges, surveys)
     return pd.DataFrame({"kind": list(added), "records": list(added.values()), "provenance": "simulated"})

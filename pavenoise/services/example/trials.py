@@ -11,7 +11,7 @@ import shapely
 from scipy.ndimage import gaussian_filter1d
 
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
-from pavenoise.core.levels import Floats, floats
+from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.resources import published_table
 from pavenoise.network.projection import METRES_PER_DEGREE
 

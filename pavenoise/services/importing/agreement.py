@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.core.dates import whole_months
+from pavenoise.core.provenance import REAL
 from pavenoise.ingest.repeats import key_codes, repeat_numbers
 from pavenoise.ingest.table import Checked
 from pavenoise.network.routes import MAX_OFFSET_M
@@ -29,19 +30,19 @@ def whole_records(name: str, table: Checked) -> pd.DataFrame:
     )
 
 
-def use_stored_spellings(ws: Workspace, table: Checked) -> None:
+def use_stored_spellings(ws: Workspace, kind: str, table: Checked) -> None:
     """Keep one surface from becoming two by its capitals, and a month by a spreadsheet making it the 1st."""
     frame = table.frame
     if "surface" in frame:
         stored = [
-            name for kind in ("sites", "surfaces") for name in ws.distinct(kind, ["surface"])["surface"]
+            name for held in ("sites", "surfaces") for name in ws.distinct(held, ["surface"])["surface"]
         ]
         spelling = {name.casefold(): name for name in reversed([*stored, *frame["surface"].unique()])}
         frame["surface"] = frame["surface"].map(lambda name: spelling[name.casefold()]).astype("category")
     owner = "site_id" if "site_id" in frame else "road"
     for column in {"date", "laid"} & set(frame):
         if owner in frame and frame[column].cat.categories.str.fullmatch(r"\d+-\d+-01").any():
-            stored = pd.MultiIndex.from_frame(ws.distinct(table.kind.name, [owner, column])[[owner, column]])
+            stored = pd.MultiIndex.from_frame(ws.distinct(kind, [owner, column])[[owner, column]])
             if (stored.get_level_values(column).str.len() == 7).any():
                 dates = frame[column].astype("str")
                 months = dates.mask(dates.str.len() == 10, dates.str.removesuffix("-01"))
@@ -50,8 +51,7 @@ def use_stored_spellings(ws: Workspace, table: Checked) -> None:
                 frame[column] = dates.mask(is_month & ~is_day, months).astype("category")
 
 
-def check_against_workspace(ws: Workspace, table: Checked) -> None:
-    kind = table.kind.name
+def check_against_workspace(ws: Workspace, kind: str, table: Checked) -> None:
     if kind in ("spb", "passby"):
         _surveys_follow_their_surface(ws, table)
     elif kind == "sites":
@@ -110,7 +110,7 @@ def _sites_precede_their_surveys(ws: Workspace, table: Checked) -> None:
 
 
 def _note_sites_off_their_road(ws: Workspace, table: Checked) -> None:
-    if ws.distinct("network", ["road"], provenance=["published", "imported"]).empty:
+    if ws.distinct("network", ["road"], provenance=REAL).empty:
         return
     roads = table.frame["road"].astype("str")
     offset_m = routes(ws).locate(table.numbers("lat"), table.numbers("lon"), road=roads)["offset_m"]

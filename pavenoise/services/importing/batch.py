@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from pavenoise.core.arrays import Flags
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice
 from pavenoise.ingest.repeats import settle_repeats
 from pavenoise.ingest.table import MAX_IN_MESSAGE, MAX_LISTED, Checked
 from pavenoise.store.change import SAME_NUMBER_WITHIN, Change
@@ -57,7 +57,7 @@ class ConflictError(InputError):
             f"new {row.new}."
             for row in conflicts.head(MAX_IN_MESSAGE).itertuples()
         ]
-        super().__init__("\n".join([*lines, "Correct the file, or use --replace to take its values."]))
+        super().__init__("\n".join([*lines, "Correct the file."]), Choice.REPLACE)
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Batch:
     conflicts: list[pd.DataFrame] = field(default_factory=list)
 
     def store(
-        self, name: str, table: Checked, ignoring: Sequence[str] = (), copies: NDArray[np.bool_] | None = None
+        self, name: str, table: Checked, ignoring: Sequence[str] = (), copies: Flags | None = None
     ) -> pd.DataFrame:
         """Store the good rows, and return those that were new or replaced something.
 

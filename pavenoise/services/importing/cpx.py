@@ -8,6 +8,7 @@ import pandas as pd
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M, overlapping
 from pavenoise.core.dates import whole_months
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice, with_remedy
 from pavenoise.ingest.repeats import key_codes, repeat_numbers, settle_repeats
 from pavenoise.ingest.table import Checked
 from pavenoise.kinds.rules import IN_KILOMETRES
@@ -96,7 +97,7 @@ def _meet_stored_segments(batch: Batch, table: Checked) -> None:
         table.reject(
             table.frame.index.isin(clashing["position"]),
             "start_m",
-            "The segment overlaps a stored one of the same survey. Correct it, or use --replace.",
+            with_remedy("The segment overlaps a stored one of the same survey. Correct it.", Choice.REPLACE),
         )
 
 

@@ -66,7 +66,7 @@ def import_files(
 
 def _store(batch: Batch, kind: str, tables: Sequence[Checked]) -> None:
     for table in tables:
-        agreement.use_stored_spellings(batch.change, table)
+        agreement.use_stored_spellings(batch.change, kind, table)
     if kind == "passby":
         passby.store_logs(batch, tables)
     elif kind == "cpx":
@@ -75,7 +75,7 @@ def _store(batch: Batch, kind: str, tables: Sequence[Checked]) -> None:
         for table in tables:
             if "provenance" not in table.frame:
                 table.frame["provenance"] = batch.provenance
-            agreement.check_against_workspace(batch.change, table)
+            agreement.check_against_workspace(batch.change, kind, table)
             batch.store(kind, table)
 
 

@@ -19,7 +19,7 @@ _SAME_LEVEL_DB = 0.05
 
 def store_logs(batch: Batch, tables: Sequence[Checked]) -> None:
     for table in tables:
-        check_against_workspace(batch.change, table)
+        check_against_workspace(batch.change, "passby", table)
     # One survey may be spread over several sheets, such as one for each class.
     rows = pd.concat(
         whole_records("passby", table).assign(table=number)[~table.bad] for number, table in enumerate(tables)

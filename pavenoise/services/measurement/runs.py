@@ -11,6 +11,7 @@ import pandas as pd
 from pavenoise.acoustics.measurement import cpx
 from pavenoise.acoustics.measurement.cpx import CpxSettings
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice
 from pavenoise.ingest.repeats import key_codes
 from pavenoise.network.names import road_name, route_title
 from pavenoise.services.network.place import routes
@@ -18,7 +19,7 @@ from pavenoise.store.change import Change, changing
 from pavenoise.store.schema import CPX_SURVEY_KEY, ROUTE_KEY, TABLES
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import surfaces_under
-from pavenoise.surfaces.types import pavement_class
+from pavenoise.surfaces.types import surface_type
 
 _SURVEY = [*CPX_SURVEY_KEY, "provenance"]
 _PLACED = {f"placed_{name}": name for name in (*ROUTE_KEY, "start_m", "end_m")}
@@ -30,8 +31,8 @@ def settings_from(text: str) -> CpxSettings:
 
 def raw_surveys(ws: Workspace) -> pd.DataFrame:
     """Each ``road`` and ``date`` that has raw runs, with its ``settings``."""
-    found = ws.distinct("cpx_runs", ["placed_road", "date", "settings"])
-    return found[found["placed_road"] != ""].rename(columns={"placed_road": "road"})
+    surveyed = ws.distinct("cpx_runs", ["placed_road", "date", "settings"])
+    return surveyed[surveyed["placed_road"] != ""].rename(columns={"placed_road": "road"})
 
 
 def raw_rows(ws: Workspace, road: str | None = None, date: str | None = None) -> pd.DataFrame:
@@ -75,8 +76,8 @@ def derive_segments(
     # A run added later is treated like the rest of its survey.
     runs["settings"] = samples.groupby(_SURVEY)["settings"].transform("max")
     surface = surfaces_under(samples, change.read("surfaces", road=set(samples["road"])))
-    runs["pavement"] = surface.map({name: pavement_class(name) for name in surface.unique()})
-    found = []
+    runs["pavement"] = surface.map({name: surface_type(name).pavement for name in surface.unique()})
+    derived = []
     for text, rows in runs.groupby("settings"):
         settings = settings_from(text)
         rows = rows.assign(pavement=settings.pavement or rows["pavement"])
@@ -86,10 +87,10 @@ def derive_segments(
             level_db=worked["corrected_db"], off_speed=cpx.off_speed(rows, settings)
         )
         if (own := own[own["start_m"].notna()]).size:
-            found.append(_with_positions(cpx.segments_from_samples(own, _SURVEY, settings), own))
+            derived.append(_with_positions(cpx.segments_from_samples(own, _SURVEY, settings), own))
     change.put("cpx_runs", runs)
     stored = change.read("cpx", date=sorted(set(runs["date"])))
-    segments = pd.concat(found, ignore_index=True).assign(from_runs=True) if found else stored.iloc[:0]
+    segments = pd.concat(derived, ignore_index=True).assign(from_runs=True) if derived else stored.iloc[:0]
     return _replace_segments(change, segments, stored, over_imported)
 
 
@@ -144,7 +145,8 @@ def _replace_segments(
         first = both[clashes].iloc[0]
         raise InputError(
             f"Nothing was stored: the {route_title(first.road, first.direction, first.link)} on {first.date} "
-            "has finished segments with other levels. Use --replace to work them out from these runs instead."
+            "has finished segments with other levels. Correct the runs.",
+            Choice.REPLACE,
         )
     segments = both[derived & (bool(over_imported) | ~clashes)]
     key = [*TABLES["cpx"].key, "provenance"]

@@ -1,18 +1,21 @@
 """Pass-by surveys and their sites, with the RSI and the surface that each survey measured."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.measurement.passby import with_indices
-from pavenoise.core.dates import age_years, decimal_year, whole_months, year_of
+from pavenoise.core.arrays import Floats
+from pavenoise.core.dates import age_years, latest_year, whole_months, year_of
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import PROBABLY_RESURFACED_LIVES, life_years
+from pavenoise.surfaces.lives import PROBABLY_RESURFACED, last_believed_year
+from pavenoise.surfaces.stretches import NEARSIDE
 
 SURVEY_TABLES = ("sites", "spb", "surfaces")
 SURVEYED, NOT_SURVEYED = "surveyed", "not surveyed"
-NOT_YET_LAID, PROBABLY_RESURFACED = "not yet laid", "probably resurfaced"
-# The microphone stands beside the nearside lane.
-_LANES_HEARD = ("", "1")
+NOT_YET_LAID = "not yet laid"
 
 
 def surfaces_at_sites(ws: Workspace, sites: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -20,7 +23,7 @@ def surfaces_at_sites(ws: Workspace, sites: pd.DataFrame | None = None) -> pd.Da
     sites = ws.read("sites") if sites is None else sites
     own = sites[["site_id", "surface", "laid"]]
     placed = sites[sites["chainage_m"].notna()]
-    laid = ws.read("surfaces", road=sorted(set(placed["road"])), lane=_LANES_HEARD)
+    laid = ws.read("surfaces", road=sorted(set(placed["road"])), lane=NEARSIDE)
     pairs = placed.merge(laid, on=["road", "link"], suffixes=("_site", ""))
     pairs = pairs[
         pairs["chainage_m"].between(pairs["start_m"], pairs["end_m"], inclusive="left")
@@ -33,7 +36,7 @@ def surfaces_at_sites(ws: Workspace, sites: pd.DataFrame | None = None) -> pd.Da
     return history.sort_values(["site_id", "laid"], ignore_index=True)
 
 
-def _lying_on(history: pd.DataFrame, dated: pd.DataFrame) -> pd.DataFrame:
+def _surface_on(history: pd.DataFrame, dated: pd.DataFrame) -> pd.DataFrame:
     """The ``surface`` and ``laid`` for each row's site and ``date``; missing before the first was laid."""
     pairs = dated[["site_id", "date"]].reset_index(names="row").merge(history, on="site_id")
     pairs = pairs[whole_months(pairs["laid"], pairs["date"]) >= 0]
@@ -51,25 +54,34 @@ def surveys(ws: Workspace) -> pd.DataFrame:
 
     def join() -> pd.DataFrame:
         site_columns = ["site_id", "name", "road", "direction", "link", "chainage_m", "provenance"]
-        found = with_indices(ws.read("spb")).merge(
+        measured = with_indices(ws.read("spb")).merge(
             _named(ws.read("sites"))[site_columns], on="site_id", suffixes=("", "_site")
         )
-        found = found.join(_lying_on(surfaces_at_sites(ws), found)).dropna(subset="laid")
-        found["age_years"] = age_years(found["laid"], found["date"])
-        found["provenance"] = found["provenance"].mask(
-            found.pop("provenance_site") == "simulated", "simulated"
+        measured = measured.join(_surface_on(surfaces_at_sites(ws), measured)).dropna(subset="laid")
+        measured["age_years"] = age_years(measured["laid"], measured["date"])
+        measured["provenance"] = measured["provenance"].mask(
+            measured.pop("provenance_site") == "simulated", "simulated"
         )
         first = ["site_id", "name", "road", "surface", "laid", "date", "age_years", "rsi_db"]
-        columns = [*first, *found.columns.drop(first)]
-        return found[columns].sort_values(["site_id", "date"], ignore_index=True)
+        columns = [*first, *measured.columns.drop(first)]
+        return measured[columns].sort_values(["site_id", "date"], ignore_index=True)
 
     return ws.cached("surveys", SURVEY_TABLES, join)
 
 
-def latest_year(ws: Workspace) -> int:
-    """The year of the latest pass-by survey, else of the latest site laid, else this one."""
-    dates = next((rows for rows in (ws.read("spb")["date"], ws.read("sites")["laid"]) if len(rows)), None)
-    return pd.Timestamp.now().year if dates is None else int(dates.max()[:4])
+def last_year_in_place(ws: Workspace, places: pd.DataFrame, surveyed_year: ArrayLike = np.nan) -> Floats:
+    """``last_believed_year``, counting the pass-by surveys of each row's ``site_id`` if it has one."""
+    taken = surveys(ws)
+    last = taken[taken["excluded_reason"] == ""].groupby(["site_id", "laid"])["date"].max()
+    rows = pd.MultiIndex.from_frame(places.reindex(columns=["site_id", "laid"]))
+    return last_believed_year(places, np.fmax(year_of(last.reindex(rows)), surveyed_year))
+
+
+def latest_passby_year(ws: Workspace, site_ids: Collection[str] = ()) -> int:
+    """That of these sites' latest survey, else of any, else of the latest site laid."""
+    dates = ws.read("spb", ["site_id", "date"])
+    own = dates.loc[dates["site_id"].isin(site_ids), "date"]
+    return latest_year(own, dates["date"], ws.read("sites")["laid"])
 
 
 def sites(ws: Workspace, as_of: int | None = None) -> pd.DataFrame:
@@ -78,33 +90,33 @@ def sites(ws: Workspace, as_of: int | None = None) -> pd.DataFrame:
     ``rsi_db`` and ``surveyed`` are from its surface's latest survey that is not excluded. ``status`` is
     surveyed, not surveyed, not yet laid or probably resurfaced; only the first has an RSI.
     """
-    year = latest_year(ws) if as_of is None else as_of
+    year = latest_passby_year(ws) if as_of is None else as_of
 
     def describe() -> pd.DataFrame:
-        found = _named(ws.read("sites"))
+        described = _named(ws.read("sites"))
         end = f"{year:04d}-12"
-        lying = _lying_on(surfaces_at_sites(ws), found.assign(date=end))
-        found = found.assign(**{name: lying[name].fillna(found[name]) for name in lying})
+        on_top = _surface_on(surfaces_at_sites(ws), described.assign(date=end))
+        described = described.assign(**{name: on_top[name].fillna(described[name]) for name in on_top})
         taken = surveys(ws)
         taken = taken[(taken["excluded_reason"] == "") & taken["rsi_db"].notna()]
         taken = taken[year_of(taken["date"]) <= year]
         latest = taken.groupby(["site_id", "laid"]).agg(
             rsi_db=("rsi_db", "last"), surveyed=("date", "last"), surveys=("date", "size")
         )
-        latest = latest.reindex(pd.MultiIndex.from_frame(found[["site_id", "laid"]])).set_axis(found.index)
-        found = found.join(latest).fillna({"surveyed": "", "surveys": 0})
-        age = age_years(found["laid"], end)
-        long_past_life = age > PROBABLY_RESURFACED_LIVES * found["surface"].map(life_years).astype(float)
-        seen_lately = year - decimal_year(found["surveyed"]) <= 2
+        latest = latest.reindex(pd.MultiIndex.from_frame(described[["site_id", "laid"]])).set_axis(
+            described.index
+        )
+        described = described.join(latest).fillna({"surveyed": "", "surveys": 0})
+        age = age_years(described["laid"], end)
         status = np.select(
-            [age < 0, long_past_life & ~seen_lately, found["rsi_db"].isna()],
+            [age < 0, year > last_year_in_place(ws, described), described["rsi_db"].isna()],
             [NOT_YET_LAID, PROBABLY_RESURFACED, NOT_SURVEYED],
             SURVEYED,
         )
-        return found.assign(
+        return described.assign(
             age_years=np.where(age >= 0, age, np.nan),
-            rsi_db=found["rsi_db"].where(status == SURVEYED),
-            surveys=found["surveys"].astype(int),
+            rsi_db=described["rsi_db"].where(status == SURVEYED),
+            surveys=described["surveys"].astype(int),
             status=status,
         )
 

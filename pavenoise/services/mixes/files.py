@@ -1,7 +1,6 @@
 """Reads one of the Lab's small tables through the importer's pipeline. Nothing is stored."""
 
 import io
-import re
 import unicodedata
 import zipfile
 from collections.abc import Callable
@@ -11,12 +10,13 @@ from pathlib import Path
 import pandas as pd
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice, worded
 from pavenoise.ingest import checking
 from pavenoise.ingest.fields import Kind
 from pavenoise.ingest.parsing.units import squeezed
 from pavenoise.ingest.readers.reading import Source, Upload
 from pavenoise.ingest.readers.sheets import Sheet
-from pavenoise.ingest.table import Checked, problems_of
+from pavenoise.ingest.table import Checked, problem_line, problems_of
 
 MAX_FILE_MB = 5
 MAX_UNPACKED_MB = 25
@@ -34,6 +34,8 @@ Tell = Callable[[str], object]
 Respell = Callable[[pd.DataFrame, dict[str, str]], pd.DataFrame]
 
 
+# The Lab offers none of the importer's choices.
+@worded(dict.fromkeys(Choice, ""))
 def read_tables(
     kind: Kind, source: Source, tell: Tell | None, respell: Respell | None = None
 ) -> list[Checked]:
@@ -58,7 +60,7 @@ def read_tables(
     tables = checking.check_sheets(kind, sheets, checking.NO_CHOICES)
     notes = [f"{table.sheet.title}: {note}" for table in tables for note in table.notes]
     if tell and notes:
-        tell("\n".join(notes).replace("use --encoding", "save it as CSV UTF-8"))
+        tell("\n".join(notes))
     return tables
 
 
@@ -74,12 +76,7 @@ def read_table(kind: Kind, source: Source, tell: Tell | None, respell: Respell |
 
 def refuse_problems(tables: list[Checked]) -> None:
     problems = problems_of(tables)
-    lines = [
-        f"{found.file}, row {found.row}{found.column and f', column {found.column}'}: {found.problem} "
-        # The Lab's commands have none of the importer's options.
-        + re.sub(r", or [^,]* --\w+", "", found.remedy)
-        for found in problems.head(MAX_PROBLEMS_SHOWN).itertuples()
-    ]
+    lines = [problem_line(problem) for problem in problems.head(MAX_PROBLEMS_SHOWN).itertuples()]
     if len(problems) > len(lines):
         lines.append(f"Those are the first {len(lines)} of {len(problems):,} problems.")
     if lines:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.ranges import require
 from pavenoise.core.resources import published_table
-from pavenoise.lab.flags import Flag, flag_names, require
+from pavenoise.lab.flags import Flag, flag_names
 from pavenoise.lab.mixes import calibration, transit, volumetrics
 from pavenoise.lab.mixes.gradation import grading_of
 from pavenoise.lab.mixes.transit import PAPER_SETTINGS, TransitSettings

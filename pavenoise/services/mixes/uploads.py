@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.ranges import require
 from pavenoise.ingest.fields import Field, Kind
 from pavenoise.ingest.readers.reading import Source
 from pavenoise.ingest.table import Checked
-from pavenoise.lab.flags import require
 from pavenoise.lab.mixes import ultrasonic
 from pavenoise.lab.mixes.absorption import FREQUENCY_RANGE_HZ
 from pavenoise.lab.mixes.gradation import SIEVE_RANGE_MM, Grading, grading_of

@@ -6,15 +6,13 @@ import shapely
 
 from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
-from pavenoise.core.levels import Floats
+from pavenoise.core.arrays import Floats, Ints, Shapes, ordinals
 from pavenoise.ingest.repeats import key_codes
 from pavenoise.network.misplaced import MAIN_LETTERS
-from pavenoise.network.projection import Shapes
 from pavenoise.services.conformity.verdicts import verdicts
 from pavenoise.services.network.place import routes
 from pavenoise.store.cpx import cpx_fixes
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.stretches import Ints, ordinals
 
 MAP_TABLES = ("cpx", "surfaces", "network", "posts")
 BEST_TO_WORST = [NOT_ASSESSED, PASS, NO_LABEL, INCOMPLETE, FAIL]
@@ -48,9 +46,9 @@ def with_shapes(ws: Workspace, lengths: pd.DataFrame) -> pd.DataFrame:
             None if key[2] else _posts_of(networks[key[3]].posts, key[0], doubtful[rows].any()),
         ):
             if track is not None and len(track) > 1 and len(left := rows[doubtful[rows]]):
-                found = _along(track, start_m[left], end_m[left])
-                drawn = left[~shapely.is_missing(found)]
-                shapes[drawn] = found[~shapely.is_missing(found)]
+                followed = _along(track, start_m[left], end_m[left])
+                drawn = left[~shapely.is_missing(followed)]
+                shapes[drawn] = followed[~shapely.is_missing(followed)]
                 approximate[drawn] = doubtful[drawn] = False
     return lengths.assign(geometry=shapes, approximate=approximate)
 

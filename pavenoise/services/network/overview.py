@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics.conformity.sections import FAIL, PASS
+from pavenoise.core.dates import latest_year
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import round_tenth
+from pavenoise.core.text import counted
 from pavenoise.network.coordinates import parse_position
 from pavenoise.network.names import DIRECTIONS, road_name, route_title
 from pavenoise.network.posts import parse_marker_post
 from pavenoise.services.ageing import forecast
 from pavenoise.services.conformity.verdicts import CPX_TABLES, verdicts
-from pavenoise.services.measurement.surveys import SURVEY_TABLES, latest_year, sites, surveys
+from pavenoise.services.measurement.surveys import SURVEY_TABLES, sites, surveys
 from pavenoise.services.network import place
 from pavenoise.store.workspace import Workspace
 
@@ -33,7 +35,7 @@ def default_year(ws: Workspace, roads: tuple[str, ...] = ()) -> int:
     )
     dated = dated[dated["road"].isin(roads)] if roads else dated
     real = dated[dated["provenance"] != "simulated"]
-    return int((real if len(real) else dated)["date"].max()[:4]) if len(dated) else latest_year(ws)
+    return latest_year(real["date"], dated["date"], passby["date"], ws.read("sites")["laid"])
 
 
 def sites_on_map(ws: Workspace, year: int, *, modelled: bool) -> pd.DataFrame:
@@ -121,7 +123,7 @@ def conformity_totals(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> 
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     """What a search found: sites, and perhaps places (lat, lon, label), with a sentence on them."""
 
     site_ids: list[str]
@@ -129,7 +131,7 @@ class Found:
     sentence: str
 
 
-def search(ws: Workspace, text: str) -> Found:
+def search(ws: Workspace, text: str) -> SearchResult:
     """Find by a site's name, a road, a road and marker post, or a GPS position."""
     text, known = " ".join(text.split()), sites(ws)
     nowhere = pd.DataFrame(columns=["lat", "lon", "label"])
@@ -141,25 +143,23 @@ def search(ws: Workspace, text: str) -> Found:
             .str.contains(text.casefold(), regex=False)
         )
     if named.any():
-        return Found(list(known.loc[named, "site_id"]), nowhere, f"{_counted(int(named.sum()))} found.")
+        return SearchResult(
+            list(known.loc[named, "site_id"]), nowhere, f"{counted(named.sum(), 'site')} found."
+        )
     try:
         lat, lon = parse_position(text)
     except InputError:
         if asked := _ROAD_AND_POST.fullmatch(text):
             return _by_post(ws, known, road_name(asked[1]), (asked[2] or "").upper(), asked[3])
-        return Found(
+        return SearchResult(
             [],
             nowhere,
             "Nothing matches. Try a site's name, a road and post such as A14 56/8, or a GPS position.",
         )
-    return Found([], pd.DataFrame([{"lat": lat, "lon": lon, "label": text}]), _where_is(ws, lat, lon))
+    return SearchResult([], pd.DataFrame([{"lat": lat, "lon": lon, "label": text}]), _where_is(ws, lat, lon))
 
 
-def _counted(count: int) -> str:
-    return f"{count:,} site{'s' * (count != 1)}"
-
-
-def _by_post(ws: Workspace, known: pd.DataFrame, road: str, direction: str, post: str) -> Found:
+def _by_post(ws: Workspace, known: pd.DataFrame, road: str, direction: str, post: str) -> SearchResult:
     title = f"{route_title(road, direction)} {post}"
     on_road = known[(known["road"] == road) & ((known["direction"] == direction) | (not direction))]
     away_m = (on_road["chainage_m"].where(on_road["link"] == "") - parse_marker_post(post).chainage_m).abs()
@@ -178,7 +178,7 @@ def _by_post(ws: Workspace, known: pd.DataFrame, road: str, direction: str, post
         sentences.append(
             f"The nearest site is {on_road.loc[near.index[0], 'name']}, {near.iloc[0]:,.0f} m from {title}."
         )
-    return Found(
+    return SearchResult(
         list(on_road.loc[near.index, "site_id"]),
         places,
         " ".join(sentences) or f"No site lies within 1 km. {why}",
@@ -187,17 +187,17 @@ def _by_post(ws: Workspace, known: pd.DataFrame, road: str, direction: str, post
 
 def _where_is(ws: Workspace, lat: float, lon: float) -> str:
     try:
-        found = place.locate_points(ws, lat, lon).iloc[0]
+        point = place.locate_points(ws, lat, lon).iloc[0]
     except InputError as error:
         return str(error)
-    road = route_title(found["road"], found["direction"], found["link"])
-    if not found["located"]:
-        return f"That position is {found['note']}" + (
-            f", the {road}, {found['offset_m']:,.0f} m away." if road else "."
+    road = route_title(point["road"], point["direction"], point["link"])
+    if not point["located"]:
+        return f"That position is {point['note']}" + (
+            f", the {road}, {point['offset_m']:,.0f} m away." if road else "."
         )
     along = (
-        f"marker post {found['marker_post']}"
-        if found["marker_post"]
-        else f"{found['chainage_m']:,.0f} m from its start"
+        f"marker post {point['marker_post']}"
+        if point["marker_post"]
+        else f"{point['chainage_m']:,.0f} m from its start"
     )
     return f"That position is on the {road}, at {along}."

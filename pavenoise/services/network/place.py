@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice, with_remedy
 from pavenoise.network import lookup
 from pavenoise.network.names import direction_name, road_name, route_title
 from pavenoise.network.posts import format_marker_post, parse_marker_post
@@ -49,13 +50,13 @@ def routes(ws: Workspace, simulated: bool = False) -> Routes:
 
 def route_table(ws: Workspace, simulated: bool = False) -> pd.DataFrame:
     """Each route, with its number of sections and breaks."""
-    found = routes(ws, simulated)
+    network = routes(ws, simulated)
     counts = {
-        "sections": found.sections.groupby(KEY)["section_id"].nunique(),
-        "breaks": found.breaks.groupby(KEY).size(),
+        "sections": network.sections.groupby(KEY)["section_id"].nunique(),
+        "breaks": network.breaks.groupby(KEY).size(),
     }
-    index = pd.MultiIndex.from_frame(found.table[KEY])
-    return found.table.assign(
+    index = pd.MultiIndex.from_frame(network.table[KEY])
+    return network.table.assign(
         **{name: n.reindex(index, fill_value=0).to_numpy() for name, n in counts.items()}
     )
 
@@ -77,13 +78,13 @@ def locate_points(
         raise InputError("A latitude lies between −90 and 90, and a longitude between −180 and 180.")
     if not 0 < max_offset_m < np.inf:
         raise InputError("The greatest offset must be a number of metres above 0.")
-    found = routes(ws, simulated)
-    if found.table.empty:
+    network = routes(ws, simulated)
+    if network.table.empty:
         raise InputError("There is no network to place points on. Import one as the kind network.")
-    places = found.locate(
+    places = network.locate(
         lats, lons, road=road, direction=direction, heading_deg=heading_deg, max_offset_m=max_offset_m
     )
-    places = lookup.with_marker_posts(found, places).assign(lat=lats, lon=lons)
+    places = lookup.with_marker_posts(network, places).assign(lat=lats, lon=lons)
     notes = {
         "no position": np.isnan(lats + lons),
         "no such road and direction in the network": places["offset_m"].isna(),
@@ -99,10 +100,12 @@ def locate_post(
 ) -> pd.DataFrame:
     """The position of a marker post on each carriageway that has it."""
     road, direction, post = road_name(road), direction_name(direction), parse_marker_post(marker_post)
-    found = routes(ws, simulated)
-    places = lookup.places_of_post(found, road, post.chainage_m, post.carriageway, direction)
+    network = routes(ws, simulated)
+    places = lookup.places_of_post(network, road, post.chainage_m, post.carriageway, direction)
     if places.empty:
-        raise InputError(_why_not(found, road, direction, f"marker post {marker_post.strip()}", by_post=True))
+        raise InputError(
+            _why_not(network, road, direction, f"marker post {marker_post.strip()}", by_post=True)
+        )
     return places
 
 
@@ -116,22 +119,22 @@ def locate_chainage(
 ) -> pd.DataFrame:
     """The position at a chainage on each carriageway that has it, calibrated or not."""
     road, direction = road_name(road), direction_name(direction)
-    found = routes(ws, simulated)
-    places = lookup.places_at(found, road, chainage_m, direction, link)
+    network = routes(ws, simulated)
+    places = lookup.places_at(network, road, chainage_m, direction, link)
     if places.empty:
-        raise InputError(_why_not(found, road, direction, f"chainage {chainage_m:,.0f} m", by_post=False))
+        raise InputError(_why_not(network, road, direction, f"chainage {chainage_m:,.0f} m", by_post=False))
     return places
 
 
-def _why_not(found: Routes, road: str, direction: str, place: str, *, by_post: bool) -> str:
-    own = found.table.loc[(found.table["road"] == road) & (found.table["link"] == "")]
-    posts_m = found.posts.loc[(found.posts["road"] == road) & ~found.posts["misplaced"], "chainage_m"]
+def _why_not(network: Routes, road: str, direction: str, place: str, *, by_post: bool) -> str:
+    own = network.table.loc[(network.table["road"] == road) & (network.table["link"] == "")]
+    posts_m = network.posts.loc[(network.posts["road"] == road) & ~network.posts["misplaced"], "chainage_m"]
     missing = f"The {route_title(road, direction)} has no {place}."
     if own.empty and (posts_m.empty or not by_post):
         return f"The {road} is not in the network. Import its sections, or its marker posts."
     if by_post and len(posts_m):
         first, last = format_marker_post(posts_m.min()), format_marker_post(posts_m.max())
-        return f"{missing} Its posts run from {first} to {last}. See `pavenoise routes --breaks`."
+        return with_remedy(f"{missing} Its posts run from {first} to {last}.", Choice.LIST_BREAKS)
     if by_post and not own["calibrated"].any():
         return (
             f"The {road} has no marker posts. Import them, or give a chainage from the route's start instead."

@@ -36,7 +36,7 @@ def locate_file(
 ) -> pd.DataFrame:
     """`locate_points` for each row of a file, in its order, with its `id` if it has one."""
     points = checked_table(POINTS, source, Choices(crs=crs))
-    found = locate_points(
+    places = locate_points(
         ws,
         points["lat"],
         points["lon"],
@@ -47,5 +47,5 @@ def locate_file(
         simulated=simulated,
     )
     if "id" in points:
-        found.insert(0, "id", points["id"].astype("str"))
-    return found
+        places.insert(0, "id", points["id"].astype("str"))
+    return places

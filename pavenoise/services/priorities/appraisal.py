@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pavenoise.core.arrays import Flags, Floats
+from pavenoise.core.dates import latest_year, this_year
 from pavenoise.core.errors import InputError
+from pavenoise.core.provenance import provenances
 from pavenoise.network.names import road_name
-from pavenoise.network.projection import Flags, Floats
 from pavenoise.planning.priorities import benefit
 from pavenoise.planning.priorities.harm import (
     Harm,
@@ -21,9 +23,8 @@ from pavenoise.planning.priorities.harm import (
 from pavenoise.planning.priorities.options import ANNOYED, DWELLING_DB, KM_DB, MEASURES, MONEY, Valuation
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
 from pavenoise.services.ageing.forecast import forecast_model
-from pavenoise.services.priorities.evidence import Evidence, treatment_curve
-from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, exposure, has_traffic, hearing
-from pavenoise.services.priorities.sections import provenances
+from pavenoise.services.priorities.evidence import SectionEvidence, treatment_curve
+from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, exposure, has_traffic, received_noise
 from pavenoise.store.workspace import Workspace
 
 
@@ -31,7 +32,7 @@ from pavenoise.store.workspace import Workspace
 class Appraisal:
     """`cost` is (sections, treatments). A section's benefit can be worked out only if it is `valued`."""
 
-    found: Evidence
+    evidence: SectionEvidence
     valuation: Valuation
     measure: str
     harm: Harm
@@ -62,33 +63,33 @@ def simulated_by_default(ws: Workspace) -> bool:
     return own.empty or bool(own.isin(ws.distinct("traffic", ["road"], provenance="simulated")["road"]).any())
 
 
-def latest_year(ws: Workspace, simulated: bool) -> int:
+def latest_evidence_year(ws: Workspace, simulated: bool) -> int:
     """The year of the latest survey or surface in view; without any, this year."""
     dated = {"spb": "date", "cpx": "date", "surfaces": "laid", "sites": "laid"}
     dates = pd.concat(
         [ws.distinct(table, [name], provenance=provenances(simulated))[name] for table, name in dated.items()]
     )
     # A surface may be on record before it is laid.
-    return min(int(dates.max()[:4]) if len(dates) else 9999, pd.Timestamp.now().year)
+    return min(latest_year(dates), this_year())
 
 
-def available_measures(ws: Workspace, found: Evidence) -> list[str]:
+def available_measures(ws: Workspace, evidence: SectionEvidence) -> list[str]:
     """Those that the data allow, the best first."""
-    if not len(hearing(ws, found).dwellings):
+    if not len(received_noise(ws, evidence).dwellings):
         return [KM_DB]
-    return list(MEASURES) if has_traffic(ws, found) else [DWELLING_DB, KM_DB]
+    return list(MEASURES) if has_traffic(ws, evidence) else [DWELLING_DB, KM_DB]
 
 
-def on_roads(found: Evidence, roads: Collection[str]) -> Flags:
+def on_roads(evidence: SectionEvidence, roads: Collection[str]) -> Flags:
     names = {road_name(road) for road in roads}
-    if missing := sorted(names - set(found.sections["road"].unique())):
-        data = "simulated" if found.simulated else "real"
+    if missing := sorted(names - set(evidence.sections["road"].unique())):
+        data = "simulated" if evidence.simulated else "real"
         raise InputError(f"The {data} data have no section on the {missing[0]}. Check the road's number.")
-    return np.asarray(found.sections["road"].isin(names) | (not names))
+    return np.asarray(evidence.sections["road"].isin(names) | (not names))
 
 
-def appraise(ws: Workspace, found: Evidence, valuation: Valuation, start: int) -> Appraisal:
-    possible = available_measures(ws, found)
+def appraise(ws: Workspace, evidence: SectionEvidence, valuation: Valuation, start: int) -> Appraisal:
+    possible = available_measures(ws, evidence)
     measure = valuation.measure or possible[0]
     if measure not in possible:
         lacking = "traffic counts" if DWELLING_DB in possible else "a network with receptors near it"
@@ -96,28 +97,28 @@ def appraise(ws: Workspace, found: Evidence, valuation: Valuation, start: int) -
             f"Benefit cannot be measured as {measure} without {lacking}. "
             f"Import them, or measure it as {possible[0]}."
         )
-    harm, baseline_db = harm_of(ws, found, measure, valuation), found.baseline_db(start)
+    harm, baseline_db = harm_of(ws, evidence, measure, valuation), evidence.baseline_db(start)
     curves = [treatment_curve(forecast_model(ws), treatment) for treatment in valuation.treatments]
     levels_db = benefit.levels_to_try(curves, harm.size * baseline_db.shape[1])
     counting = (measure, valuation.area_weight, valuation.money if measure == MONEY else ())
     relief = ws.cached(
-        ("relief", found.simulated, found.year, start, counting, levels_db),
+        ("relief", evidence.simulated, evidence.year, start, counting, levels_db),
         EXPOSURE_TABLES,
         lambda: benefit.relief_by_year(harm, baseline_db, levels_db),
     )
     rates = [treatment.cost_per_lane_km for treatment in valuation.treatments]
-    cost = np.maximum(np.round(np.outer(found.sections["lane_km"], rates)), 1.0)
-    valued = found.sections["known"] & (exposure(ws, found)["dwellings"].notna() | (measure == KM_DB))
-    return Appraisal(found, valuation, measure, harm, baseline_db, curves, relief, cost, valued.to_numpy())
+    cost = np.maximum(np.round(np.outer(evidence.sections["lane_km"], rates)), 1.0)
+    valued = evidence.sections["known"] & (exposure(ws, evidence)["dwellings"].notna() | (measure == KM_DB))
+    return Appraisal(evidence, valuation, measure, harm, baseline_db, curves, relief, cost, valued.to_numpy())
 
 
 def harm_of(
-    ws: Workspace, found: Evidence, measure: str, valuation: Valuation, near: Flags | None = None
+    ws: Workspace, evidence: SectionEvidence, measure: str, valuation: Valuation, near: Flags | None = None
 ) -> Harm:
     """With `near`, only for the dwellings that get most of their noise from those sections."""
     if measure == KM_DB:
-        return RoadHarm(found.sections["length_m"].to_numpy(dtype=float) / 1000)
-    heard = hearing(ws, found)
+        return RoadHarm(evidence.sections["length_m"].to_numpy(dtype=float) / 1000)
+    heard = received_noise(ws, evidence)
     weight = heard.dwellings * np.where(heard.important, valuation.area_weight, 1.0)
     if near is not None:
         weight *= heard.heard @ near.astype(float) > heard.heard.sum(axis=1) / 2

@@ -9,13 +9,13 @@ import pandas as pd
 from pavenoise.acoustics.ageing.relations import Relation
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
 from pavenoise.core.dates import whole_months, year_of
+from pavenoise.core.provenance import provenances
 from pavenoise.network.routes import KEY
 from pavenoise.services.ageing.relations import paired_surveys, relation_of
-from pavenoise.services.priorities.sections import LANES_HEARD, provenances
 from pavenoise.store.cpx import cpx_segments
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces import stretches as lying
-from pavenoise.surfaces.types import pavement_class
+from pavenoise.surfaces.stretches import NEARSIDE, SAME_SPEED_KMH, on_line_mm
+from pavenoise.surfaces.types import HARD_GROUP, surface_type
 
 # A survey speaks for a part if its valid segments cover this much of it.
 ENOUGH_SURVEYED = 0.5
@@ -38,13 +38,13 @@ class _Conversion(NamedTuple):
 
 def _conversions(ws: Workspace) -> list[_Conversion]:
     """Those in which a louder tyre means a louder road; the workspace's own before the published."""
-    found = []
+    usable = []
     for measure, pairs in paired_surveys(ws).groupby("measure"):
         named, relation = _CPX_MEASURE.fullmatch(str(measure)), relation_of(pairs)
         if named and relation and relation.slope > 0:
             setup = bool(named["published"]), named["tyre"] or "", float(named["speed"])
-            found.append(_Conversion(*setup, relation, set(pairs["surface"])))
-    return sorted(found, key=lambda each: each.published)
+            usable.append(_Conversion(*setup, relation, set(pairs["surface"])))
+    return sorted(usable, key=lambda each: each.published)
 
 
 def _caution(setup: str, conversion: _Conversion | None) -> str:
@@ -56,8 +56,8 @@ def _caution(setup: str, conversion: _Conversion | None) -> str:
     return f"{setup} becomes RSI by a line through {relation.sites} of {whose}.{weak}"
 
 
-def _is_dense(surface: str) -> bool:
-    return surface == "HRA" or pavement_class(surface) == "concrete"
+def _is_hard(surface: str) -> bool:
+    return surface_type(surface).group == HARD_GROUP
 
 
 def cpx_evidence(
@@ -84,22 +84,20 @@ def cpx_evidence(
             ["tyre", "ref_speed_kmh"]
         ):
             fitting = (
-                c
-                for c in conversions
-                if c.tyre == tyre and abs(c.speed_kmh - speed_kmh) <= lying.SAME_SPEED_KMH
+                c for c in conversions if c.tyre == tyre and abs(c.speed_kmh - speed_kmh) <= SAME_SPEED_KMH
             )
             conversion = next(fitting, None)
             notes.append(_caution(f"CPX at {speed_kmh:g} km/h{tyre and f' with tyre {tyre}'}", conversion))
             if conversion:
                 usable.append(_converted(rows, conversion))
-    found = pd.concat(usable).sort_values(["date", "margin_db"], ascending=[True, False])
-    found = found.drop_duplicates("part", keep="last").set_index("part").reindex(parts.index)
-    return found.assign(beyond_evidence=found["beyond_evidence"].eq(True)), notes
+    latest = pd.concat(usable).sort_values(["date", "margin_db"], ascending=[True, False])
+    latest = latest.drop_duplicates("part", keep="last").set_index("part").reindex(parts.index)
+    return latest.assign(beyond_evidence=latest["beyond_evidence"].eq(True)), notes
 
 
 def _converted(means: pd.DataFrame, conversion: _Conversion) -> pd.DataFrame:
-    relation, families = conversion.relation, set(map(_is_dense, conversion.surfaces))
-    suited = [name for name in means["surface"].unique() if not name or _is_dense(name) in families]
+    relation, families = conversion.relation, set(map(_is_hard, conversion.surfaces))
+    suited = [name for name in means["surface"].unique() if not name or _is_hard(name) in families]
     rows = means.loc[means["surface"].isin(suited), ["part", "date", "cpx_db"]]
     return rows.assign(
         rsi_db=relation.rsi_db(rows["cpx_db"]),
@@ -112,7 +110,7 @@ def _means(
     ws: Workspace, pieces: pd.DataFrame, parts: pd.DataFrame, simulated: bool, year: int
 ) -> pd.DataFrame:
     """The mean level of each survey over each part that it covers, on the surface that lies there now."""
-    segments = cpx_segments(ws, provenance=provenances(simulated), lane=LANES_HEARD)
+    segments = cpx_segments(ws, provenance=provenances(simulated), lane=NEARSIDE)
     driven = segments.surveys.reset_index(drop=True).reset_index(names="survey")
     driven = driven[year_of(driven["date"]) <= year].astype(dict.fromkeys([*KEY, "date", "tyre"], "str"))
     pieces = pieces.loc[pieces["start_m"].notna(), [*KEY, "start_m", "end_m", "part"]]
@@ -120,7 +118,7 @@ def _means(
     ways = pairs[["direction", "direction_driven"]]
     pairs = pairs[(pairs["direction"] == pairs["direction_driven"]) | (ways == "").any(axis=1)]
     first, last = (
-        segments.first_from(lying.on_line_mm(pairs["survey"], pairs[end])) for end in ("start_m", "end_m")
+        segments.first_from(on_line_mm(pairs["survey"], pairs[end])) for end in ("start_m", "end_m")
     )
     valid = ~np.isnan(segments.level_db)
     counts, sums = (

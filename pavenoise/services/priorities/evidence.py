@@ -7,24 +7,26 @@ import pandas as pd
 
 from pavenoise.acoustics.ageing.forecast import ForecastModel
 from pavenoise.acoustics.ageing.lines import EQUATION_6_1_YEARS
+from pavenoise.core.arrays import Floats
 from pavenoise.core.dates import whole_months, year_of
 from pavenoise.core.errors import InputError
-from pavenoise.core.levels import Floats, decibels, energy
+from pavenoise.core.levels import decibels, energy
 from pavenoise.planning.priorities.options import Treatment
 from pavenoise.services.ageing.forecast import forecast_model
+from pavenoise.services.measurement.surveys import last_year_in_place
 from pavenoise.services.priorities.cpx import cpx_evidence
 from pavenoise.services.priorities.sections import Layout, lay_out
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import PROBABLY_RESURFACED_LIVES, is_low_noise, life_years
+from pavenoise.surfaces.lives import PROBABLY_RESURFACED, lives_years
+from pavenoise.surfaces.types import HRA, surface_type
 
 EVIDENCE_TABLES = ("network", "posts", "surfaces", "sites", "spb", "cpx", "traffic")
 PASS_BY, CPX, SURFACE_AND_AGE = "pass-by", "CPX", "surface and age"
-UNKNOWN, RESURFACED = "unknown", "probably resurfaced"
+UNKNOWN = "unknown"
 # A section takes the correction of its known parts if they are at least this much of it.
 ENOUGH_KNOWN = 0.5
 # A surface recorded this much later than a site's is another one.
 _SAME_SURFACE_MONTHS = 6
-_YEARS_AFTER_SURVEY = 2
 _FACTS = [
     *("surface", "laid", "age_years", "past_life", "evidence", "margin_db", "site_id", "surveyed"),
     *("measured_db", "beyond_evidence", "until_year"),
@@ -32,7 +34,7 @@ _FACTS = [
 
 
 @dataclass(frozen=True)
-class Evidence:
+class SectionEvidence:
     """`sections` as of `year`, each with the facts of its longest part, and the `parts` that have a level.
 
     A part's correction is `base_db` in `from_year`, and changes by `slope` a year up to `until_year`.
@@ -60,22 +62,22 @@ class Evidence:
         return np.nan_to_num(np.column_stack([self.corrections_db(year) for year in range(start, last + 1)]))
 
 
-def evidence(ws: Workspace, simulated: bool, year: int) -> Evidence:
-    def gather() -> Evidence:
+def section_evidence(ws: Workspace, simulated: bool, year: int) -> SectionEvidence:
+    def gather() -> SectionEvidence:
         layout = lay_out(ws, simulated, year)
         parts, notes = _judged(ws, layout, simulated, year)
         if layout.stray_km >= 0.1:
             notes.append(
                 f"{layout.stray_km:,.1f} km of recorded surface lies on no section. Check its chainages."
             )
-        return Evidence(year, simulated, *_by_section(layout.sections, parts), notes)
+        return SectionEvidence(year, simulated, *_by_section(layout.sections, parts), notes)
 
     return ws.cached(("section evidence", simulated, year), EVIDENCE_TABLES, gather)
 
 
 def is_modelled(model: ForecastModel, surface: str) -> bool:
     """Whether the workspace's surveys, or those behind the model's starting values, cover this type."""
-    return surface in model.surfaces.index or is_low_noise(surface) or surface == "HRA"
+    return surface in model.surfaces.index or surface_type(surface).is_low_noise or surface == HRA
 
 
 def ageing_years(model: ForecastModel, surfaces: pd.Series) -> Floats:
@@ -125,28 +127,27 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[
     parts = _with_sites(parts.astype({"surface": "str", "laid": "str"}), layout.sites)
     laid_year, names = year_of(parts["laid"]), parts["surface"].unique()
     age = year - laid_year
-    life = parts["surface"].map({name: life_years(name) for name in names}).to_numpy(dtype=float)
     modelled = parts["surface"].isin([name for name in names if is_modelled(model, name)]).to_numpy()
     lines, known = model.lines(parts), model.evidence(parts)
-    long_past_life = age > PROBABLY_RESURFACED_LIVES * life
-    lately = year - year_of(parts["surveyed"]) <= _YEARS_AFTER_SURVEY
-    by_site = (known["surveys"] > 0).to_numpy() & (lately | ~long_past_life)
+    by_site = (known["surveys"] > 0).to_numpy() & (year <= last_year_in_place(ws, parts))
     cpx, notes = cpx_evidence(ws, layout.pieces, parts, simulated, year)
     by_cpx = ~by_site & cpx["rsi_db"].notna().to_numpy()
     surveyed = parts["surveyed"].where(by_site, cpx["date"].where(by_cpx, ""))
     survey_year = year_of(surveyed)
-    gone = long_past_life & ~(year - survey_year <= _YEARS_AFTER_SURVEY)
+    gone = year > last_year_in_place(ws, parts, survey_year)
     # Without a date laid there is no telling how far a surface has still to age, so it is held as surveyed.
     until_year = np.fmax(laid_year + ageing_years(model, parts["surface"]), survey_year)
     held_age = np.nan_to_num(np.minimum(year, until_year) - laid_year)
     level = model.intervals(lines, held_age).set_axis(parts.index)
-    kind = np.select([gone, by_site, by_cpx, modelled], [RESURFACED, PASS_BY, CPX, SURFACE_AND_AGE], UNKNOWN)
-    has_level = ~np.isin(kind, [RESURFACED, UNKNOWN])
+    kind = np.select(
+        [gone, by_site, by_cpx, modelled], [PROBABLY_RESURFACED, PASS_BY, CPX, SURFACE_AND_AGE], UNKNOWN
+    )
+    has_level = ~np.isin(kind, [PROBABLY_RESURFACED, UNKNOWN])
     judged = parts.assign(
         evidence=kind,
         has_level=has_level,
         age_years=age,
-        past_life=(age >= life) & ~gone,
+        past_life=(age >= lives_years(parts["surface"])) & ~gone,
         surveyed=surveyed,
         site_id=parts["site_id"].where(by_site, ""),
         measured_db=parts["measured_db"].where(by_site, cpx["cpx_db"].where(by_cpx)),

@@ -8,13 +8,15 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from pavenoise.network.projection import Floats, Plane, Shapes
-from pavenoise.planning.priorities.harm import Hearing
+from pavenoise.core.arrays import Floats, Shapes
+from pavenoise.core.provenance import provenances
+from pavenoise.network.projection import Plane
+from pavenoise.planning.priorities.harm import ReceivedNoise
 from pavenoise.propagation import health
-from pavenoise.propagation.crtn import terms as crtn
-from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE, emission_db, heard_energy
-from pavenoise.services.priorities.evidence import EVIDENCE_TABLES, Evidence
-from pavenoise.services.priorities.sections import SECTION, provenances
+from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
+from pavenoise.propagation.engine import CRTN
+from pavenoise.services.priorities.evidence import EVIDENCE_TABLES, SectionEvidence
+from pavenoise.services.priorities.sections import SECTION
 from pavenoise.store.workspace import Workspace
 
 EXPOSURE_TABLES = (*EVIDENCE_TABLES, "receptors")
@@ -31,7 +33,7 @@ def is_motorway(road: str) -> bool:
     return bool(re.search(r"^M\d|\(M\)|MOTORWAY", road))
 
 
-def traffic(ws: Workspace, found: Evidence) -> pd.DataFrame:
+def traffic(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
     """Each section's own `aadt`, `heavy_pct`, `traffic_year`, `speed_kmh` and `emission_db`.
 
     A count that names a section is the flow on that section. A count at a position is for both directions,
@@ -39,9 +41,9 @@ def traffic(ws: Workspace, found: Evidence) -> pd.DataFrame:
     """
 
     def assign() -> pd.DataFrame:
-        sections = found.sections
-        counts = ws.read("traffic", provenance=provenances(found.simulated))
-        counts = counts.assign(gap=(counts["year"] - found.year).abs()).sort_values(
+        sections = evidence.sections
+        counts = ws.read("traffic", provenance=provenances(evidence.simulated))
+        counts = counts.assign(gap=(counts["year"] - evidence.year).abs()).sort_values(
             ["gap", "year"], kind="stable"
         )
         columns = ["aadt", "heavy_pct", "year"]
@@ -59,13 +61,13 @@ def traffic(ws: Workspace, found: Evidence) -> pd.DataFrame:
         flow_18h = flows["aadt"].to_numpy() * DEFAULT_EXPOSURE.eighteen_hour_share
         return flows.rename(columns={"year": "traffic_year"}).assign(
             speed_kmh=speed_kmh,
-            slow=speed_kmh < crtn.DEFAULT_CRTN.high_speed_kmh,
+            slow=CRTN.is_slow(speed_kmh.to_numpy()),
             motorway=motorway,
             road_flow_18h=np.where(flow_18h > 0, flow_18h * ways, np.nan),
-            emission_db=emission_db(flow_18h, flows["heavy_pct"].to_numpy(), speed_kmh.to_numpy()),
+            emission_db=CRTN.emission_db(flow_18h, flows["heavy_pct"].to_numpy(), speed_kmh.to_numpy()),
         )
 
-    return ws.cached(("section traffic", found.simulated, found.year), EVIDENCE_TABLES, assign)
+    return ws.cached(("section traffic", evidence.simulated, evidence.year), EVIDENCE_TABLES, assign)
 
 
 def _carriageways(sections: pd.DataFrame) -> Floats:
@@ -93,52 +95,54 @@ def _nearest_counts(sections: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFram
     return counts.reset_index(drop=True).reindex(which).set_axis(sections.index)
 
 
-def hearing(ws: Workspace, found: Evidence) -> Hearing:
+def received_noise(ws: Workspace, evidence: SectionEvidence) -> ReceivedNoise:
     """The receptors within reach of the sections. Where only some have traffic, the others are silent."""
 
-    def listen() -> Hearing:
-        flows = traffic(ws, found)
+    def listen() -> ReceivedNoise:
+        flows = traffic(ws, evidence)
         receptors = ws.read(
             "receptors",
             ["lat", "lon", "dwellings", "important_area"],
-            provenance=provenances(found.simulated),
+            provenance=provenances(evidence.simulated),
         )
-        lines: Shapes = found.sections["geometry"].where(found.sections["kind"] == SECTION, None).to_numpy()
+        lines: Shapes = (
+            evidence.sections["geometry"].where(evidence.sections["kind"] == SECTION, None).to_numpy()
+        )
         plane = Plane.around_shapes(lines)
         xy = plane.xy(receptors["lat"], receptors["lon"])
         on_plane = np.isfinite(xy).all(axis=1)
         emitted_db = flows["emission_db"].to_numpy()
-        if not has_traffic(ws, found):
+        if not has_traffic(ws, evidence):
             emitted_db = np.full(len(lines), _EQUAL_EMISSION_DB)
-        heard = heard_energy(
+        heard = CRTN.received_energy(
             plane.project(lines), emitted_db, flows["road_flow_18h"].to_numpy(), xy[on_plane]
         )
         total = heard.sum(axis=1)
         near = np.flatnonzero(total > 0)
         receptors = receptors[on_plane].iloc[near]
-        return Hearing(
+        return ReceivedNoise(
             sparse.csc_array(heard[near]),
             receptors["dwellings"].fillna(1).to_numpy(dtype=float),
             (receptors["important_area"] != "").to_numpy(),
             (heard @ flows["motorway"].to_numpy(dtype=float) > total / 2)[near],
         )
 
-    return ws.cached(("hearing", found.simulated, found.year), EXPOSURE_TABLES, listen)
+    return ws.cached(("hearing", evidence.simulated, evidence.year), EXPOSURE_TABLES, listen)
 
 
-def has_traffic(ws: Workspace, found: Evidence) -> bool:
-    return bool(traffic(ws, found)["emission_db"].notna().any())
+def has_traffic(ws: Workspace, evidence: SectionEvidence) -> bool:
+    return bool(traffic(ws, evidence)["emission_db"].notna().any())
 
 
-def exposure(ws: Workspace, found: Evidence) -> pd.DataFrame:
+def exposure(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
     """Each section's share of the dwellings and people that hear it, and the levels at its loudest dwelling.
 
     A receptor is shared out between sections by the noise that it gets from each, so the columns add up.
     """
 
     def share_out() -> pd.DataFrame:
-        flows, heard = traffic(ws, found), hearing(ws, found)
-        correction_db = found.corrections_db(found.year)
+        flows, heard = traffic(ws, evidence), received_noise(ws, evidence)
+        correction_db = evidence.corrections_db(evidence.year)
         shares, la10_db = (
             heard.shares(np.nan_to_num(correction_db)),
             heard.la10_db(np.nan_to_num(correction_db)),
@@ -159,13 +163,13 @@ def exposure(ws: Workspace, found: Evidence) -> pd.DataFrame:
             "lnight_db": _loudest(shares, np.where(people > 0, lnight_db, np.nan)),
         }
         counted = flows["emission_db"].notna()
-        heard_by_some = (found.sections["kind"] == SECTION) & bool(len(people))
+        heard_by_some = (evidence.sections["kind"] == SECTION) & bool(len(people))
         table = flows.assign(roadside_la10_db=flows["emission_db"] + correction_db, **homes, **effects)
         table.loc[~(heard_by_some & (counted | ~counted.any())), list(homes)] = np.nan
         table.loc[~(heard_by_some & counted), list(effects)] = np.nan
         return table
 
-    return ws.cached(("section exposure", found.simulated, found.year), EXPOSURE_TABLES, share_out)
+    return ws.cached(("section exposure", evidence.simulated, evidence.year), EXPOSURE_TABLES, share_out)
 
 
 def _loudest(shares: sparse.csc_array, level_db: Floats) -> Floats:

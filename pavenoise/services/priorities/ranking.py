@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.text import amount, counted, pounds, signed_db
 from pavenoise.planning.priorities.options import KM_DB, Valuation, check_year
 from pavenoise.services.priorities import reasons as words
 from pavenoise.services.priorities.appraisal import (
     Appraisal,
     appraise,
-    latest_year,
+    latest_evidence_year,
     on_roads,
     simulated_by_default,
 )
-from pavenoise.services.priorities.evidence import evidence
+from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, exposure
 from pavenoise.store.workspace import Workspace
 
@@ -77,18 +78,18 @@ def rank_sections(
     if order is not None and order not in ORDERS:
         raise InputError(f"“{order}” is not an order. Choose from {', '.join(ORDERS)}.")
     made_up = simulated_by_default(ws) if simulated is None else simulated
-    as_of = latest_year(ws, made_up) if year is None else year
+    as_of = latest_evidence_year(ws, made_up) if year is None else year
     check_year(as_of)
 
     def rank() -> Ranking:
-        appraisal = appraise(ws, evidence(ws, made_up, as_of), valuation, as_of + 1)
+        appraisal = appraise(ws, section_evidence(ws, made_up, as_of), valuation, as_of + 1)
         return _ranked(ws, appraisal, order or (WORST if appraisal.measure == KM_DB else VALUE), roads)
 
     return ws.cached(("ranking", made_up, as_of, valuation, order, tuple(roads)), EXPOSURE_TABLES, rank)
 
 
 def _described(ws: Workspace, appraisal: Appraisal) -> pd.DataFrame:
-    found = appraisal.found
+    evidence = appraisal.evidence
     benefits = appraisal.benefits(1)[:, 0]
     best = (benefits / appraisal.cost).argmax(axis=1)
     benefit, cost = (values[np.arange(len(best)), best] for values in (benefits, appraisal.cost))
@@ -96,13 +97,13 @@ def _described(ws: Workspace, appraisal: Appraisal) -> pd.DataFrame:
     benefit = np.where(appraisal.valued, np.maximum(benefit, 0.0), np.nan)
     names = np.array([treatment.name for treatment in appraisal.valuation.treatments], dtype=object)
     return (
-        found.sections.drop(columns="speed_kmh")
-        .join(exposure(ws, found))
+        evidence.sections.drop(columns="speed_kmh")
+        .join(exposure(ws, evidence))
         .assign(
-            year=found.year,
-            correction_db=found.corrections_db(found.year),
-            future_year=found.year + YEARS_AHEAD,
-            future_db=found.corrections_db(found.year + YEARS_AHEAD),
+            year=evidence.year,
+            correction_db=evidence.corrections_db(evidence.year),
+            future_year=evidence.year + YEARS_AHEAD,
+            future_db=evidence.corrections_db(evidence.year + YEARS_AHEAD),
             treatment=pd.array(np.where(worthwhile, names[best], ""), dtype="str"),
             cost=np.where(worthwhile, cost, np.nan),
             benefit=benefit,
@@ -132,8 +133,8 @@ def _score(rows: pd.DataFrame, order: str, unit: str) -> tuple[pd.Series, str]:
 
 
 def _ranked(ws: Workspace, appraisal: Appraisal, order: str, roads: Sequence[str]) -> Ranking:
-    found, unit = appraisal.found, words.benefit_unit(appraisal.measure, appraisal.valuation)
-    within = on_roads(found, roads)
+    evidence, unit = appraisal.evidence, words.benefit_unit(appraisal.measure, appraisal.valuation)
+    within = on_roads(evidence, roads)
     rows = _described(ws, appraisal)[within]
     score, title = _score(rows, order, unit)
     rows = rows.assign(score=score).sort_values(
@@ -146,12 +147,12 @@ def _ranked(ws: Workspace, appraisal: Appraisal, order: str, roads: Sequence[str
         rows["geometry"].to_numpy(),
         rows["score"].to_numpy(dtype=float),
         title,
-        found.year,
-        found.simulated,
+        evidence.year,
+        evidence.simulated,
         order,
         appraisal.measure,
         unit,
-        _headline(rows, order, title, unit, found.year),
+        _headline(rows, order, title, unit, evidence.year),
         words.notes(ws, appraisal, within) if len(rows) else [],
     )
 
@@ -166,14 +167,14 @@ def _headline(rows: pd.DataFrame, order: str, title: str, unit: str, year: int) 
     name = (
         top["section_id"] if top["road"] in top["section_id"] else f"{top['section_id']} on the {top['road']}"
     )
-    among = f"of {words.counted(ranked, 'section')}"
+    among = f"of {counted(ranked, 'section')}"
     if order == WORST:
-        return f"In {year} the loudest surface {among} is {name}, at {words.signed_db(top['correction_db'])}."
+        return f"In {year} the loudest surface {among} is {name}, at {signed_db(top['correction_db'])}."
     if order == EXPOSURE:
-        return f"In {year} the most exposed {among} is {name}. {title}: {words.amount(top['score'])}."
+        return f"In {year} the most exposed {among} is {name}. {title}: {amount(top['score'])}."
     if not top["treatment"]:
         return f"None {among} would gain from resurfacing in {year + 1}."
     return (
-        f"The best buy {among} in {year + 1} is {name}, where {words.pounds(top['cost'])} saves "
-        f"{words.amount(top['benefit'])} {unit}."
+        f"The best buy {among} in {year + 1} is {name}, where {pounds(top['cost'])} saves "
+        f"{amount(top['benefit'])} {unit}."
     )

@@ -5,15 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pavenoise.core.levels import round_tenth
+from pavenoise.core.provenance import provenances
+from pavenoise.core.text import amount, counted, pounds, signed_db, tenths
 from pavenoise.planning.priorities.options import KM_DB, MEASURES, Valuation, has_placeholders
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
 from pavenoise.services.ageing.forecast import forecast_model
 from pavenoise.services.priorities.appraisal import Appraisal
-from pavenoise.services.priorities.evidence import CPX, PASS_BY, RESURFACED, UNKNOWN
-from pavenoise.services.priorities.exposure import exposure, has_traffic, hearing
-from pavenoise.services.priorities.sections import ASSUMED_LANES, SITE, SITE_LENGTH_M, SURFACE, provenances
+from pavenoise.services.priorities.evidence import CPX, PASS_BY, UNKNOWN
+from pavenoise.services.priorities.exposure import exposure, has_traffic, received_noise
+from pavenoise.services.priorities.sections import ASSUMED_LANES, SITE, SITE_LENGTH_M, SURFACE
 from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.lives import PROBABLY_RESURFACED
 
 SIMULATED = (
     "The surfaces, surveys, traffic and dwellings here are simulated: no figure describes a real road."
@@ -22,23 +24,6 @@ SCREENING = (
     "Exposure is a screening estimate by CRTN, without barriers, buildings or terrain, for dwellings within "
     f"{DEFAULT_EXPOSURE.reach_m:.0f} m of the road and {DEFAULT_EXPOSURE.people_per_dwelling} people in each."
 )
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
-def amount(value: float) -> str:
-    """To three figures: the estimates behind it bear no more."""
-    return f"{float(f'{value:.3g}'):,.0f}" if abs(value) >= 99.5 else f"{value:.1f}".replace("-0.0", "0.0")
-
-
-def pounds(value: float) -> str:
-    return f"£{value / 1e6:,.2f}".rstrip("0").rstrip(".") + " million" if value >= 1e6 else f"£{value:,.0f}"
-
-
-def signed_db(level_db: float) -> str:
-    return f"{float(round_tenth(level_db)) + 0.0:+.1f} dB".replace("-", "−").replace("+0.0", "0.0")
 
 
 def benefit_unit(measure: str, valuation: Valuation) -> str:
@@ -58,7 +43,7 @@ def reasons(rows: pd.DataFrame, unit: str) -> list[str]:
 
 def _surface(row: dict[str, Any]) -> str:
     what = f"{row['surface']} laid in {row['laid'][:4]}" if row["laid"] else "The surface"
-    if row["evidence"] == RESURFACED:
+    if row["evidence"] == PROBABLY_RESURFACED:
         return f"{what} has probably been resurfaced: record what lies there now."
     if row["evidence"] == UNKNOWN:
         if row["surface"]:
@@ -70,11 +55,11 @@ def _surface(row: dict[str, Any]) -> str:
         last = f"{signed_db(row['measured_db'])} in {row['surveyed'][:4]}"
         source = f"the pass-by surveys at {row['site_id']}, the last of them {last}"
     elif row["evidence"] == CPX:
-        source = f"CPX of {row['measured_db']:.1f} dB in {row['surveyed'][:4]}"
+        source = f"CPX of {tenths(row['measured_db'])} dB in {row['surveyed'][:4]}"
         source += ", outside the range of the fitted relation" * row["beyond_evidence"]
     else:
         source = "its type and age" + ", beyond the ages surveyed" * row["beyond_evidence"]
-    level = f"{signed_db(row['correction_db'])} (± {row['margin_db']:.1f})"
+    level = f"{signed_db(row['correction_db'])} (± {tenths(row['margin_db'])})"
     if row["surfaces"] > 1:
         text = f"Its {row['surfaces']} surfaces average {level}; the longest is {what}, judged from {source}."
     else:
@@ -88,7 +73,7 @@ def _surface(row: dict[str, Any]) -> str:
 def _people(row: dict[str, Any]) -> str:
     if np.isnan(row["dwellings"]):
         level_db = row["roadside_la10_db"]
-        return "" if np.isnan(level_db) else f"Its traffic gives {level_db:.1f} dB LA10,18h at 10 m."
+        return "" if np.isnan(level_db) else f"Its traffic gives {tenths(level_db)} dB LA10,18h at 10 m."
     if row["dwellings"] < 0.5:
         return "Next to nobody lives near it."
     text = f"It accounts for {counted(round(row['dwellings']), 'dwelling')}"
@@ -110,13 +95,13 @@ def _gain(row: dict[str, Any], unit: str) -> str:
 
 def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
     """What is missing or assumed among these sections, the weightiest first."""
-    found = appraisal.found
-    sections, flows = found.sections[within], exposure(ws, found)[within]
-    heard, counts = bool(len(hearing(ws, found).dwellings)), has_traffic(ws, found)
-    said = [SIMULATED] * found.simulated
+    evidence = appraisal.evidence
+    sections, flows = evidence.sections[within], exposure(ws, evidence)[within]
+    heard, counts = bool(len(received_noise(ws, evidence).dwellings)), has_traffic(ws, evidence)
+    said = [SIMULATED] * evidence.simulated
     if heard:
         said.append(SCREENING)
-    elif ws.holds("receptors", provenance=provenances(found.simulated)):
+    elif ws.holds("receptors", provenance=provenances(evidence.simulated)):
         said.append("No receptor lies within 300 m of a network section with traffic, so nobody is counted.")
     else:
         said.append(
@@ -128,7 +113,7 @@ def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
     unused = "are not ranked, and are resurfaced only if forced"
     tallies = {
         f"with no known surface or survey {unused}": sections["evidence"] == UNKNOWN,
-        f"long past the life of their recorded surface {unused}": sections["evidence"] == RESURFACED,
+        f"long past the life of their recorded surface {unused}": sections["evidence"] == PROBABLY_RESURFACED,
         "without a traffic count are taken to be silent": flows["aadt"].isna() & counts & heard,
         f"that are only a survey site stand for {SITE_LENGTH_M:,.0f} m of {ASSUMED_LANES} lanes": sections[
             "kind"
@@ -143,7 +128,7 @@ def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
     said += [
         f"Sections {what}: {rows.sum():,} of {len(rows):,}." for what, rows in tallies.items() if rows.any()
     ]
-    return said + found.notes + _treatment_notes(ws, appraisal.valuation)
+    return said + evidence.notes + _treatment_notes(ws, appraisal.valuation)
 
 
 def _treatment_notes(ws: Workspace, valuation: Valuation) -> list[str]:

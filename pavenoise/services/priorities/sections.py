@@ -6,17 +6,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pavenoise.core.arrays import spread
+from pavenoise.core.provenance import provenances
 from pavenoise.network.names import route_title
 from pavenoise.network.routes import KEY, MAIN_FUNCTIONS
-from pavenoise.network.segments import spread
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.services.network import place
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces import stretches as lying
+from pavenoise.surfaces.stretches import NEARSIDE, Stretches, chainage_of, on_line_mm, surface_stretches
 
 SECTION, SURFACE, SITE = "section", "surface", "site"
-# The nearside lane stands for the carriageway.
-LANES_HEARD = ("", "1")
 ASSUMED_LANES = 2
 SITE_LENGTH_M = 1000.0
 _RANGE = [*KEY, "start_m", "end_m"]
@@ -37,25 +36,21 @@ class Layout:
     stray_km: float
 
 
-def provenances(simulated: bool) -> tuple[str, ...]:
-    return ("simulated",) if simulated else ("imported", "published")
-
-
 def lay_out(ws: Workspace, simulated: bool, year: int) -> Layout:
     """As things stood at the end of `year`. Simulated and real records share only a network."""
     sections, ranges = _network(ws, simulated)
-    surfaces = ws.read("surfaces", provenance=provenances(simulated), lane=LANES_HEARD)
+    surfaces = ws.read("surfaces", provenance=provenances(simulated), lane=NEARSIDE)
     if simulated:
         surfaces = surfaces[surfaces["road"].isin(sections["road"])]
     surfaces = _undirected_where_the_route_is(surfaces, ranges)
     alone = _routes_off_the_network(surfaces, ranges)
     routes = pd.concat([ranges[KEY].drop_duplicates(), alone], ignore_index=True)
-    found = _uppermost(routes, surfaces, year, simulated)
-    lengths = _surfaces_as_sections(routes, found, len(routes) - len(alone))
+    stretches = _uppermost(routes, surfaces, year, simulated)
+    lengths = _surfaces_as_sections(routes, stretches, len(routes) - len(alone))
     ranges = pd.concat([ranges, lengths[_RANGE].assign(section=len(sections) + lengths.index)])
     sections = pd.concat([sections, lengths], ignore_index=True)
-    pieces = _pieces(ranges, routes, found, surfaces)
-    laid_m = ((found.end_mm - found.start_mm)[found.surface >= 0]).sum() / 1000
+    pieces = _pieces(ranges, routes, stretches, surfaces)
+    laid_m = ((stretches.end_mm - stretches.start_mm)[stretches.surface >= 0]).sum() / 1000
     stray_km = max(laid_m - pieces.loc[pieces["laid"] != "", "length_m"].sum(), 0.0) / 1000
     surveyed = _sites_on_pieces(ws, simulated, year, sections, pieces)
     # The published sites are no part of an agency's own network, unless they lie on it.
@@ -85,7 +80,7 @@ def _network(ws: Workspace, simulated: bool) -> tuple[pd.DataFrame, pd.DataFrame
     length_m = stated_m.where(stated_m > 0, shapely.length(routes.plane.project(shapes)))
     sections = sections.assign(kind=SECTION, length_m=length_m, geometry=shapes)[length_m > 0]
     sections = sections.sort_values("section_id", ignore_index=True)
-    ranges = pd.concat([routes.sections, routes.sidings.sections], ignore_index=True)
+    ranges = pd.concat([routes.sections, routes.slip_roads.sections], ignore_index=True)
     ranges["section"] = pd.Index(sections["section_id"]).get_indexer(ranges["section_id"])
     ranges = ranges.loc[ranges["section"] >= 0, ["section", *_RANGE]]
     by_length = ranges.iloc[np.argsort((ranges["end_m"] - ranges["start_m"]).to_numpy(), kind="stable")]
@@ -117,34 +112,34 @@ def _routes_off_the_network(surfaces: pd.DataFrame, ranges: pd.DataFrame) -> pd.
     return keys[~served].sort_values(KEY)
 
 
-def _uppermost(routes: pd.DataFrame, surfaces: pd.DataFrame, year: int, simulated: bool) -> lying.Stretches:
+def _uppermost(routes: pd.DataFrame, surfaces: pd.DataFrame, year: int, simulated: bool) -> Stretches:
     """The surfaces that a survey of each route would have driven over at the end of the year."""
     drives = routes.assign(
         lane="1", date=f"{year}-12", tyre="", ref_speed_kmh=np.nan, provenance=provenances(simulated)[0]
     )
-    return lying.stretches(drives, surfaces)
+    return surface_stretches(drives, surfaces)
 
 
-def _surfaces_as_sections(routes: pd.DataFrame, found: lying.Stretches, first_alone: int) -> pd.DataFrame:
-    rows = np.flatnonzero((found.survey >= first_alone) & (found.surface >= 0))
-    start_m, end_m = lying.chainage_of(found.start_mm[rows]), lying.chainage_of(found.end_mm[rows])
-    lengths = routes.iloc[found.survey[rows]].reset_index(drop=True).assign(start_m=start_m, end_m=end_m)
+def _surfaces_as_sections(routes: pd.DataFrame, stretches: Stretches, first_alone: int) -> pd.DataFrame:
+    rows = np.flatnonzero((stretches.survey >= first_alone) & (stretches.surface >= 0))
+    start_m, end_m = chainage_of(stretches.start_mm[rows]), chainage_of(stretches.end_mm[rows])
+    lengths = routes.iloc[stretches.survey[rows]].reset_index(drop=True).assign(start_m=start_m, end_m=end_m)
     names = [f"{route_title(*key)} {start:.10g}-{end:.10g}" for *key, start, end in lengths.to_numpy()]
     return lengths.assign(section_id=pd.array(names, dtype="str"), kind=SURFACE, length_m=end_m - start_m)
 
 
 def _pieces(
-    ranges: pd.DataFrame, routes: pd.DataFrame, found: lying.Stretches, surfaces: pd.DataFrame
+    ranges: pd.DataFrame, routes: pd.DataFrame, stretches: Stretches, surfaces: pd.DataFrame
 ) -> pd.DataFrame:
     route = ranges[KEY].merge(routes.reset_index(names="route"), how="left")["route"]
-    start_mm, end_mm = (lying.on_line_mm(route, ranges[end]) for end in ("start_m", "end_m"))
-    first = found.at(start_mm)
-    owner, rank = spread(np.maximum(found.at(end_mm - 1) - first + 1, 0))
+    start_mm, end_mm = (on_line_mm(route, ranges[end]) for end in ("start_m", "end_m"))
+    first = stretches.at(start_mm)
+    owner, rank = spread(np.maximum(stretches.at(end_mm - 1) - first + 1, 0))
     stretch = first[owner] + rank
-    start_m = lying.chainage_of(np.maximum(start_mm[owner], found.start_mm[stretch]))
-    end_m = lying.chainage_of(np.minimum(end_mm[owner], found.end_mm[stretch]))
+    start_m = chainage_of(np.maximum(start_mm[owner], stretches.start_mm[stretch]))
+    end_m = chainage_of(np.minimum(end_mm[owner], stretches.end_mm[stretch]))
     lain = {
-        name: surfaces[name].array.take(found.surface[stretch], allow_fill=True, fill_value="")
+        name: surfaces[name].array.take(stretches.surface[stretch], allow_fill=True, fill_value="")
         for name in ("surface", "laid")
     }
     pieces = ranges.iloc[owner].assign(start_m=start_m, end_m=end_m, length_m=end_m - start_m, **lain)
@@ -155,20 +150,20 @@ def _sites_on_pieces(
     ws: Workspace, simulated: bool, year: int, sections: pd.DataFrame, pieces: pd.DataFrame
 ) -> pd.DataFrame:
     """The sites laid by then, with their `part` or -1: by position on a network, else by chainage."""
-    found = sites(ws, year)
-    found = found[found["provenance"].isin(provenances(simulated)) & found["age_years"].notna()]
-    found = found.sort_values("site_id", ignore_index=True)
-    if found.empty or pieces.empty:
-        return found.assign(part=-1)
+    surveyed = sites(ws, year)
+    surveyed = surveyed[surveyed["provenance"].isin(provenances(simulated)) & surveyed["age_years"].notna()]
+    surveyed = surveyed.sort_values("site_id", ignore_index=True)
+    if surveyed.empty or pieces.empty:
+        return surveyed.assign(part=-1)
     located = place.routes(ws, simulated).locate(
-        found["lat"], found["lon"], road=found["road"], direction=found["direction"]
+        surveyed["lat"], surveyed["lon"], road=surveyed["road"], direction=surveyed["direction"]
     )
-    where = located[[*KEY, "chainage_m"]].where(located["located"], found[[*KEY, "chainage_m"]], axis=0)
+    where = located[[*KEY, "chainage_m"]].where(located["located"], surveyed[[*KEY, "chainage_m"]], axis=0)
     pairs = where.reset_index(names="site").merge(pieces, on=KEY)
     drawn = (sections["kind"] == SECTION).to_numpy()[pairs["section"]]
     on_it = pairs["chainage_m"].between(pairs["start_m"], pairs["end_m"])
     pairs = pairs[on_it & (drawn == located["located"].to_numpy()[pairs["site"]])]
-    return found.assign(part=pairs.groupby("site")["part"].last().reindex(found.index, fill_value=-1))
+    return surveyed.assign(part=pairs.groupby("site")["part"].last().reindex(surveyed.index, fill_value=-1))
 
 
 def _sites_as_sections(apart: pd.DataFrame) -> pd.DataFrame:

@@ -13,13 +13,13 @@ import pandas as pd
 import shapely
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.text import amount, pounds
 from pavenoise.ingest.checking import checked_table
 from pavenoise.ingest.fields import Field, Kind
 from pavenoise.ingest.readers.reading import Source
 from pavenoise.ingest.writing import json_text, xlsx_bytes
 from pavenoise.planning.priorities.options import MAX_LIFE_YEARS, Plan, Treatment, Valuation
 from pavenoise.services.network import place
-from pavenoise.services.priorities.reasons import amount, pounds
 from pavenoise.services.programme.planning import Programme
 from pavenoise.store import documents
 from pavenoise.store.workspace import Workspace
@@ -124,7 +124,9 @@ def load_programme(ws: Workspace, name: str) -> Programme:
     def load() -> Programme:
         text = documents.load_document(ws, KIND, name)
         if text is None:
-            raise InputError(f"There is no programme named {name}. `pavenoise programmes` lists them.")
+            raise InputError(
+                f"There is no programme named {name}. Saved: {', '.join(saved_names(ws)) or 'none'}."
+            )
         body = json.loads(text)
         plan, valuation = ({k: _tuples(v) for k, v in body[part].items()} for part in ("plan", "valuation"))
         valuation["treatments"] = tuple(Treatment(**each) for each in valuation["treatments"])

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pavenoise.core.arrays import Ints
 from pavenoise.core.errors import InputError
+from pavenoise.core.text import amount, counted, pounds
 from pavenoise.core.threads import side_by_side
-from pavenoise.network.projection import Ints
 from pavenoise.planning.priorities import benefit
 from pavenoise.planning.priorities.options import ANNOYED, MAX_POUNDS, PLACEHOLDERS, Plan, Valuation
 from pavenoise.planning.programme import grouping
@@ -21,15 +22,15 @@ from pavenoise.services.priorities.appraisal import (
     appraise,
     available_measures,
     harm_of,
-    latest_year,
+    latest_evidence_year,
     on_roads,
     simulated_by_default,
 )
-from pavenoise.services.priorities.evidence import Evidence, evidence
+from pavenoise.services.priorities.evidence import SectionEvidence, section_evidence
 from pavenoise.services.priorities.exposure import EXPOSURE_TABLES
 from pavenoise.services.priorities.ranking import DEFAULT_VALUATION
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import life_years
+from pavenoise.surfaces.lives import lives_years
 
 NOTHING, WORST_FIRST, OPTIMUM = STRATEGIES = ("do nothing", "worst first", "optimum")
 DEFAULT_YEARS = 10
@@ -91,15 +92,15 @@ class Programme:
             more = summary["benefit"] / rival - 1
             against = f", {more:.0%} more than worst first" if more >= 0.005 else ", the same as worst first"
         return (
-            f"Spending {words.pounds(summary['cost'])} on {words.counted(len(self.works), 'section')} {when} "
-            f"saves {words.amount(summary['benefit'])} {summary['unit']}{against}."
+            f"Spending {pounds(summary['cost'])} on {counted(len(self.works), 'section')} {when} "
+            f"saves {amount(summary['benefit'])} {summary['unit']}{against}."
         )
 
     @property
     def quality(self) -> str:
         """How near the best possible it is, and what its works achieve together."""
         summary = self.summary
-        text = f"No programme can score above {words.amount(summary['bound'])}: "
+        text = f"No programme can score above {amount(summary['bound'])}: "
         text += (
             f"this one is within {summary['gap_pct']:.2f}%."
             if summary["gap_pct"] >= 0.005
@@ -108,27 +109,29 @@ class Programme:
         if abs(summary["joint_benefit"] - summary["benefit"]) > 0.005 * abs(summary["benefit"]):
             text += (
                 " That score counts each section as if it alone were resurfaced. Worked out together, "
-                f"the works save {words.amount(summary['joint_benefit'])}, and those of worst first "
-                f"{words.amount(summary['worst_first_joint_benefit'])}."
+                f"the works save {amount(summary['joint_benefit'])}, and those of worst first "
+                f"{amount(summary['worst_first_joint_benefit'])}."
             )
         return text
 
 
 def first_year(ws: Workspace, simulated: bool | None = None) -> int:
     """The year after the latest survey, when a programme starts unless told otherwise."""
-    return latest_year(ws, simulated_by_default(ws) if simulated is None else simulated) + 1
+    return latest_evidence_year(ws, simulated_by_default(ws) if simulated is None else simulated) + 1
 
 
 def trial_budget(ws: Workspace, simulated: bool, roads: Sequence[str] = ()) -> float:
     """A round yearly budget to start from: enough for about a fortieth of the lanes, or a few sections."""
-    found = evidence(ws, simulated, latest_year(ws, simulated))
-    cost = found.sections.loc[on_roads(found, roads), "lane_km"] * PLACEHOLDERS[1].cost_per_lane_km
+    latest = section_evidence(ws, simulated, latest_evidence_year(ws, simulated))
+    cost = latest.sections.loc[on_roads(latest, roads), "lane_km"] * PLACEHOLDERS[1].cost_per_lane_km
     return float(f"{max(cost.sum() / 40, 2 * cost.median() if len(cost) else 0, 1e5):.1g}")
 
 
-def starting_evidence(ws: Workspace, simulated: bool, start: int) -> Evidence:
+def starting_evidence(ws: Workspace, simulated: bool, start: int) -> SectionEvidence:
     """The network on the eve of a programme, with anything already recorded in its first year."""
-    return evidence(ws, simulated, start if latest_year(ws, simulated) >= start else start - 1)
+    return section_evidence(
+        ws, simulated, start if latest_evidence_year(ws, simulated) >= start else start - 1
+    )
 
 
 def plan_programme(
@@ -172,27 +175,29 @@ def programme_problem(
     ws: Workspace, plan: Plan, valuation: Valuation, simulated: bool
 ) -> tuple[Appraisal, Problem]:
     """The programme as the optimiser sees it."""
-    found = starting_evidence(ws, simulated, plan.start)
-    within, ids = on_roads(found, plan.roads), pd.Index(found.sections["section_id"])
+    evidence = starting_evidence(ws, simulated, plan.start)
+    within, ids = on_roads(evidence, plan.roads), pd.Index(evidence.sections["section_id"])
     forced = dict(plan.forced)
     for names, allowed in ((forced, ids[within]), (plan.excluded, ids)):
         if unknown := [name for name in names if name not in allowed]:
             raise InputError(
                 f"There is no section {unknown[0]} on these roads. The ranking lists their names."
             )
-    if not forced and not found.sections["known"][within].any():
+    if not forced and not evidence.sections["known"][within].any():
         raise InputError(
-            f"No section has a known surface in {found.year}, so there is nothing to plan. Import the "
+            f"No section has a known surface in {evidence.year}, so there is nothing to plan. Import the "
             "surfaces that lie there now, or start the programme nearer the surveys."
         )
     if len(ids) * len(plan.budgets) * len(valuation.treatments) > MAX_OPTIONS:
         raise InputError(
             f"Sections times years times treatments may be {MAX_OPTIONS:,} at most. Plan fewer years."
         )
-    appraisal = appraise(ws, found, valuation, plan.start)
+    appraisal = appraise(ws, evidence, valuation, plan.start)
     benefits = appraisal.benefits(len(plan.budgets))
     benefits[~within | ids.isin(plan.excluded)] = -np.inf
-    ages = found.sections["age_years"].to_numpy(dtype=float)[:, None] + np.array(plan.years) - found.year
+    ages = (
+        evidence.sections["age_years"].to_numpy(dtype=float)[:, None] + np.array(plan.years) - evidence.year
+    )
     benefits[(ages < plan.min_age_years) & ~ids.isin(forced)[:, None]] = -np.inf
     for name, year in forced.items():
         if year is not None:
@@ -230,8 +235,8 @@ def _provenance(simulated: bool) -> str:
 def _described(
     ws: Workspace, appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints, rival: Ints, bound: float
 ) -> Programme:
-    found, valuation = appraisal.found, appraisal.valuation
-    within = on_roads(found, plan.roads)
+    evidence, valuation = appraisal.evidence, appraisal.valuation
+    within = on_roads(evidence, plan.roads)
     works = _works(appraisal, plan, problem, choice)
     together = benefit.joint_benefits(
         appraisal.harm,
@@ -240,8 +245,8 @@ def _described(
         [problem.works(choice), problem.works(rival)],
         valuation.discount_pct,
     )
-    final_age = found.sections["age_years"] + plan.years[-1] - found.year
-    worn_out = (final_age >= _lives(found.sections)) & found.sections["known"]
+    final_age = evidence.sections["age_years"] + plan.years[-1] - evidence.year
+    worn_out = (final_age >= lives_years(evidence.sections["surface"])) & evidence.sections["known"]
     summary = {
         **_scores(problem, choice, rival, bound),
         "joint_benefit": together[0],
@@ -255,7 +260,7 @@ def _described(
         "discount_pct": valuation.discount_pct,
         "measure": appraisal.measure,
         "unit": words.benefit_unit(appraisal.measure, valuation),
-        "provenance": _provenance(found.simulated),
+        "provenance": _provenance(evidence.simulated),
     }
     notes = words.notes(ws, appraisal, within)
     if summary["left_past_life"]:
@@ -263,7 +268,7 @@ def _described(
             f"Sections past their structural life by {plan.years[-1]} and not in the programme: "
             f"{summary['left_past_life']:,}. It buys quiet only, so force in any that must be renewed."
         )
-    if early := int((2 * works["age_years"] < _lives(works)).sum()):
+    if early := int((2 * works["age_years"] < lives_years(works["surface"])).sum()):
         notes.append(
             f"Works that replace a surface before half its life is up: {early:,}. A least age stops that."
         )
@@ -272,22 +277,14 @@ def _described(
     choices = dict(zip(STRATEGIES, (problem.nothing(), rival, choice), strict=True))
     outlook = _outlook(ws, appraisal, plan, {name: problem.works(each) for name, each in choices.items()})
     marked = (table.assign(provenance=summary["provenance"]) for table in (_by_year(works, plan), outlook))
-    return Programme(plan, valuation, found.simulated, summary, works, next(marked), next(marked), notes)
-
-
-def _lives(sections: pd.DataFrame) -> pd.Series:
-    return (
-        sections["surface"]
-        .map({name: life_years(name) for name in sections["surface"].unique()})
-        .astype(float)
-    )
+    return Programme(plan, valuation, evidence.simulated, summary, works, next(marked), next(marked), notes)
 
 
 def _works(appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints) -> pd.DataFrame:
     section, year, treatment = problem.works(choice)
-    sections, baseline_db = appraisal.found.sections.iloc[section], appraisal.baseline_db
+    sections, baseline_db = appraisal.evidence.sections.iloc[section], appraisal.baseline_db
     names = np.array([each.name for each in appraisal.valuation.treatments], dtype=object)
-    age_years = sections["age_years"] + plan.start + year - appraisal.found.year
+    age_years = sections["age_years"] + plan.start + year - appraisal.evidence.year
     works = sections[_SECTION_FACTS].assign(
         year=plan.start + year,
         treatment=pd.array(names[treatment], dtype="str"),
@@ -298,7 +295,7 @@ def _works(appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints) -> 
         ),
         after_db=np.array([curve[0] for curve in appraisal.curves])[treatment],
         age_years=age_years,
-        past_life=(age_years >= _lives(sections)) & sections["known"],
+        past_life=(age_years >= lives_years(sections["surface"])) & sections["known"],
         forced=problem.forced[section],
     )
     works["scheme"] = grouping.scheme_numbers(works)
@@ -322,12 +319,12 @@ def _outlook(
     ws: Workspace, appraisal: Appraisal, plan: Plan, works: dict[str, tuple[Ints, Ints, Ints]]
 ) -> pd.DataFrame:
     """People are counted without weights, wherever the roads planned make most of their noise."""
-    found = appraisal.found
-    within = on_roads(found, plan.roads)
-    length_m = (found.sections["length_m"] * (found.sections["known"] & within)).to_numpy(dtype=float)
+    evidence = appraisal.evidence
+    within = on_roads(evidence, plan.roads)
+    length_m = (evidence.sections["length_m"] * (evidence.sections["known"] & within)).to_numpy(dtype=float)
     people = None
-    if ANNOYED in available_measures(ws, found):
-        people = harm_of(ws, found, ANNOYED, Valuation(), None if within.all() else within)
+    if ANNOYED in available_measures(ws, evidence):
+        people = harm_of(ws, evidence, ANNOYED, Valuation(), None if within.all() else within)
     cases = [(year, strategy) for strategy in works for year in plan.years]
 
     def measured(case: tuple[int, str]) -> tuple[int, str, float, float]:

@@ -18,11 +18,11 @@ from pavenoise.lab import tyre
 from pavenoise.lab.mixes import absorption
 from pavenoise.lab.tyre.case import Case, PorousRoad, Resolution
 from pavenoise.lab.tyre.materials import Materials
-from pavenoise.lab.tyre.result import Field, Footprint, Modes, Result, Spectra
+from pavenoise.lab.tyre.result import Footprint, Modes, Result, SoundField, Spectra
 from pavenoise.lab.tyre.size import Size
 
 MAX_RESULTS = 100
-_PARTS = {"footprint": Footprint, "modes": Modes, "spectra": Spectra, "field": Field}
+_PARTS = {"footprint": Footprint, "modes": Modes, "spectra": Spectra, "field": SoundField}
 
 
 def case_text(case: Case) -> str:

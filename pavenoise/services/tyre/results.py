@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
-from pavenoise.lab.flags import Floats
 from pavenoise.lab.tyre.case import MICROPHONE_PLACES, Case, PorousRoad, Resolution, tyre_case
 from pavenoise.lab.tyre.cost import MEMORY_LIMIT_GB
 from pavenoise.lab.tyre.materials import ASSUMPTIONS, Materials

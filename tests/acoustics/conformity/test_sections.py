@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pavenoise.acoustics.conformity.label import best_window
-from pavenoise.acoustics.conformity.sections import ConformitySettings, Segments, assess
+from pavenoise.acoustics.conformity.sections import ConformitySettings, CpxSegments, assess
 from pavenoise.core.errors import InputError
 
 ROUTE = {"road": "A1", "direction": "NB", "link": "", "lane": "", "provenance": "imported"}
@@ -35,7 +35,7 @@ def survey(starts_m=range(0, 500, 20), level_db=99.0, **others):
 
 def judged(cpx, *surfaces, **settings):
     table = pd.DataFrame(surfaces) if surfaces else pd.DataFrame([surface()]).iloc[:0]
-    return assess(Segments.from_table(cpx), table, ConformitySettings(**settings))
+    return assess(CpxSegments.from_table(cpx), table, ConformitySettings(**settings))
 
 
 def sections(rows):

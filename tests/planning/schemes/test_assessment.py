@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pavenoise.acoustics.ageing.forecast import fit_forecast
-from pavenoise.acoustics.corrections.methods import Evidence
+from pavenoise.acoustics.corrections.methods import CorrectionEvidence
 from pavenoise.core.errors import InputError, ReadOnlyError
 from pavenoise.planning.schemes.assessment import assess, by_life, by_method, conclusion, magnitude
 from pavenoise.planning.schemes.file import build_scheme, parse_scheme, scheme_document, scheme_text
@@ -20,7 +20,7 @@ from pavenoise.services.corrections.queensland import published_by_year
 from pavenoise.services.schemes import schemes
 from pavenoise.validation.ageing import published_lines, published_surveys
 
-EVIDENCE = Evidence(published_lines(), fit_forecast(published_surveys()), published_by_year())
+EVIDENCE = CorrectionEvidence(published_lines(), fit_forecast(published_surveys()), published_by_year())
 LINK = {"link": "A", "flow_18h": 10_000, "heavy_pct": 20, "speed_kmh": 100}
 OLD = {"link": "A", "surface": "HRA", "laid": 2020}
 NEW = {"link": "A", "scenario": "do-something", "surface": "generic", "laid": 2030}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from pavenoise.planning.priorities import benefit
-from pavenoise.planning.priorities.harm import Hearing, PeopleHarm, annoyed_curve, money_curve
+from pavenoise.planning.priorities.harm import PeopleHarm, ReceivedNoise, annoyed_curve, money_curve
 from pavenoise.planning.programme.grouping import scheme_numbers
 from pavenoise.propagation.crtn.levels import Roadside, crtn_levels
 from pavenoise.propagation.crtn.screening import emission_db, heard_energy
@@ -63,7 +63,7 @@ def village():
     heard = 10 ** random.uniform(4.5, 7.5, (40, 5)) * (random.random((40, 5)) < 0.6)
     heard[:, 0] += 1e6
     heard[:, 3] = 0
-    hearing = Hearing(sparse.csc_array(heard), np.ones(40), np.zeros(40, bool), random.random(40) < 0.5)
+    hearing = ReceivedNoise(sparse.csc_array(heard), np.ones(40), np.zeros(40, bool), random.random(40) < 0.5)
     baseline_db = random.uniform(-5, 0, (5, 1)) + 0.4 * np.arange(4)
     curves = [-6 + 0.45 * np.arange(10), -4 + 0.3 * np.arange(3)]
     return (

@@ -3,6 +3,7 @@
 import pytest
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.text import signed
 from pavenoise.figures.ageing.forecast import crossing_chart, forecast_chart
 from pavenoise.figures.ageing.trend import ageing_chart
 from pavenoise.services.ageing import forecast, relations
@@ -141,7 +142,7 @@ def test_sentences(example):
     assert wording.outlook_sentence(forecast.site_outlook(example, 2040, site_ids=["sudbury-1"])) == (
         "In 2040 Sudbury 1 has probably been resurfaced. It is estimated to be louder than −2.5 dB from new."
     )
-    assert [wording.signed(level) for level in (-3.25, 1.25, -0.04)] == ["−3.3", "+1.3", "0.0"]
+    assert [signed(level) for level in (-3.25, 1.25, -0.04)] == ["−3.3", "+1.3", "0.0"]
 
 
 def test_surveys_pair_with_what_was_measured_there_and_then(own):

@@ -3,7 +3,7 @@ import pytest
 
 from pavenoise.core.resources import published_table
 from pavenoise.services.conformity.verdicts import verdicts
-from pavenoise.services.example import trials as example_cpx
+from pavenoise.services.example import trials
 from pavenoise.services.measurement.surveys import sites, surveys
 from pavenoise.services.network import overview
 
@@ -30,12 +30,12 @@ def test_no_real_road_appears_to_fail(example):
     rows = verdicts(example)
     assert set(rows["provenance"]) == {"simulated"}
     assert set(rows.loc[rows["road"] == "A14", "verdict"]) == {"pass", "not assessed"}
-    assert {"fail", "incomplete"} < set(rows.loc[rows["road"] == example_cpx.FICTIONAL_ROAD, "verdict"])
+    assert {"fail", "incomplete"} < set(rows.loc[rows["road"] == trials.FICTIONAL_ROAD, "verdict"])
     assert len(example.read("surfaces", road="A14", label_speed_kmh=80)) == 9
 
 
 def test_the_generator_is_seeded():
-    pd.testing.assert_frame_equal(example_cpx.tables()["cpx"], example_cpx.tables()["cpx"])
+    pd.testing.assert_frame_equal(trials.tables()["cpx"], trials.tables()["cpx"])
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.figures.mixes import porous as charts
 from pavenoise.lab.mixes.absorption import THIRD_OCTAVES_HZ
 from pavenoise.services.mixes import porous
-from views.lab.mixes import grading as lab_grading
-from views.lab.mixes import tube as lab_tube
+from views.lab.mixes import grading, tube
 from views.lab.mixes.shared import controls_and_results, lab_table, show_flags, studies
 from views.lab.mixes.surfaces import Surfaces, surface_inputs
 
@@ -29,8 +28,8 @@ def render() -> None:
             "compare": ("Compare mixes", partial(_beside_surfaces, _compare)),
             "map": ("Choose a thickness", partial(_beside_surfaces, _design)),
             "clogging": ("Clogging", partial(_beside_surfaces, _clogging)),
-            "grading": ("Sieve analysis", lab_grading.render),
-            "tube": ("Impedance tube", lab_tube.render),
+            "grading": ("Sieve analysis", grading.render),
+            "tube": ("Impedance tube", tube.render),
         },
     )
 

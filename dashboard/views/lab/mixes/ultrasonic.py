@@ -10,7 +10,7 @@ from pavenoise.figures.mixes import ultrasonic as charts
 from pavenoise.lab.mixes import ultrasonic
 from pavenoise.services.mixes import ultrasonic as pulse
 from pavenoise.services.mixes.uploads import read_specimens
-from views.lab.mixes import mix as lab_mix
+from views.lab.mixes import mix
 from views.lab.mixes.shared import (
     controls_and_results,
     lab_table,
@@ -33,7 +33,7 @@ def render() -> None:
         "pulse",
         {
             "core": ("Measured core", _core),
-            "mix": ("Mix design", lab_mix.render),
+            "mix": ("Mix design", mix.render),
             "specimens": ("Published specimens", _specimens),
         },
     )

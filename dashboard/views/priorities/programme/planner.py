@@ -6,6 +6,7 @@ import streamlit as st
 from parts import links
 from parts.text import guarded, literal
 from pavenoise.core.errors import InputError
+from pavenoise.core.ranges import require
 from pavenoise.planning.priorities.options import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -13,16 +14,15 @@ from pavenoise.planning.priorities.options import (
     MAX_POUNDS,
     MAX_YEARS,
     Plan,
-    check_within,
     forced_from,
 )
-from pavenoise.services.priorities.appraisal import latest_year
-from pavenoise.services.priorities.evidence import evidence
+from pavenoise.services.priorities.appraisal import latest_evidence_year
+from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.programme import planning
 from pavenoise.services.programme.files import save_programme, saved_names
 from pavenoise.services.programme.planning import Programme
 from pavenoise.store.workspace import Workspace
-from views.priorities.programme import result as programme_result
+from views.priorities.programme import result
 from views.priorities.settings import Scope, edit_table, restore
 
 FORCE, EXCLUDE, YEAR_BUDGET = "force", "exclude", "budget-in"
@@ -31,7 +31,7 @@ _number = st.column_config.NumberColumn
 
 
 def show(ws: Workspace, scope: Scope) -> None:
-    if evidence(ws, scope.simulated, latest_year(ws, scope.simulated)).sections.empty:
+    if section_evidence(ws, scope.simulated, latest_evidence_year(ws, scope.simulated)).sections.empty:
         st.info("Nothing to plan yet. On the Data page, import **survey sites** or **laid surfaces**.")
         return
     top = st.container()
@@ -78,9 +78,9 @@ def show(ws: Workspace, scope: Scope) -> None:
         plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads, min_age)
         with st.spinner("Finding the best programme"):
             programme = planning.plan_programme(ws, plan, scope.valuation, scope.simulated)
-        programme_result.answer(programme)
+        result.answer(programme)
     if programme:
-        programme_result.show(ws, programme, live=True, actions=lambda: _save(ws, programme))
+        result.show(ws, programme, live=True, actions=lambda: _save(ws, programme))
 
 
 def _year_budgets() -> dict[int, float]:
@@ -88,7 +88,7 @@ def _year_budgets() -> dict[int, float]:
         pairs = [text.split("=") for text in links.get(YEAR_BUDGET)]
         budgets = {int(year): float(pounds) for year, pounds in pairs}
         for pounds in budgets.values():
-            check_within("A budget", pounds, 0, MAX_POUNDS)
+            require("A budget", pounds, 0, MAX_POUNDS)
     except ValueError:
         links.reject(YEAR_BUDGET, links.get(YEAR_BUDGET))
         return {}

@@ -10,8 +10,7 @@ from pavenoise.figures.programme import comparison_chart
 from pavenoise.services.programme import files
 from pavenoise.services.programme.planning import Programme
 from pavenoise.store.workspace import Workspace
-from views.priorities.programme import planner as programme_planner
-from views.priorities.programme import result as programme_result
+from views.priorities.programme import planner, result
 
 MAX_COMPARED = 7
 
@@ -28,18 +27,18 @@ def show(ws: Workspace) -> None:
     if len(chosen) > MAX_COMPARED:
         st.caption(f"The first {MAX_COMPARED} are compared.")
     if len(programmes) == 1:
-        programme_result.answer(programmes[0])
+        result.answer(programmes[0])
         st.caption(
             "As it was saved: later imports, and the choices at the top of this page, do not change it."
         )
-        programme_result.show(ws, programmes[0], live=False, actions=lambda: _actions(ws, programmes[0]))
+        result.show(ws, programmes[0], live=False, actions=lambda: _actions(ws, programmes[0]))
     elif programmes:
         _compare(programmes)
 
 
 def _compare(programmes: list[Programme]) -> None:
     headline(files.comparison_headline(programmes))
-    show_table(files.comparison(programmes), "programmes", column_config=programme_result.TITLES)
+    show_table(files.comparison(programmes), "programmes", column_config=result.TITLES)
     show_chart(comparison_chart(programmes), "comparison", alt="Each programme's outcome, year by year")
     if len(programmes) == 2:
         changed = files.differences(*programmes)
@@ -53,7 +52,7 @@ def _compare(programmes: list[Programme]) -> None:
 
 def _actions(ws: Workspace, programme: Programme) -> None:
     with st.container(horizontal=True):
-        st.button("Plan it again on today's data", on_click=programme_planner.reopen, args=(programme,))
+        st.button("Plan it again on today's data", on_click=planner.reopen, args=(programme,))
         deleting = ws.may_edit and st.button("Delete it", help="Undo, on the Data page, brings it back.")
     if deleting:
         with guarded():

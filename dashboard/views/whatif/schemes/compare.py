@@ -8,10 +8,10 @@ from parts import links
 from parts.charts import show_chart
 from parts.sites import titled_table
 from parts.text import caption, caution, headline
+from pavenoise.core.text import counted, signed
 from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.figures.schemes import bands_chart
 from pavenoise.services.schemes import schemes
-from pavenoise.wording.ageing import counted, signed
 from pavenoise.wording.schemes import SUMMARY
 from views.whatif.schemes.results import chosen_scheme, scheme_choices
 

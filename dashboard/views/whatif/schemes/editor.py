@@ -9,6 +9,7 @@ import streamlit as st
 
 from parts import links
 from parts.text import guarded, literal
+from pavenoise.core.dates import this_year
 from pavenoise.core.errors import InputError
 from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.planning.schemes.file import (
@@ -18,7 +19,7 @@ from pavenoise.planning.schemes.file import (
     scheme_text,
     table_records,
 )
-from pavenoise.planning.schemes.tables import BOTH, MAX_TEXT, SCENARIOS, TABLES, Column, Scheme
+from pavenoise.planning.schemes.tables import BOTH, MAX_TEXT, SCENARIOS, TABLES, Scheme, SchemeColumn
 from pavenoise.services.corrections.whatif import evidence
 from pavenoise.services.schemes import schemes
 from pavenoise.store.workspace import Workspace
@@ -43,8 +44,8 @@ class Draft:
 
 
 def draft() -> Draft | None:
-    found: Draft | None = st.session_state.get("scheme-draft")
-    return found
+    kept: Draft | None = st.session_state.get("scheme-draft")
+    return kept
 
 
 def show(name: str, new_draft: Draft | None) -> None:
@@ -72,7 +73,7 @@ def save(ws: Workspace, scheme: Scheme, origin: str) -> None:
 
 def new(ws: Workspace) -> None:
     surfaces = evidence(ws).surfaces()
-    year = pd.Timestamp.now().year
+    year = this_year()
     with st.form("scheme-new"):
         st.write(
             "Start with one road and one row of houses. Add more links and receivers afterwards, under Edit."
@@ -155,7 +156,7 @@ def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
                 adopt(ws, build_scheme(document), origin)
 
 
-def _column(column: Column) -> Any:
+def _column(column: SchemeColumn) -> Any:
     shared: dict[str, Any] = {"label": column.title, "help": column.help, "default": column.default}
     if column.kind == "scenario":
         return st.column_config.SelectboxColumn(options=[BOTH, *SCENARIOS], required=True, **shared)

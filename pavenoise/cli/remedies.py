@@ -1,0 +1,18 @@
+"""Each choice that can mend a refusal, as the flag or command that makes it."""
+
+from pavenoise.core.remedies import Choice
+
+FLAGS = {
+    Choice.COLUMN: "Choose with --map {field}=COLUMN.",
+    Choice.COLUMN_OR_VALUE: (
+        "Name the column with --map FIELD=COLUMN, or give one value with --set FIELD=VALUE."
+    ),
+    Choice.CRS: "Name the system with --crs {examples}.",
+    Choice.ENCODING: "Or use --encoding.",
+    Choice.DECIMAL_MARK: "Or name the decimal mark with --decimal.",
+    Choice.MONTH_FIRST: "If that is wrong, use --month-first.",
+    Choice.REPLACE: "Or use --replace to take the file's values.",
+    Choice.WORKSPACE: "Or name another file with --db.",
+    Choice.LIST_RECORDS: "`pavenoise export {kind}` lists them.",
+    Choice.LIST_BREAKS: "See `pavenoise routes --breaks`.",
+}

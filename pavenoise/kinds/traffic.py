@@ -1,0 +1,112 @@
+"""Traffic counts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pavenoise.ingest import places
+from pavenoise.ingest.fields import Field, Kind
+from pavenoise.ingest.table import Checked
+from pavenoise.kinds import common
+from pavenoise.kinds.common import needed, number
+
+
+def traffic_rows(table: Checked) -> None:
+    if "heavy_pct" in table.frame:
+        shares = table.numbers("heavy_pct")[table.has("heavy_pct")]
+        header = table.columns.get("heavy_pct")
+        is_bare = header and "provenance" not in table.frame and "fraction" not in header.lower()
+        if is_bare and 0 < shares.max(initial=0) < 1:
+            table.reject(
+                ~table.sheet.cells[header].str.contains("%"),
+                "heavy_pct",
+                "Every share is under 1, as when a spreadsheet holds 18 % as 0.18. "
+                "Write 18, put (fraction) in the header, or write 0.18% if that is meant.",
+            )
+    if "hgvs" in table.frame:
+        heavies = table.numbers("hgvs") + np.nan_to_num(table.numbers("buses"))
+        table.reject(
+            heavies > table.numbers("aadt"),
+            "hgvs",
+            "There are more heavy vehicles than vehicles. Check both.",
+        )
+        counted = (100 * heavies / np.maximum(table.numbers("aadt"), 1)).round(6)
+        table.frame["heavy_pct"] = np.where(table.has("heavy_pct"), table.numbers("heavy_pct"), counted)
+        table.notes.append(
+            f"The heavy share is HGVs{' and buses' * ('buses' in table.frame)} over all vehicles."
+        )
+    table.reject(~table.has("heavy_pct"), "heavy_pct", "The share of heavy vehicles is missing. Fill it in.")
+    table.reject(table.numbers("year") % 1 > 0, "year", "The year is not a whole number. Write it like 2023.")
+    table.reject(
+        ~table.has("section_id") & ~table.has("lat", "lon"),
+        "lat",
+        "The count has no place. Give a position or a section_id.",
+    )
+
+
+KIND = Kind(
+    "traffic",
+    "Traffic counts",
+    (
+        needed(common.ROAD),
+        replace(
+            number("year", "", 1950, 2100, "The year counted", "2023", "count year, aadf year"),
+            required=True,
+            whole=True,
+        ),
+        needed(
+            number(
+                "aadt",
+                "a day",
+                0,
+                500_000,
+                "Annual average daily flow",
+                "45000",
+                "aadf, all motor vehicles, daily flow, flow, total vehicles",
+            )
+        ),
+        number(
+            "heavy_pct",
+            "%",
+            0,
+            100,
+            "Share of heavy vehicles",
+            "18",
+            "hgv pct, pct hgv, pct heavy, percent heavy, percent hgv, hgv percent, hgv percentage, "
+            "heavy percentage, hgv share, hdv pct",
+        ),
+        *common.unstored(
+            number(
+                "hgvs",
+                "a day",
+                0,
+                500_000,
+                "Heavy goods vehicles a day, instead of the share",
+                "",
+                "all hgvs, hgv count, hgv flow",
+            ),
+            number(
+                "buses",
+                "a day",
+                0,
+                500_000,
+                "Buses and coaches a day, counted with them",
+                "",
+                "buses and coaches",
+            ),
+            usual=False,
+        ),
+        Field(
+            "section_id",
+            "text",
+            "The network section, instead of a position",
+            synonyms="sect label, section",
+        ),
+        Field("count_point_id", "text", "The count point", synonyms="count point, cp"),
+        *common.POSITION,
+    ),
+    ("heavy_pct | hgvs", f"section_id | {common.A_POSITION}"),
+    (places.optional_position, traffic_rows),
+    key="road year section_id lat lon",
+    stored_last=("count_point_id",),
+)

@@ -1,4 +1,4 @@
-"""The checks as the page docs/validation.md."""
+"""The checks as the page docs/methods/validation.md."""
 
 import math
 
@@ -7,7 +7,7 @@ import pandas as pd
 _INTRODUCTION = """# Validation
 
 Each row recomputes a published or closed-form value with the product's own code. This page is written by
-`pavenoise validate --markdown docs/validation.md`; a test fails if it is out of date.
+`pavenoise validate --markdown docs/methods/validation.md`; a test fails if it is out of date.
 """
 
 

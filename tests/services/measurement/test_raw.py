@@ -1,4 +1,4 @@
-"""Raw measurements. Expected values are closed forms of the formulas in docs/surveys.md."""
+"""Raw measurements. Expected values are closed forms of the formulas in docs/methods/surveys.md."""
 
 from math import log10
 

@@ -1,4 +1,4 @@
-"""From LA10,18h to Lden and Lnight, and on to the share of people annoyed or woken."""
+"""From LA10,18h to Lden and Lnight in dB(A), and on to the share of people annoyed or woken (WHO 2018)."""
 
 from dataclasses import dataclass
 
@@ -29,24 +29,24 @@ DEFAULT_HEALTH = HealthSettings()
 def lden_db(
     la10_db: ArrayLike, motorway: ArrayLike = False, settings: HealthSettings = DEFAULT_HEALTH
 ) -> Floats:
-    """Day-evening-night level from the free-field LA10,18h of all segments together."""
+    """0.90·L + 9.69 by a motorway, else 0.92·L + 4.20. L is the free-field LA10,18h of all segments."""
     return _convert(la10_db, motorway, settings.lden_motorway, settings.lden_other)
 
 
 def lnight_db(
     la10_db: ArrayLike, motorway: ArrayLike = False, settings: HealthSettings = DEFAULT_HEALTH
 ) -> Floats:
-    """Night level from the free-field LA10,18h of all segments together."""
+    """0.87·L + 4.24 by a motorway, else 0.90·L − 3.77. L is the free-field LA10,18h of all segments."""
     return _convert(la10_db, motorway, settings.lnight_motorway, settings.lnight_other)
 
 
 def highly_annoyed_pct(lden_db: ArrayLike, settings: HealthSettings = DEFAULT_HEALTH) -> Floats:
-    """Percentage of people highly annoyed by road noise (WHO 2018)."""
+    """78.927 − 3.1162·Lden + 0.0342·Lden², for road noise; 0 below 45.6 dB, and at most 100."""
     return _response_pct(lden_db, settings.annoyed, settings.annoyed_from_db)
 
 
 def highly_sleep_disturbed_pct(lnight_db: ArrayLike, settings: HealthSettings = DEFAULT_HEALTH) -> Floats:
-    """Percentage of people highly sleep-disturbed by road noise (WHO 2018)."""
+    """19.4312 − 0.9336·Lnight + 0.0126·Lnight², for road noise; 0 below 40 dB, and at most 100."""
     return _response_pct(lnight_db, settings.sleep_disturbed, settings.sleep_disturbed_from_db)
 
 

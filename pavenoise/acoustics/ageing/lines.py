@@ -21,7 +21,7 @@ CERTIFICATION_DB = {"HAPAS": -2.5, "recommended": -3.5, "whole life": -4.1}
 
 
 def equation_6_1(years_since: ArrayLike, rsi_db: ArrayLike = GENERIC_RSI_DB) -> Floats:
-    """The correction in dB, years after laying or, given an RSI, after its measurement."""
+    """RSI + 0.45·years in dB, since laying or a given RSI's survey. For low-noise surfaces to age 10."""
     return floats(rsi_db) + AGEING_DB_PER_YEAR * floats(years_since)
 
 
@@ -56,7 +56,7 @@ class Line:
 
 
 def fit_line(x: ArrayLike, y: ArrayLike) -> Line | None:
-    """The line through the points, or None unless they lie at two or more values of x."""
+    """Ordinary least squares of y on x, or None unless the points lie at two or more values of x."""
     x, y = floats(x), floats(y)
     if len(x) < 2 or np.ptp(x) == 0:
         return None

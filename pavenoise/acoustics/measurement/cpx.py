@@ -68,9 +68,10 @@ class CpxSettings:
 
 
 def corrections(runs: pd.DataFrame, settings: CpxSettings) -> pd.DataFrame:
-    """Each row's four corrections and ``corrected_db``. One whose reading is missing is zero.
+    """Each row's four corrections in dB and ``corrected_db``. One whose reading is missing is zero.
 
-    ``runs`` has the columns of a raw run, and its ``pavement``.
+    L = measured + device − B·lg(v/v_ref) − γ·(air °C − 20) − β·(Shore A hardness − 66), for v within 15 % of
+    v_ref by default. ``runs`` has the columns of a raw run, and its ``pavement``.
     """
 
     def coefficient(stated: float | None, usual: pd.Series) -> Floats:

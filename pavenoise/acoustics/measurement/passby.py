@@ -1,4 +1,7 @@
-"""Statistical pass-by: RSI (PPR485 section 2.1) and SPBI (ISO 11819-1:1997, second-hand)."""
+"""Statistical pass-by: RSI (PPR485 section 2.1) and SPBI (ISO 11819-1:1997, second-hand).
+
+Levels are each class's LAmax in dB(A) at its reference speed, on a dry road at 5 to 50 °C, air 5 to 30 °C.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -52,12 +55,12 @@ DEFAULTS = PassbySettings()
 
 
 def temperature_correction_db(air_c: ArrayLike, surface_c: ArrayLike) -> Floats:
-    """What to add, once, to the light vehicles' level. Zero unless both temperatures are known."""
+    """0.03·((0.7·surface + air)/2 − 20), added once to the light vehicles' level. 0 unless both are known."""
     return np.nan_to_num(0.03 * ((0.7 * floats(surface_c) + floats(air_c)) / 2 - 20))
 
 
 def rsi(light_db: ArrayLike, heavy2_db: ArrayLike, heavy3_db: ArrayLike, speed_class: str = "high") -> Floats:
-    """Road Surface Influence in dB, for a high or medium speed road. It has no low-speed form: NaN."""
+    """Road Surface Influence in dB: 10 lg Σ w·10^(L/10) − 95.9 (high speed) or 92.3 (medium). Low is NaN."""
     weights, reference_db = _RSI.get(speed_class, ((1, 1, 1), np.nan))
     levels = (light_db, heavy2_db, heavy3_db)
     return decibels(sum(w * energy(level) for w, level in zip(weights, levels, strict=True))) - reference_db
@@ -70,7 +73,7 @@ def spbi(
     speed_class: str = "high",
     settings: PassbySettings = DEFAULTS,
 ) -> Floats:
-    """The Statistical Pass-By Index in dB, from levels that it first rounds to 0.1 dB."""
+    """Statistical Pass-By Index in dB: 10 lg Σ W·(v_light/v)·10^(L/10), each L first rounded to 0.1 dB."""
     speeds = settings.spbi_speeds_kmh[speed_class]
     terms = zip(settings.spbi_weights[speed_class], speeds, (light_db, heavy2_db, heavy3_db), strict=True)
     return decibels(sum(w * speeds[0] / speed * energy(round_tenth(level)) for w, speed, level in terms))
@@ -116,7 +119,7 @@ class PassbySurvey:
 
 
 def reduce_log(log: pd.DataFrame, speed_class: str = "", settings: PassbySettings = DEFAULTS) -> PassbySurvey:
-    """Fit each vehicle class, and read the fits at the reference speeds.
+    """Fit LAmax = a + b·lg(speed) to each vehicle class, and read the fits at the reference speeds.
 
     Without ``speed_class``, the one whose reference speed is nearest the light vehicles' mean is taken.
     A survey that breaks a rule is flagged, not dropped.

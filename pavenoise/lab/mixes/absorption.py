@@ -1,6 +1,6 @@
 """Normal-incidence absorption of porous asphalt on a rigid base (Park and Iwai, after Hamet).
 
-Time runs as exp(+iωt). Equation numbers are the paper's.
+Time runs as exp(+iωt). Equation numbers are the paper's. Porosity Ω is a fraction, and e is thickness.
 """
 
 from collections.abc import Sequence
@@ -94,19 +94,19 @@ def _require_regression_range(porosity: float) -> None:
 
 
 def resistance_from_porosity(porosity: float) -> float:
-    """Equation 5, in N·s/m⁴. The paper prints kN·s/m⁴, which its own Table 1 contradicts."""
+    """Equation 5: 51.20·Ω^−2.944 N·s/m⁴, Ω 0.10 to 0.31. The paper prints kN·s/m⁴, against its Table 1."""
     _require_regression_range(porosity)
     return float(51.20 * porosity**-2.944)
 
 
 def shape_factor_from_porosity(porosity: float) -> float:
-    """Equation 7."""
+    """Equation 7: K = 2.077·10^(0.02863/(Ω − 0.07)), without unit, for Ω from 0.10 to 0.31."""
     _require_regression_range(porosity)
     return float(2.077 * 10 ** (0.02863 / (porosity - 0.07)))
 
 
 def shape_factor_from_peak(peak_hz: float, thickness_m: float, order: int = 0, air: Air = PAPER_AIR) -> float:
-    """Equation 6, from a measured absorption peak. The lowest peak has order 0."""
+    """Equation 6: K = ((2n + 1)·c/(4·f·e))², from a measured absorption peak. The lowest has order n = 0."""
     require("The peak frequency", peak_hz, *FREQUENCY_RANGE_HZ, "Hz")
     require("Thickness", thickness_m * 1000, *THICKNESS_RANGE_MM, "mm")
     require("The order of the peak", order, 0, 20)
@@ -166,11 +166,11 @@ def layered_impedance(frequency_hz: ArrayLike, layers: Sequence[Layer], air: Air
 
 
 def surface_impedance(frequency_hz: ArrayLike, porosity: float, thickness_m: float) -> Complexes:
-    """Surface impedance in Pa·s/m of one layer, from its porosity (0.10 to 0.31) and thickness."""
+    """Z = W·coth(γe) in Pa·s/m of one layer, from its porosity (0.10 to 0.31) and thickness."""
     return layered_impedance(frequency_hz, [porous_layer(porosity, thickness_m)])
 
 
 def absorption(frequency_hz: ArrayLike, layers: Sequence[Layer], air: Air = PAPER_AIR) -> Floats:
-    """Equation 1, as 4·Re(z)/|z + 1|², which keeps its digits where little is absorbed."""
+    """Equation 1, from 0 to 1, as 4·Re(z)/|z + 1|² with z = Z/ρc, which keeps its digits near 0."""
     relative = layered_impedance(frequency_hz, layers, air) / air.impedance_pa_s_m
     return np.asarray(4 * relative.real / np.abs(relative + 1) ** 2, dtype=np.float64)

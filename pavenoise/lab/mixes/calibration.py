@@ -1,4 +1,4 @@
-"""Regressions on measured specimens: resistivity against voids, and a predictor of pulse velocity."""
+"""Regressions on Biligiri and Kaloush's specimens: resistivity against voids, and pulse velocity."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ INTERVAL_QUANTILES = (0.05, 0.95)
 
 
 def mean_error_pct(predicted: ArrayLike, measured: ArrayLike) -> float:
+    """100·mean|predicted/measured − 1|."""
     return float(100 * np.mean(np.abs(np.asarray(predicted) / np.asarray(measured) - 1)))
 
 
@@ -59,7 +60,7 @@ def left_out_predictions(specimens: pd.DataFrame, target: ArrayLike, terms: Sequ
 
 @dataclass(frozen=True)
 class VelocityPredictor:
-    """Time per metre as a straight line in voids and binder."""
+    """Time in µs/m = a + b·voids % + c·binder %, valid within the specimens' ranges of both."""
 
     intercept_us_per_m: float
     per_voids_pct: float

@@ -83,7 +83,7 @@ class GradingEstimate:
 
 
 def particle_distribution_index(grading: Grading, top_sieve_mm: float) -> float:
-    """Equation 10, with ``top_sieve_mm`` as its A′."""
+    """Equation 10: lg(5/0.075)/lg(A′/5)·(P(0.075) + P(5))/(P(A′) − P(5)); P is % passing, A′ top sieve."""
     require("The top sieve", top_sieve_mm, *SIEVE_RANGE_MM, "mm")
     top, middle, fine = (grading.passing_at(size) for size in (top_sieve_mm, COARSE_FROM_MM, FINE_FROM_MM))
     if top <= middle:
@@ -131,7 +131,11 @@ def _interpolation_flags(grading: Grading, top_mm: float, porosity: float) -> li
 
 
 def estimate_from_grading(grading: Grading, top_sieve_mm: float | None = None) -> GradingEstimate:
-    """Equations 11, 12 and 17. Porosity falls as the index rises; the paper's prose says the reverse."""
+    """Equations 11, 12 and 17. Porosity falls as the index rises; the paper's prose says the reverse.
+
+    Ω % = 32.188 − 13.847·PDI and Rs = 102.4·exp(3.808·PDI) N·s/m⁴, for Ω from 10 to 31 %.
+    Mean α = −0.297·PDI² + 0.459·PDI + 0.240, ±15 %, for Ω up to 25 % and stone up to 13 mm.
+    """
     own_top_mm, flags = _top_sieve(grading)
     top_mm, flags = (own_top_mm, flags) if top_sieve_mm is None else (top_sieve_mm, [])
     pdi = particle_distribution_index(grading, top_mm)

@@ -38,7 +38,7 @@ class Peak(NamedTuple):
 
 
 def first_peak(layers: Sequence[Layer], air: Air = PAPER_AIR) -> Peak | None:
-    """The lowest maximum of absorption, or None if the layers are too resistive or thin to have one."""
+    """The lowest maximum of absorption from 5 Hz to 20 kHz; None if the layers are too resistive or thin."""
     falling = np.flatnonzero(np.diff(absorption(_PEAK_SEARCH_HZ, layers, air)) < 0)
     if not falling.size or falling[0] == 0:
         return None

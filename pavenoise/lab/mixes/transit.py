@@ -48,6 +48,7 @@ def times_us_per_m(components: Mapping[str, Component]) -> dict[str, float]:
 
 
 def velocity_m_s(components: Mapping[str, Component]) -> float:
+    """1/(aggregate's area·Σ volume fraction/(area·velocity)), over the components of the paper's Table 1."""
     return 1e6 / sum(times_us_per_m(components).values())
 
 

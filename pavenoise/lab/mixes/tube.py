@@ -48,7 +48,7 @@ class TubeFit:
 def fit_tube_spectrum(
     frequency_hz: ArrayLike, alpha: ArrayLike, porosity: float, thickness_m: float, air: Air = PAPER_AIR
 ) -> TubeFit:
-    """Least squares on absorption, for one layer of known porosity and thickness."""
+    """Least squares of Park and Iwai's model on 6 or more frequencies, for one layer on a sealed base."""
     frequencies, measured = _checked(frequency_hz, alpha)
 
     def layer_at(logs: Floats) -> Layer:

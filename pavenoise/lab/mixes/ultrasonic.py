@@ -22,7 +22,7 @@ TYPICAL_EFR_CGS_RAYLS = {
 
 
 def effective_flow_resistivity(density_kg_m3: float, velocity_m_s: float) -> float:
-    """The paper's EFR in cgs rayls, as its Tables 3 and 4 compute it.
+    """The paper's EFR in cgs rayls, as its Tables 3 and 4 compute it: 0.98·density in g/cm³·velocity in m/s.
 
     It is about a hundredth of the impedance in those units, and is no airflow resistance.
     """
@@ -67,12 +67,12 @@ class Core:
 
     @property
     def modulus_unconfined_gpa(self) -> float:
-        """Equation 2: the core is free to swell sideways."""
+        """Equation 2, E = ρv²: the core is free to swell sideways."""
         return self.density_kg_m3 * self.velocity_m_s**2 / 1e9
 
     @property
     def modulus_confined_gpa(self) -> float:
-        """Equation 1: it is not."""
+        """Equation 1, E = ρv²·(1 + μ)(1 − 2μ)/(1 − μ): it is not."""
         ratio = self.poisson_ratio
         return self.modulus_unconfined_gpa * (1 + ratio) * (1 - 2 * ratio) / (1 - ratio)
 

@@ -89,6 +89,7 @@ class Volumes:
 
 
 def volumes_of(mix: MixDesign) -> Volumes:
+    """Air is 100·(1 − Gmb/Gmm), up to 35 %; stone is Gmb·(100 − Pb)/Gsb; bitumen is what rubber leaves."""
     aggregate = mix.bulk_gravity * (100 - mix.binder_pct) / mix.aggregate_gravity
     rubber = mix.bulk_gravity * mix.binder_pct * mix.rubber_pct / 100 / mix.rubber_gravity
     bitumen = 100 - mix.air_voids_pct - aggregate - rubber
@@ -117,6 +118,7 @@ def absorbed_binder_pct(mix: MixDesign) -> float:
 
 
 def aggregate_area_m2_kg(grading: Grading, factors: Sequence[float] = AREA_FACTORS_M2_KG) -> float:
+    """0.41 + Σ factor·fraction passing, by default, on sieves that must span 4.75 to 0.075 mm."""
     if len(factors) != len(AREA_FACTORS_M2_KG):
         raise InputError(f"Give {len(AREA_FACTORS_M2_KG)} surface area factors, not {len(factors)}.")
     require("A surface area factor", factors, 0.01, 500, "m²/kg")
@@ -125,7 +127,7 @@ def aggregate_area_m2_kg(grading: Grading, factors: Sequence[float] = AREA_FACTO
 
 
 def film_thickness_um(mix: MixDesign, area_m2_kg: float) -> float:
-    """The binder outside the stones, rubber included, spread evenly over them."""
+    """The binder outside the stones, rubber included, spread evenly: its volume over their area."""
     volumes = volumes_of(mix)
     stone_kg_m3 = 10 * mix.bulk_gravity * (100 - mix.binder_pct)
     return 1e6 * (volumes.bitumen_pct + volumes.rubber_pct) / 100 / (area_m2_kg * stone_kg_m3)

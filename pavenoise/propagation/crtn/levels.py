@@ -67,9 +67,9 @@ class Roadside:
 
 
 def crtn_levels(roadside: Roadside, hours: int = 18, settings: CrtnSettings = DEFAULT_CRTN) -> pd.DataFrame:
-    """LA10 over 1 or 18 hours: each of `TERMS`, their sum `la10_db`, the speed used and any `flags`.
+    """LA10 in dB(A) over 1 or 18 hours: each of `TERMS`, their sum `la10_db`, the speed used and any `flags`.
 
-    Input that the method cannot take is refused; input where it is doubtful is flagged.
+    Input beyond `LIMITS` is refused. Very low flow, and speed or distance beyond `settings`, is flagged.
     """
     given = asdict(roadside)
     arrays = np.broadcast_arrays(*(np.atleast_1d(np.asarray(v, dtype=float)) for v in given.values()))
@@ -84,7 +84,7 @@ def crtn_levels(roadside: Roadside, hours: int = 18, settings: CrtnSettings = DE
 def with_texture(
     roadside: Roadside, texture_mm: float, concrete: bool, settings: CrtnSettings = DEFAULT_CRTN
 ) -> Roadside:
-    """`roadside` with the surface correction that CRTN gives for a texture depth."""
+    """`roadside` with the surface correction that CRTN gives for a texture depth of 0.1 to 10 mm."""
     require("texture_mm", texture_mm, 0.1, 10)
     speed_kmh = running_speed_kmh(
         roadside.speed_kmh, roadside.heavy_pct, roadside.gradient_pct, roadside.speed_estimated

@@ -1,8 +1,8 @@
-"""The terms of Calculation of Road Traffic Noise (CRTN, 1988), arrays in and out.
+"""The terms of Calculation of Road Traffic Noise (CRTN, 1988) in dB(A), arrays in and out.
 
-Every formula is second-hand: taken from other implementations, not from the memorandum.
-Distances are from the nearside carriageway edge and heights are above flat ground. These
-functions check nothing; `crtn_levels.crtn_levels` adds them up and guards their ranges.
+Every formula is second-hand: taken from other implementations, not from the memorandum. V is km/h, p % heavy
+and G % gradient. The distance d is from the nearside carriageway edge, d′ is the slant distance, and heights
+are above flat ground, all in metres. These functions check nothing; `levels.crtn_levels` guards their ranges.
 """
 
 from dataclasses import dataclass
@@ -46,24 +46,24 @@ DEFAULT_CRTN = CrtnSettings()
 
 
 def basic_db(flow: ArrayLike, hours: int = 18) -> Floats:
-    """Basic level for the vehicles of one hour (`hours=1`) or of 06:00 to 24:00 (`hours=18`)."""
+    """42.2 + 10 lg q for the vehicles of one hour, or 29.1 + 10 lg Q for those of 06:00 to 24:00."""
     return floats(_BASIC_DB[hours] + 10 * np.log10(floats(flow)))
 
 
 def speed_heavies_db(speed_kmh: ArrayLike, heavy_pct: ArrayLike) -> Floats:
-    """Correction for mean speed and the percentage of heavy vehicles."""
+    """33 lg(V + 40 + 500/V) + 10 lg(1 + 5p/V) − 68.8, for a mean speed of 20 to 130 km/h."""
     speed = floats(speed_kmh)
     heavies = 10 * np.log10(1 + 5 * floats(heavy_pct) / speed)
     return floats(33 * np.log10(speed + 40 + 500 / speed) + heavies - 68.8)
 
 
 def gradient_db(gradient_pct: ArrayLike, settings: CrtnSettings = DEFAULT_CRTN) -> Floats:
-    """Correction for the extra noise of climbing."""
+    """The extra noise of climbing: 0.3·G by default."""
     return settings.gradient_db_per_pct * floats(gradient_pct)
 
 
 def gradient_speed_loss_kmh(gradient_pct: ArrayLike, heavy_pct: ArrayLike) -> Floats:
-    """How much a gradient lowers a speed that was estimated rather than measured."""
+    """(0.73 + (2.3 − 1.15·p/100)·p/100)·G, taken from a speed that was estimated rather than measured."""
     share = floats(heavy_pct) / 100
     return (0.73 + (2.3 - 1.15 * share) * share) * floats(gradient_pct)
 
@@ -74,7 +74,7 @@ def texture_surface_db(
     concrete: ArrayLike = False,
     settings: CrtnSettings = DEFAULT_CRTN,
 ) -> Floats:
-    """Correction for an impervious surface from its texture depth, where no RSI is known."""
+    """Impervious, by texture depth: 10 lg(20·TD + 60) − 20, concrete 10 lg(90·TD + 30) − 20; −1 if V < 75."""
     depth = floats(texture_mm)
     roughness = np.where(np.asarray(concrete, dtype=bool), 90 * depth + 30, 20 * depth + 60)
     fast = floats(speed_kmh) >= settings.high_speed_kmh
@@ -82,17 +82,20 @@ def texture_surface_db(
 
 
 def slant_distance_m(distance_m: ArrayLike, height_m: ArrayLike) -> Floats:
-    """Straight distance from the source line to the receiver."""
+    """d′ = √((d + 3.5)² + (height − 0.5)²), from the source line to the receiver."""
     return np.hypot(floats(distance_m) + SOURCE_INSET_M, floats(height_m) - SOURCE_HEIGHT_M)
 
 
 def distance_db(distance_m: ArrayLike, height_m: ArrayLike) -> Floats:
-    """Correction for spreading from a line source; valid from 4 m to about 300 m."""
+    """Spreading from a line source, −10 lg(d′/13.5); valid for d from 4 m to about 300 m."""
     return floats(-10 * np.log10(slant_distance_m(distance_m, height_m) / REFERENCE_DISTANCE_M))
 
 
 def ground_db(distance_m: ArrayLike, height_m: ArrayLike, soft_share: ArrayLike) -> Floats:
-    """Correction for absorbent ground; `soft_share` is the soft fraction of the path, 0 to 1."""
+    """Absorbent ground: 5.2·I·lg(max(6H − 1.5, 3)/(d + 3.5)) while the mean path height H < (d + 5)/6.
+
+    I is `soft_share`, the soft fraction of the path from 0 to 1, in steps of a quarter.
+    """
     distance = floats(distance_m)
     path_height_m = (floats(height_m) + SOURCE_HEIGHT_M) / 2
     cover = np.digitize(floats(soft_share), _SOFT_SHARE_STEPS) / 4
@@ -102,19 +105,19 @@ def ground_db(distance_m: ArrayLike, height_m: ArrayLike, soft_share: ArrayLike)
 
 
 def angle_db(angle_deg: ArrayLike) -> Floats:
-    """Correction for the angle that the road fills as seen from the receiver."""
+    """10 lg(θ/180), where the road fills θ of the view, up to 180°."""
     return floats(10 * np.log10(floats(angle_deg) / 180))
 
 
 def opposite_facades_db(
     opposite_deg: ArrayLike, angle_deg: ArrayLike, settings: CrtnSettings = DEFAULT_CRTN
 ) -> Floats:
-    """Reflection from buildings across the road that fill `opposite_deg` of the view."""
+    """Reflection from buildings across the road that fill θ′ of its θ degrees: 1.5·θ′/θ by default."""
     return settings.opposite_facades_db * floats(opposite_deg) / floats(angle_deg)
 
 
 def low_flow_db(flow: ArrayLike, distance_m: ArrayLike, height_m: ArrayLike, hours: int = 18) -> Floats:
-    """Correction for light traffic close to the road; unreliable under a quarter of `LOW_FLOW`."""
+    """−16.6·lg(30/d′)·(lg C)² for d′ < 30 and C = flow/`LOW_FLOW` < 1; unreliable for C < 0.25."""
     share = floats(flow) / LOW_FLOW[hours]
     slant_m = slant_distance_m(distance_m, height_m)
     correction = -16.6 * np.log10(LOW_FLOW_REACH_M / slant_m) * np.log10(share) ** 2
@@ -137,7 +140,7 @@ def path_difference_m(
 
 
 def barrier_db(path_difference_m: ArrayLike) -> Floats:
-    """Screening by a barrier from the signed path difference; 0 where that is NaN (no barrier)."""
+    """A polynomial in lg|path difference|: −5 to −30 in shadow, −5 to 0 in sight, 0 for NaN (no barrier)."""
     detour = floats(path_difference_m)
     x = np.log10(np.maximum(np.abs(detour), 1e-9))
     shadow = np.select([x < -3, x > 1.2], [-5.0, -30.0], polyval(x, _SHADOW))

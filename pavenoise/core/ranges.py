@@ -16,9 +16,5 @@ def require(
     # The slack admits a limit that has been through a change of units.
     inside = (values >= low - 1e-12 * abs(low)) & (values <= high + 1e-12 * abs(high))
     if not inside.all():
-        # Years have no thousands separator.
-        low_text, high_text, given = (
-            f"{x:{',' * bool(abs(x) >= 1e4)}.10g}" for x in (low, high, values[~inside][0])
-        )
-        span = f"{low_text} to {high_text} {unit}".rstrip()
-        raise InputError(f"{what} must be from {span}, not {given}. {advice}".rstrip())
+        span = f"{low:.10g} to {high:.10g} {unit}".rstrip()
+        raise InputError(f"{what} must be from {span}, not {values[~inside][0]:.8g}. {advice}".rstrip())

@@ -54,7 +54,7 @@ def decibels_text(level_db: float) -> str:
 
 
 def sites_layer(sites: pd.DataFrame, colouring: str = "rsi") -> MapLayer:
-    """From ``workspace.surveys.sites``. A site with nothing to colour it by is hollow."""
+    """From ``services.measurement.surveys.sites``. A site with nothing to colour it by is hollow."""
     if colouring == "surface":
         names = sorted(set(sites["surface"]), key=surface_order)
         colours, known = sites["surface"].map(surface_colour), np.ones(len(sites), dtype=bool)
@@ -92,7 +92,7 @@ def _site_label(site: pd.Series) -> str:
 
 
 def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[str], title: str) -> MapLayer:
-    """From lengths with shapes, as ``workspace.lengths`` gives them."""
+    """From lengths with shapes, as ``services.network.lengths`` gives them."""
     labels = []
     for row, detail in zip(lengths.itertuples(), details, strict=True):
         route = Route(row.road, row.direction, row.link, row.simulated)

@@ -103,7 +103,7 @@ def comparison_chart(programmes: Sequence[Programme]) -> go.Figure:
 
 
 def budget_chart(programme: Programme, curve: pd.DataFrame) -> go.Figure:
-    """From `workspace.programme.budget_curve`."""
+    """From `budget_curve`."""
     figure, yearly = go.Figure(), curve["budget"] / len(programme.plan.years) / 1e6
     figure.add_scatter(x=yearly, y=curve["bound"], name="Upper bound", mode="lines", line={"color": PALE})
     for strategy, column in ((WORST_FIRST, "worst_first_benefit"), (OPTIMUM, "benefit")):
@@ -127,7 +127,7 @@ def budget_chart(programme: Programme, curve: pd.DataFrame) -> go.Figure:
 def programme_scene(
     programme: Programme, shapes: np.ndarray, under: Sequence[MapLayer] = (), year: int | None = None
 ) -> Scene:
-    """The works by year, or one year's. `shapes` are from `workspace.programme_files.work_shapes`."""
+    """The works by year, or one year's. `shapes` are from `work_shapes`."""
     years = programme.plan.years
     colours = dict(zip(years, sample_colorscale("Plasma", np.linspace(0, 0.88, len(years))), strict=True))
     works = programme.works if year is None else programme.works[programme.works["year"] == year]

@@ -11,7 +11,7 @@ from pavenoise.cli.remedies import FLAGS
 from pavenoise.core.remedies import Choice, worded
 from tests.samples import load
 
-UNPLACED = "lat,lon,homes,households\n52.1,-1.2,3,4\n"
+UNPLACED = "lat,lon,homes,Homes\n52.1,-1.2,3,4\n"
 
 
 def test_each_front_end_has_its_own_words(empty, write, cli):

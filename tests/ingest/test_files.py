@@ -164,7 +164,7 @@ def test_all_problems_are_listed_together_with_row_column_value_and_remedy():
     [
         (b"", "cpx", "empty"),
         (CLEAN.partition("\n")[0], "cpx", "no rows"),
-        (CLEAN.replace("cpx_db", "result"), "cpx", "--map"),
+        (CLEAN.replace("cpx_db", "result"), "cpx", r"Choices\(columns"),
         (CLEAN.replace("99.1", "99,1"), "cpx", "more cells than the header"),
         (UNTIDY["workbook"][:900], "cpx", "damaged"),
         (b"%PDF-1.7", "cpx", "not a table"),

@@ -1,7 +1,7 @@
 """Reads a user's table however it was saved. The content decides the format, not the file's name.
 
     for sheet in read_sheets(path_or_upload):
-        sheet.cells  # text, indexed by row number; see ingest.numbers for reading numbers from it
+        sheet.cells  # text, indexed by row number; ingest.parsing reads values from it
 
 To declare columns and have them matched, parsed and checked too, see ``ingest.checking.checked_table``.
 """

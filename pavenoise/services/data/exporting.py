@@ -21,7 +21,6 @@ from pavenoise.services.network.lengths import with_shapes
 from pavenoise.store.workspace import Workspace
 
 RAW_RUNS = "cpx-runs"
-EXPORT_KINDS = (*KINDS, RAW_RUNS)
 FORMATS = ("csv", "xlsx", "parquet", "json", "geojson", "gpkg")
 _RAW_READINGS = ("speed_kmh", "air_c", "hardness", "mic1_db", "mic2_db")
 

@@ -68,7 +68,7 @@ def delete_scheme(ws: Workspace, name: str) -> None:
 
 
 def scheme_model(ws: Workspace, scheme: Scheme) -> SchemeModel:
-    """For `assess`, `by_method` and `by_life` of `pavenoise.planning.scheme_assessment`."""
+    """For `assess`, `by_method` and `by_life` of `planning.schemes.assessment`."""
     return SchemeModel(scheme, evidence(ws))
 
 

@@ -74,8 +74,8 @@ def village():
 
 
 def annoyed(harm, correction_db):
-    la10_db = 10 * np.log10(harm.hearing.heard.toarray() @ 10 ** (correction_db / 10))
-    lden_db = np.where(harm.hearing.motorway, 0.9 * la10_db + 9.69, 0.92 * la10_db + 4.2)
+    la10_db = 10 * np.log10(harm.received.heard.toarray() @ 10 ** (correction_db / 10))
+    lden_db = np.where(harm.received.motorway, 0.9 * la10_db + 9.69, 0.92 * la10_db + 4.2)
     return harm.weight @ (78.927 - 3.1162 * lden_db + 0.0342 * lden_db**2) * 0.023
 
 

@@ -42,8 +42,8 @@ def test_trend_fits_the_chosen_sites(example, cli):
     [
         ("trend --site nowhere", 1, "no site nowhere"),
         ("trend --surface 20mm", 1, "no surveys of 20mm"),
-        ("forecast --year 99999", 1, "year is 99999"),
-        ("forecast --level nan", 1, "level is nan"),
+        ("forecast --year 99999", 1, "year must be from 1900 to 2200, not 99999"),
+        ("forecast --level nan", 1, "level must be from -20 to 20, not nan"),
         ("forecast --surface 10mm", 2, "--laid"),
         ("backtest --from 2030", 1, "choose another year"),
     ],

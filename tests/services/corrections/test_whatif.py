@@ -109,9 +109,17 @@ def test_crtn_gives_the_report_s_first_prediction(cli):
     [
         ("whatif --opening 2030 --surface 10mm --laid 2031", 1, "after the opening year"),
         ("whatif --opening 2030 --surface tarmac --laid 2020", 1, "not a known surface"),
-        ("whatif --opening 2030 --surface 10mm --laid 2020 --life 0", 1, "life_years is 0"),
+        (
+            "whatif --opening 2030 --surface 10mm --laid 2020 --life 0",
+            1,
+            "life_years must be from 1 to 100, not 0",
+        ),
         ("whatif --opening 2030 --surface 10mm --laid 2020 --rsi -5", 1, "give both"),
-        ("whatif --opening 2030 --surface 10mm --laid 2020 --rsi -5 --measured 2019", 1, "measured is 2019"),
+        (
+            "whatif --opening 2030 --surface 10mm --laid 2020 --rsi -5 --measured 2019",
+            1,
+            "measured must be from 2020 to 2200, not 2019",
+        ),
         ("whatif --opening 2030 --site havant-1 --set la111_hra=1", 1, "Did you mean la111_hra_db"),
         ("whatif --opening 2030", 2, "--site"),
         (CRTN, 2, "--flow-1h"),

@@ -24,7 +24,7 @@ def test_another_process_sees_that_sign_out_alone(tmp_path, claims, folder_is_bl
     if folder_is_blocked:
         beside(path, "sign-outs").write_text("a file in its way")
     assert not has_signed_out(path, claims)
-    program = "from pathlib import Path; from pavenoise.workspace.sign_outs import record_sign_out; "
+    program = "from pathlib import Path; from pavenoise.services.hosting.sign_outs import record_sign_out; "
     program += f"record_sign_out(Path({str(path)!r}), {claims!r})"
     subprocess.run([sys.executable, "-c", program], check=True)
     assert has_signed_out(path, claims)

@@ -103,7 +103,7 @@ def test_a_porous_surface_imported_later_changes_the_coefficients(empty):
 
 def test_runs_do_not_silently_replace_finished_segments(empty):
     load(empty, "cpx", cpx([97, 97, 97]))
-    with pytest.raises(InputError, match="--replace"):
+    with pytest.raises(InputError, match="replace=True"):
         load(empty, "cpx", TWO_RUNS, choices=RUN)
     load(empty, "cpx", TWO_RUNS, choices=RUN, replace=True)
     assert empty.read("cpx")["from_runs"].tolist() == [True] * 3

@@ -7,6 +7,8 @@ CONTROLS = {
     Choice.COLUMN: "Choose one in the match above.",
     Choice.COLUMN_OR_VALUE: "Choose its column in the match above, or “one value for every row”.",
     Choice.CRS: f"Name the coordinate system {_SETTINGS}: {{examples}}.",
+    Choice.OTHER_CRS: f"If that is wrong, name the coordinate system {_SETTINGS}.",
+    Choice.UNIT: f"Choose its unit {_SETTINGS}, or put it in the header: {{units}}.",
     Choice.ENCODING: "",
     Choice.DECIMAL_MARK: f"Or choose the decimal mark {_SETTINGS}.",
     Choice.MONTH_FIRST: f"If that is wrong, choose “Month first” {_SETTINGS}.",

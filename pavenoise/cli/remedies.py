@@ -8,6 +8,8 @@ FLAGS = {
         "Name the column with --map FIELD=COLUMN, or give one value with --set FIELD=VALUE."
     ),
     Choice.CRS: "Name the system with --crs {examples}.",
+    Choice.OTHER_CRS: "If that is wrong, name the system with --crs.",
+    Choice.UNIT: "Name the unit with --unit {field}=UNIT, or put it in the header: {units}.",
     Choice.ENCODING: "Or use --encoding.",
     Choice.DECIMAL_MARK: "Or name the decimal mark with --decimal.",
     Choice.MONTH_FIRST: "If that is wrong, use --month-first.",

@@ -12,6 +12,8 @@ class Choice(Enum):
     COLUMN = "Name the column with Choices(columns=…)."
     COLUMN_OR_VALUE = "Name the column with Choices(columns=…), or give one value with Choices(values=…)."
     CRS = "Name the system with Choices(crs=…): {examples}."
+    OTHER_CRS = "If that is wrong, name the system with Choices(crs=…)."
+    UNIT = 'Name the unit with Choices(units={{"{field}": …}}), or put it in the header: {units}.'
     ENCODING = "Or name its encoding with Choices(encoding=…)."
     DECIMAL_MARK = "Or name the decimal mark with Choices(decimal_mark=…)."
     MONTH_FIRST = "If that is wrong, give Choices(day_first=False)."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice, with_remedy
@@ -17,7 +18,7 @@ from pavenoise.ingest.parsing.units import SAME
 from pavenoise.ingest.readers.reading import Source, read_sheets
 from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.ingest.table import Checked, refuse_bad_rows
-from pavenoise.network.coordinates import parse_crs
+from pavenoise.network.grids import Box, parse_crs
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,16 @@ def checked_table(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> 
     return pd.concat([table.frame for table in tables], ignore_index=True)
 
 
-def check_file(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> list[Checked]:
-    return check_sheets(kind, sheets_in(kind, source, choices), choices)
+def check_file(
+    kind: Kind, source: Source, choices: Choices = NO_CHOICES, near: Box | None = None
+) -> list[Checked]:
+    """``near`` bounds the stored network, which speaks for or against a guess at the coordinate system."""
+    return check_sheets(kind, sheets_in(kind, source, choices), choices, near)
 
 
 def sheets_in(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> list[Sheet]:
-    return read_sheets(source, header_score(kind, field_names(kind, choices.columns)), choices.encoding)
+    score = header_score(kind, field_names(kind, choices.columns))
+    return read_sheets(source, score, choices.encoding, kind.osm_theme)
 
 
 def match_sheet(kind: Kind, sheet: Sheet, choices: Choices) -> Match:
@@ -62,36 +67,59 @@ def unmet_needs(kind: Kind, sheet: Sheet, choices: Choices) -> list[str]:
 
 
 def likeliest_first(kind: Kind, sheets: Sequence[Sheet], choices: Choices) -> list[Sheet]:
-    return sorted(sheets, key=lambda sheet: (len(unmet_needs(kind, sheet, choices)), sheet.cells.empty))
+    return sorted(
+        sheets,
+        key=lambda sheet: (
+            not len(sheet.cells),
+            len(unmet_needs(kind, sheet, choices)),
+            _shape_rank(kind, sheet),
+        ),
+    )
 
 
-def check_sheets(kind: Kind, sheets: Sequence[Sheet], choices: Choices) -> list[Checked]:
+def _shape_rank(kind: Kind, sheet: Sheet) -> int:
+    """0 for a table, or a layer with the kind's likeliest shapes."""
+    held = () if sheet.geometry is None else set(shapely.get_dimensions(sheet.geometry[:1000]))
+    ranks = [rank for rank, dimension in enumerate(kind.dimensions) if dimension in held]
+    return min(ranks, default=0 if sheet.geometry is None else len(kind.dimensions))
+
+
+def check_sheets(
+    kind: Kind, sheets: Sequence[Sheet], choices: Choices, near: Box | None = None
+) -> list[Checked]:
     """Check the sheets that the user named or, failing that, every one that has the kind's columns."""
     names = [sheet.name for sheet in sheets]
     if unknown := [name for name in choices.sheets if name not in names]:
         raise InputError(f"{sheets[0].file} has no sheet “{unknown[0]}”. Choose from: {', '.join(names)}.")
     fitting = [sheet for sheet in sheets if not unmet_needs(kind, sheet, choices) and len(sheet.cells)]
+    best = min((_shape_rank(kind, sheet) for sheet in fitting), default=0)
+    fitting = [sheet for sheet in fitting if _shape_rank(kind, sheet) == best]
     named = [sheet for sheet in sheets if sheet.name in choices.sheets]
     tables = [
-        _check(kind, sheet, choices)
+        _check(kind, sheet, choices, near)
         for sheet in named or fitting or likeliest_first(kind, sheets, choices)[:1]
     ]
-    if passed_over := [name for name in names if name not in {table.sheet.name for table in tables}]:
+    read = {table.sheet.name for table in tables}
+    if passed_over := [s.name for s in sheets if s.name not in read and (len(s.cells) or s.geometry is None)]:
         why = "" if named else f", for want of {kind.name} columns or rows"
         tables[0].notes.append(f"Sheets not read{why}: {', '.join(passed_over)}.")
     return tables
 
 
-def _check(kind: Kind, sheet: Sheet, choices: Choices) -> Checked:
+def _check(kind: Kind, sheet: Sheet, choices: Choices, near: Box | None) -> Checked:
     match = match_sheet(kind, sheet, choices)
     _refuse_unclear_columns(kind, sheet, choices, match)
     crs = parse_crs(choices.crs) if choices.crs else None
-    table = Checked(sheet, match.columns, crs, notes=list(sheet.notes))
+    table = Checked(sheet, match.columns, crs, near, notes=list(sheet.notes))
     if unused := [name for name in sheet.cells.columns if name not in match.columns.values()]:
         table.notes.append(f"Columns not used: {', '.join(unused)}.")
-    if sheet.overlong_rows:
+    for prepare in kind.preparations:
+        prepare(table)
+    if not len(table.frame):
+        raise InputError(" ".join([f"{sheet.title} holds no {kind.title.lower()}.", *table.notes[-1:]]))
+    if table.sheet.overlong_rows:
         table.reject(
-            sheet.cells.index.isin(sheet.overlong_rows),
+            table.sheet.cells.index.isin(table.sheet.overlong_rows),
             "",
             "The row has more cells than the header. "
             f"Put quotes round any cell that holds “{sheet.separator}”.",

@@ -51,6 +51,12 @@ class Kind:
     simulated_apart: bool = True
     # Fields that an export puts after the rest.
     stored_last: tuple[str, ...] = ()
+    # Steps between matching the columns and parsing them, such as passing over a map's footpaths.
+    preparations: tuple[Callable[[Checked], None], ...] = ()
+    # Which shapes it takes from a file with several layers, the likeliest first: 0 points, 1 lines, 2 areas.
+    dimensions: tuple[int, ...] = (0, 2, 1)
+    # What it takes from OpenStreetMap: a name in ``readers.openstreetmap.THEMES``.
+    osm_theme: str = ""
 
     def has(self, name: str) -> bool:
         return any(field.name == name for field in self.fields)

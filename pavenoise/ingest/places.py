@@ -1,23 +1,24 @@
 """Rules that turn whatever a file says of place into latitude and longitude."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import shapely
 
-from pavenoise.core.arrays import Floats
+from pavenoise.conventions.countries import current
+from pavenoise.core.arrays import Floats, Shapes
 from pavenoise.core.errors import InputError
+from pavenoise.core.remedies import Choice, with_remedy
 from pavenoise.ingest.land import land
 from pavenoise.ingest.parsing.columns import DECIMALS
 from pavenoise.ingest.table import Checked
-from pavenoise.network import coordinates
-from pavenoise.network.coordinates import WGS84
+from pavenoise.network import coordinates, grids
+from pavenoise.network.grids import WGS84
 
 LINE_DECIMALS = 7
 _NO_SHAPE = np.array(None, dtype=object)
-_SWAPPED = (
-    "The latitude and longitude look swapped: this is in the Indian Ocean. "
-    "Swap the columns, or match them the other way round."
-)
+_SWAPPED = "The latitude and longitude look swapped. Swap the columns, or match them the other way round."
 
 
 def required_position(table: Checked) -> None:
@@ -28,7 +29,7 @@ def required_position(table: Checked) -> None:
 def optional_position(table: Checked) -> None:
     """Fill ``lat`` and ``lon`` from the first source that each row has."""
     sources = (_from_grid, _from_text, _from_shapes)
-    has_any = {"lat", "lon", "easting", "position"} & set(table.frame) or table.sheet.geometry is not None
+    has_any = {"lat", "lon", "easting", "position"} & set(table.frame) or table.shapes() is not None
     if not has_any:
         return
     lat, lon = table.numbers("lat").copy(), table.numbers("lon").copy()
@@ -42,7 +43,9 @@ def optional_position(table: Checked) -> None:
 
 
 def _reject_impossible(table: Checked, lat: Floats, lon: Floats, name: str) -> None:
-    table.reject(coordinates.in_british_isles(lon, lat), name, _SWAPPED)
+    for home in filter(None, (grids.BRITISH_ISLES, grids.area_of(current().crs), table.near)):
+        if (swapped := grids.in_box(lon, lat, home, 0.3)).any():
+            table.reject(swapped & ~grids.in_box(lat, lon, home, 5), name, _SWAPPED)
     table.reject(
         (lat == 0) & (lon == 0), name, "The position is 0, 0, as a GPS without a fix gives. Correct it."
     )
@@ -50,26 +53,46 @@ def _reject_impossible(table: Checked, lat: Floats, lon: Floats, name: str) -> N
     table.reject(off_the_earth, name, "The position is not on the earth. Check the coordinate system.")
 
 
-def _system(table: Checked, x: Floats, y: Floats, declared: str | None) -> str:
-    if stated := table.crs or declared:
-        return stated
+def _system(
+    table: Checked, x: Floats, y: Floats, declared: str | None, headers: Sequence[str] = ()
+) -> tuple[str, bool]:
+    """The system that the user, the file or its headers name, or that fits; and whether y is the easting."""
+    stated = table.crs or (declared and grids.declared_crs(declared))
+    if not stated and not grids.look_like_degrees(x, y) and (stated := grids.named_in(headers)):
+        table.notes.append(f"“{headers[0]}” was taken to be in {grids.crs_title(stated)}.")
+    if stated:
+        exchanged, fit_notes = grids.fitted(stated, x, y)
+        crs, datum_notes = grids.with_known_datum(stated, *((y, x) if exchanged else (x, y)))
+        table.notes += fit_notes + datum_notes
+        return crs, exchanged
+    crs = grids.detect_crs(x, y, land(), table.near, headers)
+    if crs != WGS84:
+        names = "a coordinate system that is no known place on earth" if declared else "no coordinate system"
+        told = f"The file names {names}. It was read in the workspace's own, {grids.crs_title(crs)}."
+        table.notes.append(with_remedy(told, Choice.OTHER_CRS))
+    return crs, False
+
+
+def _lat_lon(
+    table: Checked, x: Floats, y: Floats, declared: str | None, headers: Sequence[str] = ()
+) -> tuple[Floats, Floats]:
     try:
-        crs = coordinates.detect_crs(x, y, land())
+        crs, exchanged = _system(table, x, y, declared, headers)
+        if headers and table.factors.get("easting", 1) != 1:
+            # The header's unit has been made metres, and the grid wants its own.
+            factor, own = table.factors["easting"], grids.unit_m(crs)
+            x, y = (each / (factor if abs(own / factor - 1) < 1e-4 else own) for each in (x, y))
+        return grids.to_lat_lon(*((y, x) if exchanged else (x, y)), crs)
     except InputError as error:
         raise InputError(f"{table.sheet.title}: {error}") from None
-    if crs != WGS84:
-        table.notes.append(
-            f"The file names no coordinate system. Its numbers fit the British National Grid ({crs})."
-        )
-    return crs
 
 
 def _from_grid(table: Checked) -> tuple[Floats, Floats] | None:
-    if not table.has("easting", "northing").any():
-        return None
-    x, y = table.numbers("easting"), table.numbers("northing")
-    lat, lon = coordinates.to_lat_lon(x, y, _system(table, x, y, None))
     given = table.has("easting", "northing")
+    if not given.any():
+        return None
+    headers = [table.columns.get(name, name) for name in ("easting", "northing")]
+    lat, lon = _lat_lon(table, table.numbers("easting"), table.numbers("northing"), table.sheet.crs, headers)
     return np.where(given, lat, np.nan), np.where(given, lon, np.nan)
 
 
@@ -89,40 +112,71 @@ def _from_text(table: Checked) -> tuple[Floats, Floats] | None:
 
 
 def _from_shapes(table: Checked) -> tuple[Floats, Floats] | None:
-    """A point, or the middle of a building's outline. A line says nothing of where a row's position is."""
-    if table.sheet.geometry is None:
+    """A point, or the middle of an outline. A line says nothing of where a row's position is."""
+    if (shapes := table.shapes()) is None:
         return None
-    shapes = table.sheet.geometry
-    points = shapely.centroid(
-        np.where((shapely.get_dimensions(shapes) == 1) | shapely.is_empty(shapes), _NO_SHAPE, shapes)
-    )
+    is_line = shapely.get_dimensions(shapes) == 1
+    points = shapely.centroid(np.where(is_line | shapely.is_empty(shapes), _NO_SHAPE, shapes))
     x, y = shapely.get_x(points), shapely.get_y(points)
     if np.isnan(x).all():
         return None
-    lat, lon = coordinates.to_lat_lon(x, y, _system(table, x, y, table.sheet.crs))
+    lat, lon = _lat_lon(table, x, y, table.sheet.crs)
     return np.where(np.isnan(x), np.nan, lat), np.where(np.isnan(x), np.nan, lon)
 
 
-def lines(table: Checked) -> None:
-    """``geometry`` becomes well-known binary in longitude and latitude."""
-    from_file = table.sheet.geometry is not None and "geometry" not in table.frame
-    shapes = np.asarray(table.sheet.geometry if from_file else table.frame["geometry"], dtype=object)
-    is_line = np.isin(shapely.get_type_id(shapes), (1, 5)) & (shapely.length(shapes) > 0)
-    table.reject(
-        ~is_line, "geometry", "The section has no line. Give it a LineString with two or more points."
-    )
-    shapes = shapely.force_2d(np.where(is_line, shapes, _NO_SHAPE))
-    x, y = shapely.get_coordinates(shapes).T
-    crs = _system(table, x, y, table.sheet.crs if from_file else None)
+def in_degrees(table: Checked, shapes: Shapes) -> Shapes:
+    """A shape or None for each row, in longitude and latitude. Impossible ones are rejected."""
 
-    def in_degrees(xy: Floats) -> Floats:
-        lat, lon = coordinates.to_lat_lon(xy[:, 0], xy[:, 1], crs)
+    def moved(xy: Floats) -> Floats:
+        lat, lon = _lat_lon(table, xy[:, 0], xy[:, 1], table.sheet.crs)
         return np.column_stack([lon, lat]).round(LINE_DECIMALS)
 
-    shapes = shapely.transform(shapes, in_degrees)
+    if shapely.is_missing(shapes).all():
+        return shapes
+    shapes = shapely.transform(shapely.force_2d(shapes), moved)
     # GeoPackage makes every line a multi-line once one is.
     shapes = np.where(shapely.get_num_geometries(shapes) == 1, shapely.get_geometry(shapes, 0), shapes)
     west, south, east, north = shapely.bounds(shapes).T
     _reject_impossible(table, south, west, "geometry")
     _reject_impossible(table, north, east, "geometry")
+    return shapes
+
+
+def of_dimension(table: Checked, dimension: int) -> Shapes:
+    """Each row's lines (1) or polygons (2), taken out of any collection; None where it has none."""
+    given = table.shapes()
+    shapes = np.full(len(table.frame), None, dtype=object) if given is None else given.copy()
+    gather = shapely.multilinestrings if dimension == 1 else shapely.multipolygons
+    for at in np.flatnonzero(shapely.get_type_id(shapes) == 7):
+        parts = shapely.get_parts(shapely.get_parts(shapes[at]))
+        shapes[at] = gather(parts[shapely.get_dimensions(parts) == dimension].tolist())
+    size = shapely.length(shapes) if dimension == 1 else shapely.area(shapely.envelope(shapes))
+    return np.where((shapely.get_dimensions(shapes) == dimension) & (size > 0), shapes, _NO_SHAPE)
+
+
+def position_along(table: Checked, shapes: Shapes, share: float) -> None:
+    """Rows with no position take one from their line, which is in degrees."""
+    points = shapely.line_interpolate_point(shapes, share, normalized=True)
+    for name, along in (("lat", shapely.get_y(points)), ("lon", shapely.get_x(points))):
+        table.frame[name] = np.where(table.has(name), table.numbers(name), along.round(DECIMALS))
+
+
+def keep_shapes(table: Checked, shapes: Shapes) -> None:
+    """Shapes in degrees become ``geometry``, as the well-known binary that is stored."""
     table.frame["geometry"] = pd.Series(shapely.to_wkb(shapes), dtype=object)
+
+
+def lines(table: Checked) -> None:
+    shapes = of_dimension(table, 1)
+    table.reject(
+        shapely.is_missing(shapes),
+        "geometry",
+        "The row has no line. Give it a LineString with two or more points.",
+    )
+    keep_shapes(table, in_degrees(table, shapes))
+
+
+def polygons(table: Checked) -> None:
+    shapes = of_dimension(table, 2)
+    table.reject(shapely.is_missing(shapes), "geometry", "The row has no outline. Give it a Polygon.")
+    keep_shapes(table, in_degrees(table, shapes))

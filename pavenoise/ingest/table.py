@@ -1,16 +1,17 @@
 """A sheet being checked: its parsed columns, and everything found wrong with it."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pavenoise.core.arrays import Flags, Floats
+from pavenoise.core.arrays import Flags, Floats, Shapes
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.readers.sheets import Sheet
+from pavenoise.network.grids import Box
 
 PROBLEM_COLUMNS = ["file", "row", "column", "value", "problem", "remedy"]
 # Past this many rows with one fault, the rest are counted but not listed.
@@ -42,10 +43,14 @@ class Checked:
     sheet: Sheet
     columns: dict[str, str]
     crs: str | None = None
+    # Where the stored network lies.
+    near: Box | None = None
     frame: pd.DataFrame = field(init=False)
     bad: Flags = field(init=False)
     problems: list[pd.DataFrame] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # What each field's figures were multiplied by, to bring them to its unit.
+    factors: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.frame = pd.DataFrame(index=pd.RangeIndex(len(self.sheet.cells)))
@@ -68,6 +73,33 @@ class Checked:
         if name in self.frame:
             return self.frame[name]
         return pd.Series(pd.Categorical.from_codes(np.zeros(len(self.frame), np.int8), [""]))
+
+    def shapes(self) -> Shapes | None:
+        """Each row's shape in the file's own system, from a column of text or from the layer."""
+        if "geometry" in self.frame:
+            return np.asarray(self.frame["geometry"], dtype=object)
+        return self.sheet.geometry
+
+    def cells(self, name: str) -> pd.Series:
+        """A field's cells as the file wrote them, by position; blank if it has no column."""
+        if name in self.columns:
+            return self.sheet.cells[self.columns[name]].reset_index(drop=True)
+        return self.texts("")
+
+    def pass_over(self, rows: ArrayLike, why: str = "") -> None:
+        """Leave out rows that are no records of the kind, and say so."""
+        kept = ~np.asarray(rows, dtype=bool)
+        if kept.all():
+            return
+        if why:
+            self.note(~kept, why)
+        cells = self.sheet.cells[kept]
+        for name in cells.columns:
+            cells[name] = cells[name].cat.remove_unused_categories()
+        shapes = None if self.sheet.geometry is None else self.sheet.geometry[kept]
+        overlong = list(cells.index.intersection(self.sheet.overlong_rows))
+        self.sheet = replace(self.sheet, cells=cells, geometry=shapes, overlong_rows=overlong)
+        self.frame, self.bad = self.frame[kept].reset_index(drop=True), self.bad[kept]
 
     def row_number(self, position: int) -> int:
         return int(self.sheet.cells.index[position])

@@ -1,19 +1,13 @@
-"""Coordinates as people write them, and telling which system bare numbers are in."""
+"""Coordinates as people write them."""
 
 import re
 from typing import Literal
 
 import numpy as np
-import shapely
-from pyproj import CRS, Transformer
-from pyproj.exceptions import CRSError
-from pyproj.network import set_network_enabled  # type: ignore[attr-defined]
 
-from pavenoise.core.arrays import Flags, Floats
 from pavenoise.core.errors import InputError
-from pavenoise.core.remedies import Choice
+from pavenoise.network.grids import BRITISH_GRID, to_lat_lon
 
-WGS84, BRITISH_GRID, IRISH_GRID = "EPSG:4326", "EPSG:27700", "EPSG:29903"
 _GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -24,9 +18,6 @@ _ANGLE = re.compile(
     \s*(?P<after>[NSEW])?""",
     re.IGNORECASE | re.VERBOSE,
 )
-
-# The same file must give the same positions on every machine, online or not.
-set_network_enabled(False)
 
 
 def parse_angle(text: str, axis: Literal["lat", "lon"]) -> float:
@@ -78,48 +69,3 @@ def parse_position(text: str) -> tuple[float, float]:
     if len(readings) != 1:
         raise InputError(f"“{text}” is not one clear position. Write it like 52.3631, -0.4227 or TL 075 751.")
     return readings.pop()
-
-
-def parse_crs(code: str) -> str:
-    """A coordinate system named by its EPSG number."""
-    number = re.fullmatch(r"(?:epsg:?\s*)?(\d{4,6})", code.strip().lower())
-    named = {"bng": BRITISH_GRID, "osgb": BRITISH_GRID, "osgb36": BRITISH_GRID, "wgs84": WGS84}
-    try:
-        return CRS(f"EPSG:{number[1]}" if number else named[code.strip().lower()]).to_string()
-    except (CRSError, KeyError):
-        raise InputError(f"“{code}” is not a coordinate system. Give its code, such as EPSG:27700.") from None
-
-
-def to_lat_lon(x: Floats, y: Floats, crs: str) -> tuple[Floats, Floats]:
-    if crs == WGS84:
-        return y, x
-    lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
-    return np.asarray(lat), np.asarray(lon)
-
-
-def in_british_isles(lat: Floats, lon: Floats) -> Flags:
-    return (lat > 49) & (lat < 61.2) & (lon > -11) & (lon < 2.1)
-
-
-def detect_crs(x: Floats, y: Floats, land: shapely.Geometry) -> str:
-    """The system of unlabelled coordinates, where only one puts them on land. ``land`` is in degrees."""
-    known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    sample = known[:: max(1, len(known) // 500)]
-    x, y = x[sample], y[sample]
-    if not len(sample) or np.median(np.maximum(np.abs(x), np.abs(y))) <= 180:
-        return WGS84
-
-    def share_on_land(crs: str, *, ireland: bool) -> float:
-        lat, lon = to_lat_lon(x, y, crs)
-        inside = in_british_isles(lat, lon) & (((lon < -5.4) & (lat > 51.3) & (lat < 55.4)) == ireland)
-        return float(shapely.dwithin(land, shapely.points(lon[inside], lat[inside]), 0.03).sum() / len(x))
-
-    british, irish = share_on_land(BRITISH_GRID, ireland=False), share_on_land(IRISH_GRID, ireland=True)
-    if british >= 0.5 and irish < british:
-        return BRITISH_GRID
-    fits = "both the British and the Irish grid" if british >= 0.5 else "neither degrees nor the British grid"
-    raise InputError(
-        f"The file names no coordinate system, and its numbers fit {fits}.",
-        Choice.CRS,
-        examples=f"{BRITISH_GRID} for the British National Grid, or {IRISH_GRID} for the Irish",
-    )

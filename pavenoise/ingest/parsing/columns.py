@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.fields import Field
@@ -15,6 +14,7 @@ from pavenoise.ingest.parsing import words
 from pavenoise.ingest.parsing.dates import parse_date
 from pavenoise.ingest.parsing.headers import unit_of
 from pavenoise.ingest.parsing.numbers import AMBIGUOUS, MISSING, NumberReader, decimal_mark_in
+from pavenoise.ingest.readers.shapes import from_wkt
 from pavenoise.network.coordinates import parse_angle
 from pavenoise.network.posts import parse_marker_post
 
@@ -53,7 +53,7 @@ def parse_texts(texts: pd.Index, declared: Field, header: str, habits: Habits) -
     if declared.type in NUMERIC:
         return _parse_numbers(texts, declared, header, habits)
     if declared.type == "shape":
-        return Parsed(shapely.from_wkt(texts.to_numpy(dtype=object), on_invalid="ignore"))
+        return Parsed(from_wkt(texts.tolist()))
     if declared.type == "flag":
         parsed = _each(texts, words.flag, declared.default)
         return Parsed(np.array(parsed.values, dtype=bool), parsed.faults)

@@ -33,13 +33,13 @@ def as_utf8(data: bytes, file: str, encoding: str | None) -> tuple[bytes, list[s
     """The text in UTF-8, and a note if its encoding had to be guessed."""
     notes = []
     encoding = encoding or _marked_encoding(data)
-    if not encoding and not _is_utf8(data) and (mended := _mostly_utf8(data)):
+    if not encoding and not is_utf8(data) and (mended := _mostly_utf8(data)):
         data = mended
         notes.append(
             "The text is UTF-8 with a few stray bytes, which were read as cp1252. Check the accents."
         )
-    elif not encoding and not _is_utf8(data):
-        encoding = _likeliest_code_page(data)
+    elif not encoding and not is_utf8(data):
+        encoding = likeliest_code_page(data)
         notes.append(
             with_remedy(
                 f"The text is not UTF-8 and was read as {encoding}. "
@@ -71,7 +71,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _is_utf8(data: bytes) -> bool:
+def is_utf8(data: bytes) -> bool:
     try:
         return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
@@ -88,7 +88,7 @@ def _mostly_utf8(data: bytes) -> bytes | None:
     return text.translate(strays).encode()
 
 
-def _likeliest_code_page(data: bytes) -> str:
+def likeliest_code_page(data: bytes) -> str:
     """Western Windows unless another reads clearly better: short samples fit many code pages equally."""
     words = islice(re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff ]{0,60}", data), 2000)
     sample = b" ".join(word[0] for word in words)
@@ -102,6 +102,7 @@ def _likeliest_code_page(data: bytes) -> str:
 def read_delimited(data: bytes, file: str, score: HeaderScore, encoding: str | None) -> Sheet:
     data, notes = as_utf8(data, file, encoding)
     sheets.refuse_past(sheets.MAX_ROWS, data.count(b"\n") - 1, file, "rows")
+    _refuse_endless_lines(data, file)
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     separator = max(SEPARATORS, key=lambda mark: _fitness(_top_rows(head, mark), score))
     sheet = _read_fast(data, file, _top_rows(head, separator), separator, score)
@@ -110,6 +111,14 @@ def read_delimited(data: bytes, file: str, score: HeaderScore, encoding: str | N
         sheet = sheets.sheet_from_rows(file, rows, score, separator=separator)
     sheet.notes += notes
     return sheet
+
+
+def _refuse_endless_lines(data: bytes, file: str) -> None:
+    step = sheets.MAX_SHAPE_CHARACTERS
+    for start in range(0, len(data) - 2 * step, step):
+        if all(data.find(end, start, start + 2 * step) < 0 for end in (b"\n", b"\r")):
+            row = data.count(b"\n", 0, start) + 1
+            raise sheets.cell_too_long(f"{file}, row {row}")
 
 
 def _reader(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
@@ -130,15 +139,17 @@ def _fitness(rows: list[list[str]], score: HeaderScore) -> tuple[float, float]:
 
 def _all_rows(text: str, file: str, separator: str) -> Iterator[list[str]]:
     # A line's outline can be far longer than the csv module's own limit on a cell.
-    csv.field_size_limit(50_000_000)
+    csv.field_size_limit(sheets.MAX_SHAPE_CHARACTERS)
     # Strict reading catches a quote left open, which would swallow the rows below it.
-    text = re.sub(rf'(?<=[^\s"{re.escape(separator)}])" +(?={re.escape(separator)}|\r|\n|$)', '"', text)
+    text = re.sub(rf'"(?<=[^\s"{re.escape(separator)}]") +(?={re.escape(separator)}|\r|\n|$)', '"', text)
     count = 0
     try:
         for row in _reader(text, separator, strict=True):
             count += 1
             yield row
     except csv.Error as error:
+        if "field limit" in str(error):
+            raise sheets.cell_too_long(f"{file}, row {count + 1}") from None
         raise InputError(
             f"{file}, row {count + 1}: a quotation mark is left open or misplaced ({error}). "
             "Close it, or save the file again from a spreadsheet."

@@ -1,38 +1,27 @@
-"""Files of typed records: JSON, GeoJSON, Parquet, GeoPackage and zipped shapefiles."""
+"""Files of typed records: JSON, GeoJSON and Parquet."""
 
-import io
 import json
-import re
-import tempfile
-import warnings
-import zipfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
-from pyproj import CRS
 
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.readers import sheets
+from pavenoise.ingest.readers.shapes import from_wkb
 from pavenoise.ingest.readers.sheets import Sheet
-from pavenoise.network.coordinates import WGS84
+from pavenoise.network.grids import WGS84
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+# The column that holds the identifier which GeoJSON keeps beside a feature's properties.
+FEATURE_ID = "feature id"
 
 
-def read_json(data: bytes, file: str) -> Sheet:
+def parse_json(data: bytes, file: str) -> Any:
     sheets.refuse_past(sheets.MAX_DOCUMENT_BYTES, len(data), file, "bytes of JSON")
-    document = _parse_json(data.decode(), file)
-    if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
-        return _from_geojson(document, file)
-    return _from_records(_records_in(document, file), file)
-
-
-def _parse_json(text: str, file: str) -> Any:
+    text = data.decode().replace("\x1e", "")
     try:
         try:
             return json.loads(text)
@@ -42,6 +31,18 @@ def _parse_json(text: str, file: str) -> Any:
             return [json.loads(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file} is not valid JSON ({error}). Mend it there, or export it again.") from None
+
+
+def read_json(document: Any, file: str) -> Sheet:
+    if isinstance(document, list) and document and all(map(_is_feature, document)):
+        document = {"type": "FeatureCollection", "features": document}
+    if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
+        return _from_geojson(document, file)
+    return from_records(_records_in(document, file), file)
+
+
+def _is_feature(item: Any) -> bool:
+    return isinstance(item, dict) and item.get("type") == "Feature"
 
 
 def _records_in(document: Any, file: str) -> list[Mapping[str, Any]]:
@@ -60,7 +61,7 @@ def _records_in(document: Any, file: str) -> list[Mapping[str, Any]]:
     return document
 
 
-def _from_records(records: Sequence[Mapping[str, Any]], file: str, **details: Any) -> Sheet:
+def from_records(records: Sequence[Mapping[str, Any]], file: str, **details: Any) -> Sheet:
     names = list(dict.fromkeys(name for record in records for name in record))
     columns = (
         pa.array([sheets.cell_text(record.get(name)) for record in records], pa.string()) for name in names
@@ -70,12 +71,33 @@ def _from_records(records: Sequence[Mapping[str, Any]], file: str, **details: An
 
 def _from_geojson(document: dict[str, Any], file: str) -> Sheet:
     features = _records_in(document.get("features", [document]), file)
-    shapes = [json.dumps(feature.get("geometry")) for feature in features]
-    geometry = shapely.from_geojson(np.array(shapes, dtype=object), on_invalid="ignore")
-    # Many producers write grid coordinates and name no system, so without one the numbers decide.
-    code = re.search(r"EPSG\D*(\d+)", json.dumps(document.get("crs")))
+    texts = np.array([json.dumps(feature.get("geometry")) for feature in features], dtype=object)
+    geometry = shapely.from_geojson(texts, on_invalid="ignore")
+    for at in np.flatnonzero(shapely.is_missing(geometry) & (texts != "null")):
+        geometry[at] = shapely.from_geojson(json.dumps(_flat(features[at]["geometry"])), on_invalid="ignore")
     properties = _records_in([feature.get("properties") or {} for feature in features], file)
-    return _from_records(properties, file, geometry=geometry, crs=f"EPSG:{code[1]}" if code else None)
+    rows = [
+        {**own, FEATURE_ID: feature["id"]} if feature.get("id") is not None else own
+        for own, feature in zip(properties, features, strict=True)
+    ]
+    # Many producers write grid coordinates and name no system, so without one the numbers decide.
+    return from_records(rows, file, geometry=geometry, crs=_geojson_crs(document.get("crs")))
+
+
+def _flat(part: Any, depth: int = 8) -> Any:
+    """A geometry without its heights and measures."""
+    if isinstance(part, dict) and depth:
+        return {name: _flat(value, depth - 1) for name, value in part.items()}
+    if isinstance(part, list) and part and depth:
+        return [_flat(item, depth - 1) for item in part] if isinstance(part[0], list | dict) else part[:2]
+    return part
+
+
+def _geojson_crs(crs: Any) -> str | None:
+    if not isinstance(crs, dict) or not isinstance(crs.get("properties"), dict):
+        return crs if isinstance(crs, str) else None
+    named = crs["properties"]
+    return f"EPSG:{named['code']}" if "code" in named else str(named.get("name") or named.get("href"))
 
 
 def read_parquet(data: bytes, file: str) -> Sheet:
@@ -90,15 +112,19 @@ def read_parquet(data: bytes, file: str) -> Sheet:
         table = parquet.read()
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{file} is not a readable Parquet file ({error}). Export it again.") from None
-    if geo := json.loads((table.schema.metadata or {}).get(b"geo", b"{}")):
+    try:
+        geo = json.loads((table.schema.metadata or {})[b"geo"])
         crs = geo["columns"][geo["primary_column"]].get("crs", WGS84)
-        return _from_arrow(table, file, geo["primary_column"], crs=crs and CRS(crs).to_string())
-    return _from_arrow(table, file, None)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return from_arrow(table, file, None)
+    return from_arrow(
+        table, file, geo["primary_column"], crs=json.dumps(crs) if isinstance(crs, dict) else crs
+    )
 
 
-def _from_arrow(table: Any, file: str, geometry_column: str | None, **details: Any) -> Sheet:
+def from_arrow(table: Any, file: str, geometry_column: str | None, **details: Any) -> Sheet:
     if geometry_column in table.column_names:
-        details["geometry"] = shapely.from_wkb(table[geometry_column].to_pylist(), on_invalid="ignore")
+        details["geometry"] = from_wkb(table[geometry_column].to_pylist())
         table = table.drop_columns([geometry_column])
     return sheets.sheet_from_columns(file, table.column_names, map(_as_text, table.columns), 1, **details)
 
@@ -108,63 +134,3 @@ def _as_text(column: Any) -> Any:
         return pc.cast(column, pa.string())
     except pa.ArrowException:
         return pa.array([sheets.cell_text(value) for value in column.to_pylist()], pa.string())
-
-
-def read_geopackage(data: bytes, file: str) -> list[Sheet]:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "layers.gpkg")
-        path.write_bytes(data)
-        return _read_layers(path, file)
-
-
-def read_shapefiles(archive: zipfile.ZipFile, members: Sequence[str], file: str) -> list[Sheet]:
-    layers = []
-    for shapes in (member for member in members if member.lower().endswith(".shp")):
-        stem = shapes[:-4].lower()
-        parts = {name[-4:].lower(): name for name in members if name[:-4].lower() == stem}
-        if missing := [suffix for suffix in _SHAPEFILE_PARTS[:3] if suffix not in parts]:
-            raise InputError(
-                f"{file} lacks the {' and '.join(missing)} of {shapes}. Zip all its parts together."
-            )
-        with tempfile.TemporaryDirectory() as folder:
-            # Our own file names: an archive's could point anywhere.
-            for suffix in parts.keys() & set(_SHAPEFILE_PARTS):
-                Path(folder, f"layer{suffix}").write_bytes(archive.read(parts[suffix]))
-            if not Path(folder, "layer.shp").read_bytes().startswith(b"\x00\x00\x27\x0a"):
-                raise InputError(f"{shapes} in {file} is not a shapefile. Export it again.")
-            [layer] = _read_layers(Path(folder, "layer.shp"), file)
-        layer.name = Path(shapes).stem
-        layers.append(layer)
-    return layers
-
-
-def _read_layers(path: Path, file: str) -> list[Sheet]:
-    import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    layers = []
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            for name, _ in pyogrio.list_layers(path):
-                sheets.refuse_past(
-                    sheets.MAX_ROWS, pyogrio.read_info(path, layer=name)["features"], file, "rows"
-                )
-                meta, table = pyogrio.read_arrow(path, layer=name)
-                crs = meta["crs"] if meta["crs"] and "Undefined" not in meta["crs"] else None
-                layers.append(
-                    _from_arrow(table, file, meta["geometry_name"] or "wkb_geometry", name=name, crs=crs)
-                )
-    except (DataSourceError, DataLayerError, OSError, pa.ArrowException):
-        raise InputError(f"{file} is damaged, or is not a map layer. Export it again.") from None
-    return layers
-
-
-def zip_members(data: bytes, file: str) -> tuple[zipfile.ZipFile, list[str]]:
-    """An archive and its files, without folders and the litter that macOS adds."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    unpacked = sum(member.file_size for member in archive.infolist())
-    sheets.refuse_past(sheets.MAX_UNPACKED_BYTES, unpacked, file, "bytes when unpacked")
-    if any(member.flag_bits & 1 for member in archive.infolist()):
-        raise InputError(f"{file} has a password. Zip it again without one.")
-    names = [name for name in archive.namelist() if not name.endswith("/")]
-    return archive, [name for name in names if "__MACOSX" not in name and not Path(name).name.startswith(".")]

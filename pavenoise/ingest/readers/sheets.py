@@ -1,6 +1,7 @@
 """What every reader gives: a sheet of text cells under one header, whatever the file's format."""
 
 import datetime
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -23,7 +24,12 @@ MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_DOCUMENT_BYTES = 500_000_000
 MAX_ROWS = 30_000_000
 MAX_COLUMNS = 1000
+MAX_CELL_CHARACTERS = 100_000
+# A line or an outline written as text may be far longer.
+MAX_SHAPE_CHARACTERS = 10_000_000
 HEADER_SEARCH_ROWS = 100
+SHAPE_START = r"(?i)^\s*(SRID=\d+;)?(MULTI|COMPOUND|CIRCULAR|CURVE|LINESTRING|POLYGON|GEOMETRYC)[A-Z ]*\("
+_NO_UNIT = re.compile(r"(?i)[\W_1]*|n/?a|none|te(x|ks)t|string|code|id|date|datum|n[or]\.?|.*(yy|jj|aa).*")
 _BLANKS = " \t\r\n\u00a0\u200b\u202f\u2009\ufeff"
 
 # How much a row looks like the header. The earliest of the best wins.
@@ -41,6 +47,7 @@ class Sheet:
     separator: str = ""
     overlong_rows: list[int] = field(default_factory=list)
     geometry: NDArray[np.object_] | None = None
+    # As the file declares it, which may be nonsense.
     crs: str | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -54,6 +61,26 @@ def refuse_past(limit: int, amount: int, file: str, what: str) -> None:
         raise InputError(
             f"{file} has {amount:,} {what}, and the limit is {limit:,}. Split it into smaller files."
         )
+
+
+def cell_too_long(where: str) -> InputError:
+    return InputError(
+        f"{where}: a cell is too long. The limit is {MAX_CELL_CHARACTERS:,} characters a cell, "
+        f"or {MAX_SHAPE_CHARACTERS:,} for a shape. Shorten it, or close any quotation mark left open."
+    )
+
+
+def _refuse_long_cells(column: Any, file: str, name: str, first_row: int) -> None:
+    parts = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
+    texts = (part.dictionary if pa.types.is_dictionary(part.type) else part for part in parts)
+    if any((pc.max(pc.binary_length(each)).as_py() or 0) > MAX_CELL_CHARACTERS for each in texts):
+        cells = pc.cast(column, pa.large_string())
+        is_shape = pc.match_substring_regex(pc.utf8_slice_codeunits(cells, 0, 60), SHAPE_START)
+        too_long = pc.greater(
+            pc.utf8_length(cells), pc.if_else(is_shape, MAX_SHAPE_CHARACTERS, MAX_CELL_CHARACTERS)
+        )
+        if (at := pc.index(too_long, True).as_py()) >= 0:
+            raise cell_too_long(f"{file}, row {first_row + at}, column {name}")
 
 
 def words_in(row: Sequence[str]) -> float:
@@ -78,18 +105,37 @@ def cell_text(value: Any) -> str:
 
 def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[list[str], int]:
     """The column names, and the index of the first row below them. A row of units joins the names."""
-    top = [[cell.strip(_BLANKS) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
+    top = [
+        [cell[: 2 * MAX_CELL_CHARACTERS].strip(_BLANKS) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]
+    ]
     at = max(range(len(top)), key=lambda index: (score(top[index]), words_in(top[index]), -index))
     if not score(top[at]):
         at = max(range(len(top)), key=lambda index: (words_in(top[index]), -index))
     names = [" ".join(cell.split()) for cell in top[at]]
     below = top[at + 1] if at + 1 < len(top) else []
-    if any(map(is_unit, below)) and all(
-        is_unit(cell) or cell in ("", "-") or "yy" in cell.lower() for cell in below
-    ):
+    if _is_row_of_units(below):
         pairs = zip_longest(names, below[: len(names)], fillvalue="")
-        return [f"{name} ({unit.strip('()[]')})" if is_unit(unit) else name for name, unit in pairs], at + 2
+        return [_with_unit(name, unit) for name, unit in pairs], at + 2
     return names, at + 1
+
+
+def _in_brackets(cell: str) -> bool:
+    return bool(re.fullmatch(r"[(\[<{].*[)\]>}]", cell))
+
+
+def _is_row_of_units(row: Sequence[str]) -> bool:
+    """Whatever it puts under the columns that have no unit. A record always has a figure somewhere."""
+    filled = [cell for cell in row if cell.strip("-–— ")]
+    if any(re.search(r"\d", cell) and not (is_unit(cell) or _in_brackets(cell)) for cell in filled):
+        return False
+    expected = [is_unit(cell) or _in_brackets(cell) or bool(_NO_UNIT.fullmatch(cell)) for cell in filled]
+    has_unit = any(map(is_unit, filled)) or (len(filled) > 1 and all(map(_in_brackets, filled)))
+    return has_unit and sum(expected) >= len(filled) / 2
+
+
+def _with_unit(name: str, unit: str) -> str:
+    bare = unit[1:-1] if _in_brackets(unit) else unit
+    return name if _NO_UNIT.fullmatch(bare) and not is_unit(bare) else f"{name} ({bare})"
 
 
 def sheet_from_rows(file: str, rows: Sequence[Sequence[str]], score: HeaderScore, **details: Any) -> Sheet:
@@ -115,6 +161,9 @@ def sheet_from_columns(
     cells = {}
     for position, (name, column) in enumerate(zip(names, columns, strict=True), start=1):
         refuse_past(MAX_ROWS, len(column), file, "rows")
+        if len(name) > MAX_CELL_CHARACTERS:
+            raise cell_too_long(f"{file}, its header")
+        _refuse_long_cells(column, file, name, first_row)
         values = _categories(column, unguard=bool(details.get("separator")))
         if name or (values.categories != "").any():
             seen[name] += 1
@@ -122,7 +171,11 @@ def sheet_from_columns(
                 values
             )
     sheet = Sheet(file, pd.DataFrame(cells, copy=False), **details)
-    sheet.cells.index = pd.RangeIndex(first_row, first_row + len(sheet.cells))
+    # A layer may have shapes and no columns.
+    rows = len(sheet.cells if sheet.geometry is None else sheet.geometry)
+    sheet.cells = sheet.cells.reindex(pd.RangeIndex(rows)).set_axis(
+        pd.RangeIndex(first_row, first_row + rows)
+    )
     if sheet.geometry is None:
         _drop_filler_rows(sheet)
     return sheet

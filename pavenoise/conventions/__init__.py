@@ -1,0 +1,1 @@
+"""How a country writes money, distances, speeds, marker posts and dates. Stored values are always metric."""

@@ -32,6 +32,10 @@ TEXTURE = """road,direction,date,start_m,end_m,mtd_mm
 A99,EB,2021-06-14,1190,1200,1.25
 A99,EB,2021-06-14,1200,1210,1.3
 """
+PRODUCTS = """product,family,aliases,stone_mm,life_years,cost_per_lane_km
+Hushway 8,quiet thin,HW8; Hush,8,9,72000
+PA 16,porous,,,,
+"""
 
 
 def cpx(levels_db, start_m=1000, date="2021-06-14", road="A99"):
@@ -62,6 +66,7 @@ EVERY_KIND = {
     "traffic": TRAFFIC,
     "receptors": RECEPTORS,
     "texture": TEXTURE,
+    "products": PRODUCTS,
 }
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pavenoise.cli.options import DbOption, RoadOption, workspace_at
+from pavenoise.cli.options import DbOption, RoadOption, named_values, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 from pavenoise.core.errors import InputError
 from pavenoise.kinds import NAMES as KIND_NAMES
@@ -35,12 +35,6 @@ def _known(kind: str, *others: str) -> str:
     if kind not in (*KIND_NAMES, *others):
         raise typer.BadParameter(f"“{kind}” is not a kind. Choose from {', '.join((*KIND_NAMES, *others))}.")
     return kind
-
-
-def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
-    if faulty := [pair for pair in given or () if "=" not in pair]:
-        raise typer.BadParameter(f"{flag} takes a field, an equals sign and what it is, not “{faulty[0]}”.")
-    return {name.strip(): value for name, _, value in (pair.partition("=") for pair in given or ())}
 
 
 def import_(
@@ -79,7 +73,7 @@ def import_(
 ) -> None:
     """Check files and store them, all or nothing."""
     _known(kind)
-    mapped, fixed = _pairs("--map", columns), _pairs("--set", values)
+    mapped, fixed = named_values("--map", columns), named_values("--set", values)
     import pandas as pd
 
     from pavenoise.ingest.checking import Choices

@@ -21,3 +21,9 @@ def workspace_at(db: Path | None) -> Workspace:
     from pavenoise.services.data.opening import open_workspace
 
     return open_workspace(db)
+
+
+def named_values(flag: str, given: list[str] | None) -> dict[str, str]:
+    if faulty := [pair for pair in given or () if "=" not in pair]:
+        raise typer.BadParameter(f"{flag} takes a name, an equals sign and what it is, not “{faulty[0]}”.")
+    return {name.strip(): value for name, _, value in (pair.partition("=") for pair in given or ())}

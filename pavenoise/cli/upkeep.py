@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.options import DbOption, named_values, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 
 
@@ -16,7 +16,7 @@ class Shipped(StrEnum):
 
 
 def register(app: typer.Typer) -> None:
-    for command in (init, history, undo, exclude, remove, backup, restore, upgrade):
+    for command in (init, history, undo, exclude, remove, backup, restore, upgrade, settings):
         app.command()(command)
 
 
@@ -97,3 +97,20 @@ def upgrade(db: DbOption = None) -> None:
 
     kept = upgrade.upgrade(workspace_path(db))
     say(f"Upgraded. The old file is {kept}." if kept else "It has today's format already.")
+
+
+def settings(
+    pairs: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NAME=VALUE]...", help="Set these first. NAME= goes back to the default."),
+    ] = None,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """List the workspace's settings, or change some."""
+    from pavenoise.services.data.settings import change_settings, settings_table
+
+    texts, ws = named_values("A setting", pairs), workspace_at(db)
+    if texts:
+        change_settings(ws, texts)
+    emit(settings_table(ws), format)

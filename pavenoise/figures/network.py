@@ -17,7 +17,7 @@ from pavenoise.services.conformity.verdicts import Route
 from pavenoise.services.network.lengths import MAP_TABLES, latest_verdicts
 from pavenoise.services.network.place import PLACE_TABLES, routes, sections
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import surface_order
+from pavenoise.surfaces.names import surface_order
 
 COLOURINGS = {"rsi": "RSI", "surface": "Surface", "age": "Age"}
 # Upper ends of the bands, from blue for quiet or young to brown for loud or old.

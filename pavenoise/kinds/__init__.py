@@ -1,4 +1,16 @@
 """A kind's table, template, import, export, removal and listing follow from its module."""
 
 # In the order that users see. They stand here so that a command's help need not load the declarations.
-NAMES = ("sites", "spb", "passby", "surfaces", "cpx", "network", "posts", "traffic", "receptors", "texture")
+NAMES = (
+    "sites",
+    "spb",
+    "passby",
+    "surfaces",
+    "cpx",
+    "network",
+    "posts",
+    "traffic",
+    "receptors",
+    "texture",
+    "products",
+)

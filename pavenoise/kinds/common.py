@@ -5,7 +5,7 @@ from dataclasses import replace
 from pavenoise.ingest.fields import Field
 from pavenoise.ingest.parsing import words
 from pavenoise.network.names import direction_name, road_name
-from pavenoise.surfaces.types import surface_name
+from pavenoise.surfaces.names import surface_name
 
 
 def needed(field: Field) -> Field:

@@ -1,9 +1,11 @@
 """CPX segments or raw runs."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from pavenoise.acoustics.ageing.setups import OBSI, THIRD_OCTAVES_HZ
 from pavenoise.acoustics.measurement.cpx import CORRECTIONS, SEGMENT_M, SEGMENT_SLACK_M
 from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice
@@ -15,6 +17,41 @@ from pavenoise.kinds.common import cpx_level, needed, number
 from pavenoise.kinds.rules import IN_KILOMETRES
 
 SURVEY = "road direction link lane date tyre ref_speed_kmh"
+
+
+def method_name(text: str) -> str:
+    if OBSI in text.upper() or "INTENSITY" in text.upper():
+        return OBSI
+    if re.search("CPX|PROXIMITY|11819", text.upper()):
+        return "CPX"
+    raise InputError(f"“{text}” is not a method. Write CPX or OBSI.")
+
+
+def obsi_apart(table: Checked) -> None:
+    """OBSI is stored under a tyre of its own name, so nothing that keeps tyres apart can pool it with CPX."""
+    header = table.columns.get("cpx_db", "").upper()
+    is_obsi = table.has("obsi_db") | (table.texts("method") == OBSI).to_numpy() | (OBSI in header)
+    if is_obsi.any():
+        table.reject(
+            table.has("obsi_db", "cpx_db"),
+            "obsi_db",
+            "The row has both CPX and OBSI. Give each a row of its own.",
+        )
+        table.frame["cpx_db"] = np.where(
+            table.has("obsi_db"), table.numbers("obsi_db"), table.numbers("cpx_db")
+        )
+        table.frame["tyre"] = table.texts("tyre").astype("str").mask(is_obsi, OBSI).astype("category")
+        # CPX's corrections do not apply to it.
+        table.frame["corrected"] = is_obsi | np.asarray(table.frame.get("corrected", False))
+        table.notes.append("OBSI levels are kept as given, under the tyre OBSI, apart from CPX.")
+
+
+def _band(hz: int) -> Field:
+    names = (f"{hz}", f"{hz} hz", f"{hz / 1000:g}k", f"{hz / 1000:g} khz")
+    synonyms = ",".join(
+        f"{start} {name}" for start in ("", "l", "la", "f", "band", "lcpx", "cpx") for name in names
+    )
+    return number(f"band_{hz}_db", "dB", 20, 125, f"The A-weighted third octave at {hz} Hz", "", synonyms)
 
 
 def cpx_rows(table: Checked) -> None:
@@ -136,9 +173,23 @@ KIND = Kind(
         ),
         Field("flag", "text", "Why a segment is doubtful", usual=False),
         *common.unstored(*_RAW),
+        *common.unstored(
+            Field(
+                "method",
+                "text",
+                "CPX or OBSI; CPX if blank",
+                synonyms="test method, measurement method",
+                tidy=method_name,
+            ),
+            cpx_level(
+                "obsi_db", "OBSI level, instead of a CPX level", "", "obsi level, sound intensity level"
+            ),
+            *map(_band, THIRD_OCTAVES_HZ),
+            usual=False,
+        ),
     ),
-    (f"road direction start_m | {common.A_POSITION}", "cpx_db | mic1_db mic2_db"),
-    (rules.not_in_the_future, places.optional_position, rules.ends_in_order, cpx_rows),
+    (f"road direction start_m | {common.A_POSITION}", "cpx_db | mic1_db mic2_db | obsi_db"),
+    (rules.not_in_the_future, places.optional_position, rules.ends_in_order, obsi_apart, cpx_rows),
     key=f"{SURVEY} start_m",
     bookkeeping=(Field("from_runs", "flag", "Worked out from raw runs", default=False),),
 )
@@ -173,4 +224,13 @@ RUNS = Kind(
         common.counter("repeat", "Which of those at one position"),
         common.counter("sequence", "Its place in the file"),
     ),
+)
+BANDS = [f"band_{hz}_db" for hz in THIRD_OCTAVES_HZ]
+_SPECTRUM_KEY = f"{SURVEY} run start_m lat lon"
+# Third octaves as the file gave them, where it had any.
+SPECTRA = Kind(
+    "cpx_spectra",
+    "CPX spectra",
+    tuple(replace(KIND.field(name), stored=True) for name in (*_SPECTRUM_KEY.split(), *BANDS)),
+    key=_SPECTRUM_KEY,
 )

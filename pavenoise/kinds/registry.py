@@ -14,7 +14,7 @@ def _with_provenance(kind: Kind) -> Kind:
 
 
 KINDS = {name: _with_provenance(import_module(f"pavenoise.kinds.{name}").KIND) for name in NAMES}
-STORED = KINDS | {cpx.RUNS.name: _with_provenance(cpx.RUNS)}
+STORED = KINDS | {kind.name: _with_provenance(kind) for kind in (cpx.RUNS, cpx.SPECTRA)}
 
 
 def kind_named(name: str) -> Kind:

@@ -48,7 +48,8 @@ def _table(kind: Kind) -> StoredTable:
 
 
 TABLES = {name: _table(kind) for name, kind in STORED.items()}
-# Saved schemes, programmes, file layouts and settings.
+TABLES["settings"] = StoredTable(dict.fromkeys(("name", "value", "provenance"), TEXT), ("name",))
+# Saved schemes, programmes and file layouts.
 TABLES["documents"] = StoredTable(
     dict.fromkeys(("kind", "name", "body", "provenance"), TEXT), ("kind", "name")
 )

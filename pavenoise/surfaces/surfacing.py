@@ -1,13 +1,14 @@
 """A surface through time: when it was laid, when it is renewed, and what is known of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from pavenoise.core.arrays import Flags, Ints
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
-from pavenoise.surfaces.types import LOW_NOISE_LIFE_YEARS, SurfaceType, surface_type
+from pavenoise.surfaces.families import FAMILIES, UNKNOWN
+from pavenoise.surfaces.types import BY_NAME, SurfaceType
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 RSI_LIMIT_DB = 20.0
@@ -33,6 +34,8 @@ class Surfacing:
     site_id: str | None = None
     low_noise: bool = False
     texture_mm: float | None = None
+    # Filled in from a workspace's products.
+    described_as: SurfaceType | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         require("laid", self.laid, FIRST_YEAR, LAST_YEAR)
@@ -45,7 +48,7 @@ class Surfacing:
 
     @property
     def type(self) -> SurfaceType:
-        return surface_type(self.code)
+        return self.described_as or BY_NAME[self.code]
 
     @property
     def is_low_noise(self) -> bool:
@@ -53,8 +56,11 @@ class Surfacing:
 
     @property
     def life(self) -> int:
-        usual = LOW_NOISE_LIFE_YEARS if self.is_low_noise else self.type.life_years
-        return self.life_years or usual
+        if self.low_noise and not self.type.is_low_noise and self.type.source != "product":
+            return self.life_years or FAMILIES["thin"].life_years
+        if self.in_queensland and self.type.pavement != "concrete":
+            return self.life_years or UNKNOWN.life_years
+        return self.life_years or self.type.life_years
 
     @property
     def code(self) -> str:

@@ -1,75 +1,103 @@
-"""Surface types. They are open-ended: a name that is not known here forms its own group."""
+"""What a surface is: by the agency's own product record or, without one, by its name."""
 
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
-# The reference of RSI, and the name that stands for low-noise surfaces in general.
-HRA, GENERIC = "HRA", "generic"
-LOW_NOISE = ("6mm", "10mm", "14mm")
-# Types that are expected to age alike.
-GROUPS = QUIET_GROUP, HARD_GROUP, OTHER_GROUP = ("low-noise", "HRA and concrete", "other")
-LOW_NOISE_LIFE_YEARS = 10
-# Planning assumptions, not findings: PPR485 gives a life only for low-noise surfaces.
-_LIFE_YEARS = {HRA: 20, "EAC": 30, "PCC": 30}
-_OTHER_LIFE_YEARS = 15
+import pandas as pd
 
-_SPELLINGS = {
-    "HRA": ("hotrolledasphalt",),
-    "EAC": ("exposedaggregateconcrete", "whisperconcrete"),
-    "OGA": ("opengradedasphalt",),
-    "SMA": ("stonemasticasphalt",),
-    "DGA": ("densegradedasphalt",),
-    "CS": ("chipseal",),
-    "PCC": ("portlandcementconcrete",),
-}
-_CANONICAL = {text: name for name, others in _SPELLINGS.items() for text in (name.lower(), *others)}
-_THIN = r"(?:tscs|tsc|tss|ts|thin(?:surfac(?:e|ing))?(?:course)?(?:system)?|lownoise(?:surface)?|lns)?"
+from pavenoise.surfaces.families import FAMILIES, UNKNOWN, Family
+from pavenoise.surfaces.names import name_key, recognise
 
-
-def surface_name(text: str) -> str:
-    """The usual name for a known surface however it is written ("10 mm TSCS"), else the text itself."""
-    squeezed = re.sub(r"[\s_()\-.,]", "", text.lower()) if not re.search(r"\d[.,]\d", text) else ""
-    if thin := re.fullmatch(rf"{_THIN}(?:0/)?(6|10|14)(?:mm)?{_THIN}", squeezed):
-        return f"{thin[1]}mm"
-    return _CANONICAL.get(squeezed, " ".join(text.split()))
+_CPX_LABEL = ["label_cpx_db", "label_speed_kmh", "label_tyre"]
+_PASSBY_LABEL = ["label_light_db", "label_heavy2_db", "label_heavy3_db"]
 
 
 @dataclass(frozen=True)
 class SurfaceType:
-    """``pavement`` says which set of CPX corrections applies: porous, concrete or dense."""
+    """``source`` is "product", "name" or "unknown"."""
 
     name: str
-    pavement: str
-    group: str
+    family: Family
+    stone_mm: float | None
     life_years: int
+    source: str
+    cost_per_lane_km: float | None = None
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.family.name}{f', {self.stone_mm:g} mm' if self.stone_mm else ''})"
+
+    @property
+    def pavement(self) -> str:
+        return self.family.pavement
 
     @property
     def is_low_noise(self) -> bool:
-        return self.group == QUIET_GROUP
+        return self.family.low_noise
 
     @property
     def is_hra(self) -> bool:
-        return self.name == HRA
+        return self.family.name == "hra"
 
 
 @lru_cache(maxsize=4096)
-def surface_type(name: str) -> SurfaceType:
-    if name in (*LOW_NOISE, GENERIC):
-        return SurfaceType(name, "dense", QUIET_GROUP, LOW_NOISE_LIFE_YEARS)
-    pavement = _pavement(name)
-    group = HARD_GROUP if name == HRA or pavement == "concrete" else OTHER_GROUP
-    return SurfaceType(name, pavement, group, _LIFE_YEARS.get(name, _OTHER_LIFE_YEARS))
+def _from_name(name: str) -> SurfaceType:
+    family, stone_mm = recognise(name)
+    known = FAMILIES[family] if family else UNKNOWN
+    return SurfaceType(name, known, stone_mm, known.life_years, "name" if family else "unknown")
 
 
-def _pavement(name: str) -> str:
-    if name in ("OGA", "PA") or re.search(r"(?<!non-)(?<!non )\bporous|open.graded", name.lower()):
-        return "porous"
-    is_concrete = "concrete" in name.lower() and not re.search("asphalt|bitum", name.lower())
-    return "concrete" if name in ("EAC", "PCC") or is_concrete else "dense"
+def _from_product(row: Any) -> SurfaceType:
+    stone_mm, life_years, cost = (
+        None if pd.isna(value) else value for value in (row.stone_mm, row.life_years, row.cost_per_lane_km)
+    )
+    family = FAMILIES[row.family]
+    stone_mm = stone_mm or recognise(row.product)[1]
+    return SurfaceType(row.product, family, stone_mm, int(life_years or family.life_years), "product", cost)
 
 
-def surface_order(surface: str) -> tuple[int, str]:
-    """A sort key: the known types from quiet to loud, then the rest by name."""
-    known = (*LOW_NOISE, *_SPELLINGS)
-    return (known.index(surface) if surface in known else len(known), surface)
+def alias_keys(aliases: str) -> set[str]:
+    """A comma between two digits is a decimal mark."""
+    return {name_key(alias) for alias in re.split(r"[;|\n]|(?<!\d),|,(?!\d)", aliases)} - {""}
+
+
+class Catalogue:
+    """``catalogue[name]`` is that surface's type. ``products`` are records of that kind."""
+
+    def __init__(self, products: pd.DataFrame | None = None) -> None:
+        self._products = products
+        rows = [] if products is None else list(products.itertuples())
+        self.products = [_from_product(row) for row in rows]
+        pairs = zip(rows, self.products, strict=True)
+        self._by_key = {key: each for row, each in pairs for key in alias_keys(row.aliases)}
+        self._by_key |= {name_key(each.name): each for each in self.products}
+
+    def __getitem__(self, name: str) -> SurfaceType:
+        return (self._by_key and self._by_key.get(name_key(name))) or _from_name(name)
+
+    def each(self, names: pd.Series, fact: str) -> pd.Series:
+        """One attribute of each name's type."""
+        return names.map({name: getattr(self[name], fact) for name in names.unique()})
+
+    def names_of(self, names: pd.Series) -> pd.Series:
+        return self.each(names, "name").astype("str")
+
+    def described(self, surfaces: pd.DataFrame) -> pd.DataFrame:
+        """The product named by a record's ``product``, else by its ``surface``, gives its name and labels."""
+        if self._products is None or self._products.empty or surfaces.empty:
+            return surfaces
+        is_product = self.each(surfaces["product"], "source") == "product"
+        names = self.names_of(surfaces["product"].where(is_product, surfaces["surface"]))
+        labels = self._products.set_index("product").reindex(names).set_axis(surfaces.index)
+        surfaces = surfaces.assign(surface=names)
+        for columns in (_CPX_LABEL, _PASSBY_LABEL):
+            levels = [name for name in columns if name.endswith("_db")]
+            inherits = surfaces[levels].isna().all(axis=1) & labels[levels].notna().any(axis=1)
+            surfaces = surfaces.assign(
+                **{name: surfaces[name].mask(inherits, labels[name]) for name in columns}
+            )
+        return surfaces
+
+
+BY_NAME = Catalogue()

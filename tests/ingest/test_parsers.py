@@ -14,7 +14,7 @@ from pavenoise.ingest.parsing.units import SAME
 from pavenoise.network.coordinates import parse_angle, parse_position
 from pavenoise.network.names import direction_name, road_name
 from pavenoise.network.posts import format_marker_post, looks_like_date, parse_marker_post
-from pavenoise.surfaces.types import surface_name
+from pavenoise.surfaces.names import surface_name
 
 days = st.dates(datetime.date(1975, 1, 1), datetime.date(2026, 12, 31))
 DAY_FORMS = [

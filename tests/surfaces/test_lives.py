@@ -6,6 +6,7 @@ import pandas as pd
 from pavenoise import rank_sections, site_outlook
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED, last_believed_year
+from pavenoise.surfaces.types import BY_NAME
 
 
 def test_a_surface_is_believed_for_a_life_and_a_half_or_two_years_after_a_survey():
@@ -13,7 +14,7 @@ def test_a_surface_is_believed_for_a_life_and_a_half_or_two_years_after_a_survey
         {"surface": ["10mm", "10mm", "HRA", ""], "laid": ["2000-01", "2000-12", "2000-06", ""]}
     )
     np.testing.assert_equal(
-        last_believed_year(places, [2003, 2016, np.nan, 2010]), [2015, 2018, 2030, np.nan]
+        last_believed_year(BY_NAME, places, [2003, 2016, np.nan, 2010]), [2015, 2018, 2030, np.nan]
     )
 
 

@@ -13,8 +13,8 @@ from pavenoise.services.ageing import forecast as forecasts
 from pavenoise.services.ageing.trend import rsi_surveys
 from pavenoise.services.measurement.surveys import latest_passby_year
 from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.names import GENERIC
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR
-from pavenoise.surfaces.types import GENERIC
 from pavenoise.wording import network as captions
 from pavenoise.wording.ageing import outlook_sentence
 

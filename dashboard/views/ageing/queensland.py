@@ -13,7 +13,7 @@ from pavenoise.core.text import listed, signed
 from pavenoise.figures.corrections import queensland as charts
 from pavenoise.reports.provenance import QUEENSLAND
 from pavenoise.services.corrections import queensland
-from pavenoise.surfaces.types import surface_order
+from pavenoise.surfaces.names import surface_order
 from pavenoise.wording.columns import Titles
 
 _SOURCES = {"published": "Queensland study", "own": "This workspace"}

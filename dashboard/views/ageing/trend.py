@@ -13,8 +13,8 @@ from pavenoise.core.text import counted, listed, signed
 from pavenoise.figures.ageing.trend import Band, ageing_chart
 from pavenoise.services.ageing import trend as trends
 from pavenoise.services.ageing.forecast import site_outlook, survey_surprises
+from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import surface_type
 from pavenoise.wording import network as captions
 from pavenoise.wording.ageing import crossing_sentence, trend_sentence, yes_no
 
@@ -97,7 +97,7 @@ def certification() -> None:
     if len(real) < len(table):
         simulated_notice("Some rows are simulated. They are marked, and are not counted in the sentence.")
     known = real[real["basis"] != "estimated"]
-    quiet = known[known["surface"].map(lambda name: surface_type(name).is_low_noise).astype(bool)]
+    quiet = known[catalogue(workspace()).each(known["surface"], "is_low_noise").astype(bool)]
     judged, noun = (quiet, "low-noise surface") if len(quiet) else (known, "surface")
     columns = trends.CERTIFICATION_COLUMNS
     if len(table) == 1:

@@ -8,7 +8,7 @@ from parts.text import headline
 from pavenoise.kinds.registry import KINDS
 from pavenoise.reports.network import network_report
 from pavenoise.store.workspace import Workspace
-from views.data import history, importing, raw, records
+from views.data import history, importing, products, raw, records
 
 
 @report.reported("Data", ("passby", "cpx"))
@@ -20,6 +20,7 @@ def render() -> None:
         "records": ("Browse and export", partial(records.show, ws)),
         "passby": ("Pass-by logs", partial(raw.passby_logs, ws)),
         "runs": ("Raw CPX runs", partial(raw.cpx_runs, ws)),
+        "products": ("Products and settings", partial(products.show, ws)),
         "history": ("History and removal" if ws.may_edit else "History", partial(history.show, ws)),
     }
     if not ws.may_edit:

@@ -11,7 +11,7 @@ from pavenoise.figures.network import COLOURINGS
 from pavenoise.network.names import road_order
 from pavenoise.services.network import overview
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import surface_order
+from pavenoise.surfaces.names import surface_order
 
 OLDEST_YEARS = 60
 LEVELS = {"surveyed": "Latest survey", "forecast": "Forecast"}

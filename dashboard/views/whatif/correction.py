@@ -21,6 +21,7 @@ from pavenoise.reports import provenance
 from pavenoise.services.corrections import whatif
 from pavenoise.services.measurement.surveys import latest_passby_year, sites
 from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.names import GENERIC, LOW_NOISE
 from pavenoise.surfaces.surfacing import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -29,7 +30,6 @@ from pavenoise.surfaces.surfacing import (
     RSI_LIMIT_DB,
     Surfacing,
 )
-from pavenoise.surfaces.types import GENERIC, LOW_NOISE
 from pavenoise.wording.ageing import correction_sentence
 
 _SETTINGS = {

@@ -21,7 +21,7 @@ from pavenoise.acoustics.corrections.methods import NEW_LOW_NOISE_DB
 from pavenoise.core.arrays import Floats
 from pavenoise.core.dates import year_of
 from pavenoise.core.errors import InputError
-from pavenoise.surfaces.types import surface_type
+from pavenoise.surfaces.types import BY_NAME, Catalogue
 
 METHODS = {
     "fixed": "Fixed −3.5 dB",
@@ -37,7 +37,11 @@ _FLAT = 1e4
 
 
 def backtest_predictions(
-    surveys: pd.DataFrame, from_year: int, surfaces: Collection[str] = (), priors: Priors = DEFAULT_PRIORS
+    surveys: pd.DataFrame,
+    from_year: int,
+    surfaces: Collection[str] = (),
+    priors: Priors = DEFAULT_PRIORS,
+    catalogue: Catalogue = BY_NAME,
 ) -> pd.DataFrame:
     """One row a method and survey dated `from_year` or later, with `predicted_db`, `low_db` and `high_db`.
 
@@ -47,7 +51,7 @@ def backtest_predictions(
     later = year_of(surveys["date"]) >= from_year
     present = surveys["surface"].unique()
     scored = surveys["surface"].isin(
-        surfaces or [name for name in present if surface_type(name).is_low_noise] or present
+        surfaces or [name for name in present if catalogue[name].is_low_noise] or present
     )
     seen, unseen = surveys[~later], surveys[later & scored].reset_index(drop=True)
     if seen.empty or unseen.empty:
@@ -62,8 +66,8 @@ def backtest_predictions(
         "generic": pd.DataFrame({"rsi_db": equation_6_1(ages)}),
         "group_line": _from_group_lines(seen, unseen),
         "last_survey": _from_last_survey(seen, unseen),
-        "mixed": fit_mixed(seen).predict(unseen, ages),
-        "site": fit_forecast(seen, priors).predict(unseen, ages),
+        "mixed": fit_mixed(seen, catalogue).predict(unseen, ages),
+        "site": fit_forecast(seen, priors, catalogue).predict(unseen, ages),
     }
     facts = unseen[[*LINE_KEY, "date", "age_years", "rsi_db"]]
     rows = [
@@ -85,9 +89,9 @@ def backtest_scores(predictions: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def fit_mixed(surveys: pd.DataFrame) -> ForecastModel:
+def fit_mixed(surveys: pd.DataFrame, catalogue: Catalogue = BY_NAME) -> ForecastModel:
     """The textbook model, by REML: an intercept a type, a slope a family, and a random level a site."""
-    sites, surfaces, tree = plant(surveys, replace(DEFAULT_PRIORS, line_sd=(1.0, _FLAT**0.5)))
+    sites, surfaces, tree = plant(surveys, replace(DEFAULT_PRIORS, line_sd=(1.0, _FLAT**0.5)), catalogue)
 
     def spreads(log_sd: Floats) -> Spreads:
         survey, site = np.exp(2 * log_sd)
@@ -99,7 +103,7 @@ def fit_mixed(surveys: pd.DataFrame) -> ForecastModel:
         method="Nelder-Mead",
         bounds=[(-3, 2)] * 2,
     )
-    return ForecastModel(sites, surfaces, posterior(tree, spreads(best.x)), spreads(best.x))
+    return ForecastModel(sites, surfaces, posterior(tree, spreads(best.x)), spreads(best.x), catalogue)
 
 
 def _from_group_lines(seen: pd.DataFrame, unseen: pd.DataFrame) -> pd.DataFrame:

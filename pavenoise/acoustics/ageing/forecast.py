@@ -1,7 +1,7 @@
 """Each site's RSI at any age, with its uncertainty, from a hierarchical model of all the surveys.
 
 RSI is a straight line in age plus survey scatter. A site's line lies near its surface type's, and a
-type's near its family's (low-noise; HRA and concrete; the rest), so thin evidence borrows from its
+type's near its family's, so thin evidence borrows from its
 neighbours. How near is learnt from the surveys, and the doubt left about that widens the intervals.
 """
 
@@ -23,13 +23,19 @@ from pavenoise.acoustics.ageing.tree import (
     posterior,
     site_sums,
 )
-from pavenoise.core.arrays import Floats
+from pavenoise.core.arrays import Floats, Ints
 from pavenoise.core.errors import InputError
-from pavenoise.surfaces.types import GENERIC, GROUPS, LOW_NOISE, surface_type
+from pavenoise.surfaces.families import FAMILIES
+from pavenoise.surfaces.names import GENERIC, LOW_NOISE
+from pavenoise.surfaces.types import BY_NAME, Catalogue
 
 Z95 = 1.959963984540054
 # A resurfaced site starts a new line.
 LINE_KEY = ["site_id", "surface", "laid"]
+# PPR485 has too few sites of the loud families to tell them apart, so they share a line.
+_SHARED_LINES = {"thin": 0, "hra": 1, "exposed aggregate": 1, "concrete": 1, "unknown": 2}
+_ON_THEIR_OWN = [name for name in FAMILIES if name not in _SHARED_LINES]
+_FAMILY_LINES = _SHARED_LINES | {name: number for number, name in enumerate(_ON_THEIR_OWN, start=3)}
 
 
 @dataclass(frozen=True)
@@ -63,12 +69,13 @@ class ForecastModel:
     surfaces: pd.DataFrame
     posterior: Posterior
     spreads: Spreads
+    catalogue: Catalogue
 
     def lines(self, places: pd.DataFrame) -> Lines:
         """The line of each row's `surface`: its site's own where `site_id` and `laid` match surveys."""
         mean, cov = (np.concatenate(parts) for parts in zip(*self.posterior, strict=True))
         site, surface = self._site_rows(places), self.surfaces.index.get_indexer(places["surface"])
-        family = len(self.sites) + len(self.surfaces) + _families(places["surface"])
+        family = len(self.sites) + len(self.surfaces) + _families(self.catalogue, places["surface"])
         rows = np.select([site >= 0, surface >= 0], [site, len(self.sites) + surface], family)
         return Lines(mean, cov).take(rows)
 
@@ -76,7 +83,7 @@ class ForecastModel:
         """The line of a new site of this type."""
         if surface in self.surfaces.index:
             return self.posterior.surfaces.take(np.array([self.surfaces.index.get_loc(surface)]))
-        return self.posterior.families.take(np.array([GROUPS.index(surface_type(surface).group)]))
+        return self.posterior.families.take(_families(self.catalogue, pd.Index([surface])))
 
     def site_line(self, site_id: str, surface: str, laid_year: int) -> Lines | None:
         """The line of the surface laid at a site in that year, if it has been surveyed."""
@@ -96,7 +103,8 @@ class ForecastModel:
         reach = self.surfaces["oldest_years"]
         reach = pd.concat([pd.Series({GENERIC: reach[reach.index.isin(LOW_NOISE)].max()}), reach])
         oldest = places["surface"].map(reach.groupby(level=0).max()).astype(float)
-        has_kin = np.isin(_families(places["surface"]), _families(self.surfaces.index))
+        surveyed = _families(self.catalogue, self.surfaces.index)
+        has_kin = np.isin(_families(self.catalogue, places["surface"]), surveyed)
         has_basis = [own["surveys"].notna(), oldest.notna(), has_kin]
         basis = np.select(
             has_basis, ["own surveys", "same surface type", "similar types"], "assumptions only"
@@ -134,17 +142,21 @@ class ForecastModel:
         return np.asarray(self.sites.index.get_indexer(pd.MultiIndex.from_frame(places[LINE_KEY])))
 
 
-def fit_forecast(surveys: pd.DataFrame, priors: Priors = DEFAULT_PRIORS) -> ForecastModel:
+def fit_forecast(
+    surveys: pd.DataFrame, priors: Priors = DEFAULT_PRIORS, catalogue: Catalogue = BY_NAME
+) -> ForecastModel:
     """Fit on rows of `site_id`, `surface`, `laid`, `age_years` and `rsi_db`. No rows gives the priors."""
-    sites, surfaces, tree = plant(surveys, priors)
+    sites, surfaces, tree = plant(surveys, priors, catalogue)
     spreads = [_spreads(point) for point in _plausible_points(tree, priors)]
     fits = [posterior(tree, each) for each in spreads]
     blended = Posterior(*(_blend(lines) for lines in zip(*fits, strict=True)))
     survey, site, surface = (np.mean(values, axis=0) for values in zip(*spreads, strict=True))
-    return ForecastModel(sites, surfaces, blended, Spreads(float(survey), site, surface))
+    return ForecastModel(sites, surfaces, blended, Spreads(float(survey), site, surface), catalogue)
 
 
-def plant(surveys: pd.DataFrame, priors: Priors) -> tuple[pd.DataFrame, pd.DataFrame, Tree]:
+def plant(
+    surveys: pd.DataFrame, priors: Priors, catalogue: Catalogue = BY_NAME
+) -> tuple[pd.DataFrame, pd.DataFrame, Tree]:
     """The sites, the surface types and the tree of sums that the surveys make."""
     ages, levels = (surveys[name].to_numpy(dtype=float) for name in ("age_years", "rsi_db"))
     if not (np.isfinite(ages).all() and np.isfinite(levels).all()) or surveys[LINE_KEY].isna().any(axis=None):
@@ -155,7 +167,14 @@ def plant(surveys: pd.DataFrame, priors: Priors) -> tuple[pd.DataFrame, pd.DataF
     sites = by_site["age_years"].agg(surveys="size", last_age_years="max")
     surfaces = sites.groupby("surface")["last_age_years"].agg(sites="size", oldest_years="max")
     design, moment = site_sums(by_site.ngroup().to_numpy(dtype=np.intp), ages, levels, len(sites))
-    family_means = np.array([priors.low_noise_line, priors.dense_line, priors.unclassified_line])
+    family_means = np.array(
+        [
+            priors.low_noise_line,
+            priors.dense_line,
+            priors.unclassified_line,
+            *((FAMILIES[name].new_rsi_db, FAMILIES[name].db_per_year) for name in _ON_THEIR_OWN),
+        ]
+    )
     family_prior = Lines(family_means, np.array([np.diag(priors.line_sd) ** 2] * len(family_means)))
     surface_of_site = surfaces.index.get_indexer(sites.index.get_level_values("surface"))
     tree = Tree(
@@ -164,17 +183,16 @@ def plant(surveys: pd.DataFrame, priors: Priors) -> tuple[pd.DataFrame, pd.DataF
         float(levels @ levels),
         len(levels),
         surface_of_site,
-        _families(surfaces.index),
+        _families(catalogue, surfaces.index),
         family_prior,
     )
     return sites, surfaces, tree
 
 
-def _families(surfaces: pd.Series | pd.Index) -> np.ndarray:
+def _families(catalogue: Catalogue, surfaces: pd.Series | pd.Index) -> Ints:
     codes, names = pd.factorize(surfaces)
-    return np.asarray(
-        np.take([GROUPS.index(surface_type(name).group) for name in names], codes), dtype=np.intp
-    )
+    lines = [_FAMILY_LINES[catalogue[name].family.name] for name in names]
+    return np.asarray(np.take(lines, codes), dtype=np.intp)
 
 
 def _spreads(point: Floats) -> Spreads:

@@ -19,8 +19,8 @@ from pavenoise.core.arrays import Floats, Ints, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
 from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings, texture_surface_db
+from pavenoise.surfaces.names import GENERIC, LOW_NOISE, surface_name, surface_order
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, QUEENSLAND, Surfacing
-from pavenoise.surfaces.types import GENERIC, LOW_NOISE, surface_name, surface_order
 
 ASSESSMENT_YEARS = 15
 # PPR485 Table 5.1 and section 6.2.

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from pavenoise.acoustics.corrections.queensland import MIX
 from pavenoise.figures.ageing.trend import SYMBOLS
 from pavenoise.figures.style import GREY, chart_text, styled, surface_colour, translucent
-from pavenoise.surfaces.types import surface_order
+from pavenoise.surfaces.names import surface_order
 
 
 def spbi_by_year_chart(rows: pd.DataFrame) -> go.Figure:

@@ -18,10 +18,11 @@ from pavenoise.services.measurement.surveys import (
     latest_passby_year,
     sites,
 )
+from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED
+from pavenoise.surfaces.names import GENERIC, surface_name
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, RSI_LIMIT_DB
-from pavenoise.surfaces.types import GENERIC, surface_name
 
 FORECAST = "forecast"
 # Above this a surface no longer counts as low-noise (PPR485 section 5.3.2).
@@ -37,7 +38,9 @@ def fitted_surveys(ws: Workspace) -> pd.DataFrame:
 
 
 def forecast_model(ws: Workspace) -> ForecastModel:
-    return ws.cached("forecast model", SURVEY_TABLES, lambda: fit_forecast(fitted_surveys(ws)))
+    return ws.cached(
+        "forecast model", SURVEY_TABLES, lambda: fit_forecast(fitted_surveys(ws), catalogue=catalogue(ws))
+    )
 
 
 def surfaces_in_year(ws: Workspace, places: pd.DataFrame, year: int) -> pd.DataFrame:
@@ -74,7 +77,7 @@ def unsurveyed(ws: Workspace, surface: str, laid: int) -> pd.DataFrame:
     """A place for `outlook` that has no surveys, taken as laid in the middle of the year."""
     require("laid", laid, FIRST_YEAR, LAST_YEAR)
     known = {name.lower(): name for name in (GENERIC, *forecast_model(ws).surfaces.index)}
-    name = surface_name(surface)
+    name = catalogue(ws)[surface_name(surface)].name
     return pd.DataFrame({"surface": [known.get(name.lower(), name)], "laid": [f"{laid}-07"]})
 
 
@@ -154,7 +157,7 @@ def backtest(
     """Each method's scores on the surveys from that year on, and the predictions behind them."""
 
     def run() -> tuple[pd.DataFrame, pd.DataFrame]:
-        predictions = backtest_predictions(fitted_surveys(ws), from_year, surfaces)
+        predictions = backtest_predictions(fitted_surveys(ws), from_year, surfaces, catalogue=catalogue(ws))
         return backtest_scores(predictions), predictions
 
     return ws.cached(("backtest", from_year, tuple(sorted(surfaces))), SURVEY_TABLES, run)

@@ -19,8 +19,9 @@ from pavenoise.core.errors import InputError
 from pavenoise.core.levels import round_tenth
 from pavenoise.core.remedies import Choice
 from pavenoise.services.measurement.surveys import SURVEY_TABLES, surveys
+from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import surface_name, surface_order
+from pavenoise.surfaces.names import surface_name, surface_order
 
 GroupBy = Literal["surface", "site", "road"]
 _FIT_COLUMNS = [
@@ -66,11 +67,12 @@ def surveyed_surfaces(ws: Workspace) -> list[str]:
 def known_surfaces(ws: Workspace, names: Collection[str]) -> list[str]:
     """The surveyed surface types that these names mean, however they are spelt."""
     known = {name.lower(): name for name in surveyed_surfaces(ws)}
-    if unknown := [name for name in names if surface_name(name).lower() not in known]:
+    names = [catalogue(ws)[surface_name(name)].name for name in names]
+    if unknown := [name for name in names if name.lower() not in known]:
         raise InputError(
             f"There are no surveys of {', '.join(unknown)}. Surveyed: {', '.join(known.values()) or 'none'}."
         )
-    return [known[surface_name(name).lower()] for name in names]
+    return [known[name.lower()] for name in names]
 
 
 def trend(

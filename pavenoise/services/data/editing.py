@@ -2,7 +2,12 @@
 
 from typing import Literal
 
+import pandas as pd
+
 from pavenoise.core.errors import InputError
+from pavenoise.ingest.readers.reading import Upload
+from pavenoise.ingest.writing import csv_text
+from pavenoise.services.importing.files import import_files
 from pavenoise.services.measurement.runs import derive_segments
 from pavenoise.store.change import changing
 from pavenoise.store.schema import TABLES
@@ -33,3 +38,16 @@ def remove_shipped(ws: Workspace, provenance: Literal["simulated", "published"])
         change.remove_matching("sites", sites[~sites["site_id"].isin(change.read("spb")["site_id"])])
         derive_segments(change)
         return change.outcome.removed
+
+
+def save_products(ws: Workspace, typed: pd.DataFrame, version_seen: str) -> None:
+    """Make the imported products these rows, with an import's checks."""
+    typed = typed.replace("", None).dropna(how="all")
+    with changing(ws, "edit", "Edited the products") as change:
+        if change.version("products") != version_seen:
+            raise InputError("Someone else has changed the products since you began. Look again, then save.")
+        stored = change.read("products", provenance="imported")
+        change.remove_matching("products", stored[~stored["product"].isin(typed["product"])])
+        if len(typed):
+            import_files(change, "products", Upload("The table", csv_text(typed).encode()), replace=True)
+        derive_segments(change)

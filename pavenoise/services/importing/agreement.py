@@ -1,6 +1,7 @@
 """Checks of new rows against what the workspace holds already."""
 
 import difflib
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,11 @@ from pavenoise.ingest.table import Checked
 from pavenoise.network.routes import MAX_OFFSET_M
 from pavenoise.services.measurement.surveys import surfaces_at_sites
 from pavenoise.services.network.place import routes
+from pavenoise.services.surfaces.catalogue import catalogue, match_notes
 from pavenoise.store.schema import TABLES, TEXT
 from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.names import name_key
+from pavenoise.surfaces.types import alias_keys
 
 # Surfaces that meet may be recorded a little into one another.
 JOINT_SLACK_M = 1.0
@@ -31,14 +35,14 @@ def whole_records(name: str, table: Checked) -> pd.DataFrame:
 
 
 def use_stored_spellings(ws: Workspace, kind: str, table: Checked) -> None:
-    """Keep one surface from becoming two by its capitals, and a month by a spreadsheet making it the 1st."""
+    """Keep one surface from becoming two by its spelling, and a month by a spreadsheet making it the 1st."""
     frame = table.frame
     if "surface" in frame:
         stored = [
             name for held in ("sites", "surfaces") for name in ws.distinct(held, ["surface"])["surface"]
         ]
-        spelling = {name.casefold(): name for name in reversed([*stored, *frame["surface"].unique()])}
-        frame["surface"] = frame["surface"].map(lambda name: spelling[name.casefold()]).astype("category")
+        spelling = {name_key(name): name for name in reversed([*stored, *frame["surface"].unique()])}
+        frame["surface"] = frame["surface"].map(lambda name: spelling[name_key(name)]).astype("category")
     owner = "site_id" if "site_id" in frame else "road"
     for column in {"date", "laid"} & set(frame):
         if owner in frame and frame[column].cat.categories.str.fullmatch(r"\d+-\d+-01").any():
@@ -59,9 +63,36 @@ def check_against_workspace(ws: Workspace, kind: str, table: Checked) -> None:
         _note_sites_off_their_road(ws, table)
     elif kind == "surfaces":
         _surfaces_do_not_overlap(ws, table)
+    elif kind == "products":
+        _products_have_their_own_names(ws, table)
     elif kind == "receptors":
         # Flats share a position, and each counts.
         table.frame["repeat"] = repeat_numbers(table.frame, ["lat", "lon"])
+
+
+def notes_on_surfaces(ws: Workspace, kind: str, tables: Sequence[Checked]) -> list[str]:
+    if kind not in ("sites", "surfaces", "products"):
+        return []
+    records = pd.concat([whole_records(kind, table)[~table.bad] for table in tables], ignore_index=True)
+    records = catalogue(ws).described(records) if kind == "surfaces" else records
+    return match_notes(ws, records["product" if kind == "products" else "surface"].unique())
+
+
+def _products_have_their_own_names(ws: Workspace, table: Checked) -> None:
+    """A name or alias that two products claim would give a surface either's life and label."""
+    new, stored = whole_records("products", table), ws.read("products")
+    spelling = {name_key(name): name for name in reversed([*stored["product"], *new["product"]])}
+    new["product"] = [spelling[name_key(name)] for name in new["product"]]
+    table.frame["product"] = new["product"].astype("category")
+    owners: dict[str, str] = {}
+    for row in stored[~stored["product"].isin(new["product"])].itertuples():
+        owners |= dict.fromkeys({name_key(row.product), *alias_keys(row.aliases)}, row.product)
+    rivals = {}
+    for row in new.itertuples():
+        for key in {name_key(row.product), *alias_keys(row.aliases)}:
+            if owners.setdefault(key, row.product) != row.product:
+                rivals[row.Index] = f"One of its names is {owners[key]}'s too. Give each name to one product."
+    table.reject(new.index.isin(rivals), "aliases", rivals.__getitem__)
 
 
 def _surveys_follow_their_surface(ws: Workspace, table: Checked) -> None:

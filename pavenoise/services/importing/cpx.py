@@ -11,6 +11,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice, with_remedy
 from pavenoise.ingest.repeats import key_codes, repeat_numbers, settle_repeats
 from pavenoise.ingest.table import Checked
+from pavenoise.kinds.cpx import BANDS
 from pavenoise.kinds.rules import IN_KILOMETRES
 from pavenoise.network.names import route_title
 from pavenoise.network.tracks import headings_deg
@@ -35,9 +36,18 @@ def store_surveys(batch: Batch, tables: Sequence[Checked]) -> None:
             raw_dates |= set(_store_runs(batch, table)["date"])
         elif not table.bad.all():
             _store_segments(batch, table)
+        _store_spectra(batch, table)
     if raw_dates:
         batch.result.notes += derive_segments(batch.change, raw_dates, over_imported=batch.replace)
     batch.result.notes += _notes_on_surfaces(batch, tables)
+
+
+def _store_spectra(batch: Batch, table: Checked) -> None:
+    if bands := [name for name in BANDS if name in table.frame]:
+        has_any = table.frame[bands].notna().any(axis=1) & ~table.bad & table.frame.get("valid", True)
+        rows = whole_records("cpx_spectra", table)[has_any].replace({"provenance": {"": batch.provenance}})
+        batch.change.put("cpx_spectra", rows.drop_duplicates(list(TABLES["cpx_spectra"].key)))
+        table.notes.append(f"Spectra in {len(bands)} third octaves were kept.")
 
 
 def _usual_spacing_m(table: Checked) -> float:

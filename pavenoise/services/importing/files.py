@@ -16,7 +16,7 @@ from pavenoise.store.workspace import Workspace
 
 Progress = Callable[[str], None]
 # Where these change, raw runs may lie elsewhere or on another kind of pavement.
-_MOVES_RUNS = ("network", "posts", "surfaces")
+_MOVES_RUNS = ("network", "posts", "surfaces", "products")
 
 
 def import_files(
@@ -55,6 +55,8 @@ def import_files(
             raise ConflictError(pd.concat(batch.conflicts, ignore_index=True), batch.result.replaced)
         if kind in _MOVES_RUNS and batch.result.added + batch.result.replaced:
             batch.result.notes += derive_segments(change)
+        if provenance == "imported":
+            batch.result.notes += agreement.notes_on_surfaces(change, kind, tables)
         result = _completed(batch, tables)
         before_storing(result)
         if dry_run:

@@ -15,11 +15,11 @@ from pavenoise.core.remedies import Choice
 from pavenoise.ingest.repeats import key_codes
 from pavenoise.network.names import road_name, route_title
 from pavenoise.services.network.place import routes
+from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
 from pavenoise.store.change import Change, changing
 from pavenoise.store.schema import CPX_SURVEY_KEY, ROUTE_KEY, TABLES
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import surfaces_under
-from pavenoise.surfaces.types import surface_type
 
 _SURVEY = [*CPX_SURVEY_KEY, "provenance"]
 _PLACED = {f"placed_{name}": name for name in (*ROUTE_KEY, "start_m", "end_m")}
@@ -75,8 +75,8 @@ def derive_segments(
     samples = runs.drop(columns=list(_PLACED.values())).rename(columns=_PLACED)
     # A run added later is treated like the rest of its survey.
     runs["settings"] = samples.groupby(_SURVEY)["settings"].transform("max")
-    surface = surfaces_under(samples, change.read("surfaces", road=set(samples["road"])))
-    runs["pavement"] = surface.map({name: surface_type(name).pavement for name in surface.unique()})
+    surface = surfaces_under(samples, laid_surfaces(change, road=set(samples["road"])))
+    runs["pavement"] = catalogue(change).each(surface, "pavement")
     derived = []
     for text, rows in runs.groupby("settings"):
         settings = settings_from(text)

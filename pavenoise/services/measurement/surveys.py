@@ -9,21 +9,22 @@ from numpy.typing import ArrayLike
 from pavenoise.acoustics.measurement.passby import with_indices
 from pavenoise.core.arrays import Floats
 from pavenoise.core.dates import age_years, latest_year, whole_months, year_of
+from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces, named_sites
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED, last_believed_year
 from pavenoise.surfaces.stretches import NEARSIDE
 
-SURVEY_TABLES = ("sites", "spb", "surfaces")
+SURVEY_TABLES = ("sites", "spb", "surfaces", "products")
 SURVEYED, NOT_SURVEYED = "surveyed", "not surveyed"
 NOT_YET_LAID = "not yet laid"
 
 
 def surfaces_at_sites(ws: Workspace, sites: pd.DataFrame | None = None) -> pd.DataFrame:
     """Every ``surface`` that has lain at each ``site_id``, by date ``laid``: its own, and those recorded."""
-    sites = ws.read("sites") if sites is None else sites
+    sites = named_sites(ws) if sites is None else sites
     own = sites[["site_id", "surface", "laid"]]
     placed = sites[sites["chainage_m"].notna()]
-    laid = ws.read("surfaces", road=sorted(set(placed["road"])), lane=NEARSIDE)
+    laid = laid_surfaces(ws, road=sorted(set(placed["road"])), lane=NEARSIDE)
     pairs = placed.merge(laid, on=["road", "link"], suffixes=("_site", ""))
     pairs = pairs[
         pairs["chainage_m"].between(pairs["start_m"], pairs["end_m"], inclusive="left")
@@ -55,7 +56,7 @@ def surveys(ws: Workspace) -> pd.DataFrame:
     def join() -> pd.DataFrame:
         site_columns = ["site_id", "name", "road", "direction", "link", "chainage_m", "provenance"]
         measured = with_indices(ws.read("spb")).merge(
-            _named(ws.read("sites"))[site_columns], on="site_id", suffixes=("", "_site")
+            _named(named_sites(ws))[site_columns], on="site_id", suffixes=("", "_site")
         )
         measured = measured.join(_surface_on(surfaces_at_sites(ws), measured)).dropna(subset="laid")
         measured["age_years"] = age_years(measured["laid"], measured["date"])
@@ -74,7 +75,7 @@ def last_year_in_place(ws: Workspace, places: pd.DataFrame, surveyed_year: Array
     taken = surveys(ws)
     last = taken[taken["excluded_reason"] == ""].groupby(["site_id", "laid"])["date"].max()
     rows = pd.MultiIndex.from_frame(places.reindex(columns=["site_id", "laid"]))
-    return last_believed_year(places, np.fmax(year_of(last.reindex(rows)), surveyed_year))
+    return last_believed_year(catalogue(ws), places, np.fmax(year_of(last.reindex(rows)), surveyed_year))
 
 
 def latest_passby_year(ws: Workspace, site_ids: Collection[str] = ()) -> int:
@@ -93,7 +94,7 @@ def sites(ws: Workspace, as_of: int | None = None) -> pd.DataFrame:
     year = latest_passby_year(ws) if as_of is None else as_of
 
     def describe() -> pd.DataFrame:
-        described = _named(ws.read("sites"))
+        described = _named(named_sites(ws))
         end = f"{year:04d}-12"
         on_top = _surface_on(surfaces_at_sites(ws), described.assign(date=end))
         described = described.assign(**{name: on_top[name].fillna(described[name]) for name in on_top})

@@ -15,7 +15,7 @@ from pavenoise.services.ageing.relations import paired_surveys, relation_of
 from pavenoise.store.cpx import cpx_segments
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import NEARSIDE, SAME_SPEED_KMH, on_line_mm
-from pavenoise.surfaces.types import HARD_GROUP, surface_type
+from pavenoise.surfaces.types import BY_NAME
 
 # A survey speaks for a part if its valid segments cover this much of it.
 ENOUGH_SURVEYED = 0.5
@@ -57,7 +57,7 @@ def _caution(setup: str, conversion: _Conversion | None) -> str:
 
 
 def _is_hard(surface: str) -> bool:
-    return surface_type(surface).group == HARD_GROUP
+    return BY_NAME[surface].is_hra or BY_NAME[surface].pavement == "concrete"
 
 
 def cpx_evidence(

@@ -17,10 +17,10 @@ from pavenoise.services.measurement.surveys import last_year_in_place
 from pavenoise.services.priorities.cpx import cpx_evidence
 from pavenoise.services.priorities.sections import Layout, lay_out
 from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.families import UNKNOWN as UNKNOWN_FAMILY
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED, lives_years
-from pavenoise.surfaces.types import HRA, surface_type
 
-EVIDENCE_TABLES = ("network", "posts", "surfaces", "sites", "spb", "cpx", "traffic")
+EVIDENCE_TABLES = ("network", "posts", "surfaces", "sites", "spb", "cpx", "traffic", "products", "settings")
 PASS_BY, CPX, SURFACE_AND_AGE = "pass-by", "CPX", "surface and age"
 UNKNOWN = "unknown"
 # A section takes the correction of its known parts if they are at least this much of it.
@@ -77,7 +77,7 @@ def section_evidence(ws: Workspace, simulated: bool, year: int) -> SectionEviden
 
 def is_modelled(model: ForecastModel, surface: str) -> bool:
     """Whether the workspace's surveys, or those behind the model's starting values, cover this type."""
-    return surface in model.surfaces.index or surface_type(surface).is_low_noise or surface == HRA
+    return surface in model.surfaces.index or model.catalogue[surface].family is not UNKNOWN_FAMILY
 
 
 def ageing_years(model: ForecastModel, surfaces: pd.Series) -> Floats:
@@ -147,7 +147,7 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[
         evidence=kind,
         has_level=has_level,
         age_years=age,
-        past_life=(age >= lives_years(parts["surface"])) & ~gone,
+        past_life=(age >= lives_years(model.catalogue, parts["surface"])) & ~gone,
         surveyed=surveyed,
         site_id=parts["site_id"].where(by_site, ""),
         measured_db=parts["measured_db"].where(by_site, cpx["cpx_db"].where(by_cpx)),

@@ -12,6 +12,7 @@ from pavenoise.network.names import route_title
 from pavenoise.network.routes import KEY, MAIN_FUNCTIONS
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.services.network import place
+from pavenoise.services.surfaces.catalogue import laid_surfaces
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import NEARSIDE, Stretches, chainage_of, on_line_mm, surface_stretches
 
@@ -39,7 +40,7 @@ class Layout:
 def lay_out(ws: Workspace, simulated: bool, year: int) -> Layout:
     """As things stood at the end of `year`. Simulated and real records share only a network."""
     sections, ranges = _network(ws, simulated)
-    surfaces = ws.read("surfaces", provenance=provenances(simulated), lane=NEARSIDE)
+    surfaces = laid_surfaces(ws, provenance=provenances(simulated), lane=NEARSIDE)
     if simulated:
         surfaces = surfaces[surfaces["road"].isin(sections["road"])]
     surfaces = _undirected_where_the_route_is(surfaces, ranges)

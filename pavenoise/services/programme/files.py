@@ -23,7 +23,7 @@ from pavenoise.services.network import place
 from pavenoise.services.programme.planning import Programme
 from pavenoise.store import documents
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.types import surface_name
+from pavenoise.surfaces.names import surface_name
 
 KIND = "programme"
 MONEY_COLUMNS = ["from_lden_db", "pounds_per_db"]

@@ -29,6 +29,7 @@ from pavenoise.services.priorities.appraisal import (
 from pavenoise.services.priorities.evidence import SectionEvidence, section_evidence
 from pavenoise.services.priorities.exposure import EXPOSURE_TABLES
 from pavenoise.services.priorities.ranking import DEFAULT_VALUATION
+from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.lives import lives_years
 
@@ -237,7 +238,7 @@ def _described(
 ) -> Programme:
     evidence, valuation = appraisal.evidence, appraisal.valuation
     within = on_roads(evidence, plan.roads)
-    works = _works(appraisal, plan, problem, choice)
+    works = _works(ws, appraisal, plan, problem, choice)
     together = benefit.joint_benefits(
         appraisal.harm,
         appraisal.baseline_db,
@@ -246,7 +247,9 @@ def _described(
         valuation.discount_pct,
     )
     final_age = evidence.sections["age_years"] + plan.years[-1] - evidence.year
-    worn_out = (final_age >= lives_years(evidence.sections["surface"])) & evidence.sections["known"]
+    worn_out = (final_age >= lives_years(catalogue(ws), evidence.sections["surface"])) & evidence.sections[
+        "known"
+    ]
     summary = {
         **_scores(problem, choice, rival, bound),
         "joint_benefit": together[0],
@@ -268,7 +271,7 @@ def _described(
             f"Sections past their structural life by {plan.years[-1]} and not in the programme: "
             f"{summary['left_past_life']:,}. It buys quiet only, so force in any that must be renewed."
         )
-    if early := int((2 * works["age_years"] < lives_years(works["surface"])).sum()):
+    if early := int((2 * works["age_years"] < lives_years(catalogue(ws), works["surface"])).sum()):
         notes.append(
             f"Works that replace a surface before half its life is up: {early:,}. A least age stops that."
         )
@@ -280,7 +283,7 @@ def _described(
     return Programme(plan, valuation, evidence.simulated, summary, works, next(marked), next(marked), notes)
 
 
-def _works(appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints) -> pd.DataFrame:
+def _works(ws: Workspace, appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints) -> pd.DataFrame:
     section, year, treatment = problem.works(choice)
     sections, baseline_db = appraisal.evidence.sections.iloc[section], appraisal.baseline_db
     names = np.array([each.name for each in appraisal.valuation.treatments], dtype=object)
@@ -295,7 +298,7 @@ def _works(appraisal: Appraisal, plan: Plan, problem: Problem, choice: Ints) -> 
         ),
         after_db=np.array([curve[0] for curve in appraisal.curves])[treatment],
         age_years=age_years,
-        past_life=(age_years >= lives_years(sections["surface"])) & sections["known"],
+        past_life=(age_years >= lives_years(catalogue(ws), sections["surface"])) & sections["known"],
         forced=problem.forced[section],
     )
     works["scheme"] = grouping.scheme_numbers(works)

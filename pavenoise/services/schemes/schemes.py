@@ -1,7 +1,6 @@
 """Schemes: saved in the workspace, assessed on its evidence, and compared."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -101,7 +100,9 @@ def resurfacing_scheme(
     dwellings: int,
 ) -> Scheme:
     """The simplest scheme, to build on: one link is resurfaced beside one row of houses."""
-    existing = {key: value for key, value in asdict(kept).items() if value is not None}
+    existing = {
+        key: value for key, value in vars(kept).items() if value is not None and key != "described_as"
+    }
     new = {"scenario": DO_SOMETHING, "surface": new_surface, "laid": opening}
     document = {
         "name": name,

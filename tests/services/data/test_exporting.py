@@ -65,4 +65,4 @@ def test_every_template_imports(empty, format):
     with changing(empty, "import", "Templates") as change:
         assert [load(change, kind, template_bytes(kind, format), replace=True).rows for kind in KINDS] == [
             1
-        ] * 10
+        ] * len(KINDS)

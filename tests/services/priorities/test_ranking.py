@@ -46,7 +46,7 @@ def test_a_section_takes_the_energy_mean_of_the_surfaces_lying_on_it(empty):
         surface(750, 2000, "10mm", "2018-06"),
         surface(1000, 2000, "6mm", "2019-06", lane="2"),
         surface(0, 400, "10mm", "2018-06", "WB"),
-        surface(1000, 2000, "SMA", "2018-06", "WB"),
+        surface(1000, 2000, "Quietex", "2018-06", "WB"),
     ]
     add(empty, network=network(), surfaces=laid)
     table = rows(empty, year=2020)
@@ -55,7 +55,7 @@ def test_a_section_takes_the_energy_mean_of_the_surfaces_lying_on_it(empty):
     assert table["rank"].dropna().index.tolist() == ["E2", "E0", "E1"]
     assert table.loc["E1", "future_db"] == pytest.approx(-5.5 + 0.45 * 7)
     assert table.loc[["W0", "W1", "W2"], "evidence"].tolist() == ["unknown"] * 3
-    assert "no SMA has had a pass-by survey" in table.loc["W1", "why"]
+    assert "no Quietex has had a pass-by survey" in table.loc["W1", "why"]
     assert rows(empty, year=2017).loc["E1", "surface"] == "HRA"
 
 
@@ -188,7 +188,7 @@ def test_simulated_records_never_reach_a_real_ranking(example):
 
 def test_a_treatment_of_an_unsurveyed_surface_needs_its_own_levels(example):
     with pytest.raises(InputError, match="its own rsi_db"):
-        rank_sections(example, Valuation((Treatment("Porous", "PA", 9e4, 8),)), simulated=False)
+        rank_sections(example, Valuation((Treatment("Own", "Quietex", 9e4, 8),)), simulated=False)
 
 
 def test_an_empty_workspace_says_what_to_import(empty, cli):

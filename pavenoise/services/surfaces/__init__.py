@@ -1,0 +1,1 @@
+"""The agency's products, and the surfaces laid with them."""

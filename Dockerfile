@@ -1,6 +1,6 @@
 FROM python:3.11-slim
 COPY . /source
-RUN pip install --no-cache-dir -c /source/constraints.txt /source \
+RUN pip install --no-cache-dir -c /source/constraints.txt "/source[maps]" \
     && useradd --create-home --uid 1000 pavenoise \
     && install -d -o pavenoise /data
 USER pavenoise

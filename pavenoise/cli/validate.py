@@ -19,6 +19,7 @@ def validate(
     db: DbOption = None,
 ) -> None:
     """Recompute published and closed-form values. Your workspace is not used."""
+    from pavenoise.core.extras import INSTALL_MAPS, has_maps
     from pavenoise.validation import run_checks
     from pavenoise.validation.page import validation_page
 
@@ -27,5 +28,7 @@ def validate(
     if markdown:
         markdown.write_text(validation_page(checks), encoding="utf-8")
     say(f"{checks['ok'].sum()} of {len(checks)} checks hold.")
+    if not has_maps():
+        say(f"The CNOSSOS-EU propagation cases were not run. {INSTALL_MAPS}")
     if not checks["ok"].all():
         raise typer.Exit(1)

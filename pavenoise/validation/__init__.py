@@ -10,6 +10,7 @@ TOPICS = {
     "ageing": "Ageing and forecasts",
     "schemes": "Corrections and traffic noise",
     "planning": "Exposure and the resurfacing programme",
+    "cnossos": "CNOSSOS-EU emission and propagation",
     "mixes": "Porous absorption and the ultrasonic pulse",
     "tyre": "The tyre's finite and boundary elements",
 }

@@ -66,6 +66,10 @@ EVERY_KIND = {
     "traffic": TRAFFIC,
     "receptors": RECEPTORS,
     "texture": TEXTURE,
+    "buildings": 'height_m,people,use,geometry\n7.5,3,house,"POLYGON ((0 52, 0.0002 52, 0 52.0001, 0 52))"\n',
+    "barriers": 'height_m,absorption,geometry\n3,0.2,"LINESTRING (-0.421 52.3633, -0.418 52.3633)"\n',
+    "ground": 'g,geometry\n0.7,"POLYGON ((-0.43 52.36, -0.41 52.36, -0.41 52.37, -0.43 52.36))"\n',
+    "terrain": "lat,lon,elevation_m\n52.364,-0.42,31.5\n52.365,-0.42,33\n",
     "products": PRODUCTS,
 }
 

@@ -10,9 +10,13 @@ from pavenoise.cli.options import DbOption, named_values, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 
 
-class Shipped(StrEnum):
+class Removable(StrEnum):
     simulated = "simulated"
     published = "published"
+    buildings = "buildings"
+    barriers = "barriers"
+    ground = "ground"
+    terrain = "terrain"
 
 
 def register(app: typer.Typer) -> None:
@@ -60,11 +64,16 @@ def exclude(
     say(f"The survey is {'excluded' if reason.strip() else 'included'}.")
 
 
-def remove(what: Shipped, db: DbOption = None) -> None:
-    """Remove all the simulated, or all the published, records."""
-    from pavenoise.services.data.editing import remove_shipped
+def remove(what: Removable, db: DbOption = None) -> None:
+    """Remove all the simulated or published records, or one of your map layers to make way for a newer."""
+    from pavenoise.services.data.editing import remove_layer, remove_shipped
 
-    say(f"Removed {remove_shipped(workspace_at(db), what.value):,} {what} records.")
+    ws = workspace_at(db)
+    if what in (Removable.simulated, Removable.published):
+        removed = remove_shipped(ws, "simulated" if what is Removable.simulated else "published")
+        say(f"Removed {removed:,} {what} records.")
+    else:
+        say(f"Removed {remove_layer(ws, what.value):,} records of {what}.")
 
 
 def backup(file: Path, db: DbOption = None) -> None:

@@ -52,6 +52,8 @@ def check_file(
 
 
 def sheets_in(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> list[Sheet]:
+    if kind.own_reader and (own := kind.own_reader(source)):
+        return own
     score = header_score(kind, field_names(kind, choices.columns))
     return read_sheets(source, score, choices.encoding, kind.osm_theme)
 
@@ -95,6 +97,8 @@ def check_sheets(
     best = min((_shape_rank(kind, sheet) for sheet in fitting), default=0)
     fitting = [sheet for sheet in fitting if _shape_rank(kind, sheet) == best]
     named = [sheet for sheet in sheets if sheet.name in choices.sheets]
+    if kind.layer_word and not named and sum(sheet.geometry is not None for sheet in fitting) > 1:
+        fitting = _layers_named_for(kind, fitting)
     tables = [
         _check(kind, sheet, choices, near)
         for sheet in named or fitting or likeliest_first(kind, sheets, choices)[:1]
@@ -104,6 +108,15 @@ def check_sheets(
         why = "" if named else f", for want of {kind.name} columns or rows"
         tables[0].notes.append(f"Sheets not read{why}: {', '.join(passed_over)}.")
     return tables
+
+
+def _layers_named_for(kind: Kind, layers: Sequence[Sheet]) -> list[Sheet]:
+    if called := [layer for layer in layers if kind.layer_word in layer.name.lower()]:
+        return called
+    raise InputError(
+        f"{layers[0].file} has several layers that could be {kind.name}: "
+        f"{', '.join(layer.name for layer in layers)}. Name the sheet to read."
+    )
 
 
 def _check(kind: Kind, sheet: Sheet, choices: Choices, near: Box | None) -> Checked:

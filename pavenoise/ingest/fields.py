@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from pavenoise.ingest.readers.reading import Source
+from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.ingest.table import Checked
 
 # "chainage" is a number or a marker post, "lat" and "lon" an angle, and "shape" well-known text.
@@ -57,6 +59,10 @@ class Kind:
     dimensions: tuple[int, ...] = (0, 2, 1)
     # What it takes from OpenStreetMap: a name in ``readers.openstreetmap.THEMES``.
     osm_theme: str = ""
+    # For a kind that almost any layer would fit: of several, it takes only those with this in their name.
+    layer_word: str = ""
+    # Reads a format that only this kind has, and gives nothing for any other.
+    own_reader: Callable[[Source], list[Sheet]] | None = None
 
     def has(self, name: str) -> bool:
         return any(field.name == name for field in self.fields)

@@ -13,4 +13,8 @@ NAMES = (
     "receptors",
     "texture",
     "products",
+    "buildings",
+    "barriers",
+    "ground",
+    "terrain",
 )

@@ -5,6 +5,7 @@ from pavenoise.ingest.fields import Field, Kind
 from pavenoise.ingest.parsing import words
 from pavenoise.kinds import common
 from pavenoise.kinds.common import chainage, needed, number
+from pavenoise.propagation.cnossos.emission import surface_code
 
 KIND = Kind(
     "network",
@@ -49,6 +50,14 @@ KIND = Kind(
             "The line; in a table, as well-known text",
             "LINESTRING (-0.44 52.365, -0.42 52.363)",
             "wkt, geom, the geom, shape",
+        ),
+        Field(
+            "cnossos_surface",
+            "text",
+            "A code of CNOSSOS-EU table F-4, for where no laid surface is recorded",
+            synonyms="pvmt",
+            tidy=surface_code,
+            usual=False,
         ),
     ),
     ("geometry",),

@@ -7,7 +7,7 @@ import numpy as np
 from pavenoise.ingest import places
 from pavenoise.ingest.fields import Field, Kind
 from pavenoise.ingest.table import Checked
-from pavenoise.kinds import common
+from pavenoise.kinds import common, periods
 from pavenoise.kinds.common import needed, number
 
 
@@ -54,16 +54,14 @@ KIND = Kind(
             required=True,
             whole=True,
         ),
-        needed(
-            number(
-                "aadt",
-                "a day",
-                0,
-                500_000,
-                "Annual average daily flow",
-                "45000",
-                "aadf, all motor vehicles, daily flow, flow, total vehicles",
-            )
+        number(
+            "aadt",
+            "a day",
+            0,
+            500_000,
+            "Annual average daily flow",
+            "45000",
+            "aadf, all motor vehicles, daily flow, flow, total vehicles",
         ),
         number(
             "heavy_pct",
@@ -104,9 +102,10 @@ KIND = Kind(
         ),
         Field("count_point_id", "text", "The count point", synonyms="count point, cp"),
         *common.POSITION,
+        *periods.FIELDS,
     ),
-    ("heavy_pct | hgvs", f"section_id | {common.A_POSITION}"),
-    (places.optional_position, traffic_rows),
+    ("aadt | light_day", "heavy_pct | hgvs | light_day", f"section_id | {common.A_POSITION}"),
+    (places.optional_position, periods.daily_totals, traffic_rows),
     key="road year section_id lat lon",
-    stored_last=("count_point_id",),
+    stored_last=("count_point_id", *periods.FLOWS),
 )

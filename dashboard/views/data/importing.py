@@ -13,6 +13,7 @@ from parts.tables import show_table
 from parts.text import literal
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.checking import Choices
+from pavenoise.ingest.readers import rasters
 from pavenoise.ingest.readers.reading import SUFFIXES, Upload
 from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.kinds.registry import KINDS
@@ -49,7 +50,7 @@ def show(ws: Workspace) -> None:
         return
     file = st.file_uploader(
         "A spreadsheet, CSV, JSON, Parquet, GeoJSON, GeoPackage or zipped shapefile, as you were sent it",
-        type=list(SUFFIXES),
+        type=[*SUFFIXES, *rasters.SUFFIXES],
         key="upload",
     )
     if file is None:

@@ -65,7 +65,7 @@ def read_sheets(
     source: Source, score: HeaderScore = sheets.words_in, encoding: str | None = None, osm_theme: str = ""
 ) -> list[Sheet]:
     """Every sheet or layer that has columns; at least one. ``score`` picks each one's header row."""
-    upload = source if isinstance(source, Upload) else _load(Path(source))
+    upload = source if isinstance(source, Upload) else load(Path(source))
     sheets.refuse_past(sheets.MAX_FILE_BYTES, len(upload.data), upload.name, "bytes")
     try:
         readable = _Reading(upload.name, score, encoding, osm_theme).by_content(upload.data)
@@ -79,7 +79,7 @@ def read_sheets(
     return readable
 
 
-def _load(path: Path) -> Upload:
+def load(path: Path) -> Upload:
     try:
         sheets.refuse_past(sheets.MAX_FILE_BYTES, path.stat().st_size, path.name, "bytes")
         return Upload(path.name, path.read_bytes())
@@ -123,7 +123,7 @@ class _Reading:
         return [read_delimited(data, file, self.score, self.encoding)]
 
     def _zip(self, data: bytes, packings: int) -> list[Sheet]:
-        archive, members = _zip_members(data, self.file)
+        archive, members = zip_members(data, self.file)
         if any(member.startswith(("word/", "ppt/")) for member in members):
             raise InputError(f"{self.file} is a Word or PowerPoint document, not a table. {_SAVE_TABLE}")
         if "[Content_Types].xml" in members or "content.xml" in members:
@@ -178,7 +178,7 @@ class _Reading:
         return [records.read_json(document, self.file)]
 
 
-def _zip_members(data: bytes, file: str) -> tuple[zipfile.ZipFile, list[str]]:
+def zip_members(data: bytes, file: str) -> tuple[zipfile.ZipFile, list[str]]:
     """An archive and its files, without folders and the litter that macOS adds."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     unpacked = sum(member.file_size for member in archive.infolist())

@@ -51,3 +51,9 @@ def save_products(ws: Workspace, typed: pd.DataFrame, version_seen: str) -> None
         if len(typed):
             import_files(change, "products", Upload("The table", csv_text(typed).encode()), replace=True)
         derive_segments(change)
+
+
+def remove_layer(ws: Workspace, kind: str) -> int:
+    """Remove the imported records of a kind that is known by its shapes, where a newer file moves them."""
+    with changing(ws, "remove", f"Removed the imported {kind}") as change:
+        return change.remove(kind, provenance="imported")

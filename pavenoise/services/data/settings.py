@@ -11,6 +11,7 @@ import pandas as pd
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.core.errors import InputError
 from pavenoise.core.settings import parsed
+from pavenoise.propagation.cnossos.settings import MapSettings
 from pavenoise.store.change import changing
 from pavenoise.store.workspace import Workspace
 
@@ -18,6 +19,7 @@ T = TypeVar("T")
 # Each group under its title. A result that uses one is cached on the table "settings" too.
 GROUPS: dict[str, Any] = {
     "Monitoring by CPX": MonitoringSettings,
+    "Noise map": MapSettings,
 }
 DECLARED = {each.name: each for group in GROUPS.values() for each in fields(group)}
 

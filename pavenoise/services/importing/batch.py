@@ -130,7 +130,7 @@ def _differ(old: Any, new: Any) -> bool:
 
 def _shown(value: Any) -> str:
     if isinstance(value, bytes):
-        return "a line"
+        return "a shape"
     if pd.isna(value) or value == "":
         return "blank"
     return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -10,6 +10,7 @@ import pandas as pd
 from pavenoise.ingest.checking import NO_CHOICES, Choices, likeliest_first, match_sheet, unmet_needs
 from pavenoise.ingest.parsing.headers import header_score
 from pavenoise.ingest.parsing.units import squeezed
+from pavenoise.ingest.readers.rasters import read_rasters
 from pavenoise.ingest.readers.reading import Source, read_sheets
 from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.kinds.registry import KINDS
@@ -23,7 +24,9 @@ _REMEMBERED = ("columns", "values", "crs", "decimal_mark", "day_first")
 def preview(source: Source, encoding: str | None = None) -> list[Sheet]:
     """The first rows of each sheet, read without knowing the kind."""
     scores = [header_score(kind, {}) for kind in KINDS.values()]
-    sheets = read_sheets(source, lambda row: max(score(row) for score in scores), encoding)
+    sheets = read_rasters(source) or read_sheets(
+        source, lambda row: max(score(row) for score in scores), encoding
+    )
     return [
         replace(
             sheet,

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from pavenoise.core.arrays import Floats, Shapes
 from pavenoise.core.provenance import provenances
+from pavenoise.kinds.periods import FLOWS
 from pavenoise.network.projection import Plane
 from pavenoise.planning.priorities.harm import ReceivedNoise
 from pavenoise.propagation import health
@@ -46,14 +47,15 @@ def traffic(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
         counts = counts.assign(gap=(counts["year"] - evidence.year).abs()).sort_values(
             ["gap", "year"], kind="stable"
         )
-        columns = ["aadt", "heavy_pct", "year"]
+        columns = ["aadt", "heavy_pct", "year", *FLOWS]
         named = counts[counts["section_id"] != ""].drop_duplicates("section_id").set_index("section_id")
         own = named[columns].reindex(sections["section_id"]).set_axis(sections.index).astype(float)
         nearest = _nearest_counts(sections, counts[(counts["section_id"] == "") & counts["lat"].notna()])[
             columns
         ]
         ways = _carriageways(sections)
-        flows = own.where(own["aadt"].notna(), nearest.assign(aadt=nearest["aadt"] / ways), axis=0)
+        each_way = nearest.assign(**{name: nearest[name] / ways for name in ("aadt", *FLOWS)})
+        flows = own.where(own["aadt"].notna(), each_way, axis=0)
         roads = sections["road"].unique()
         motorway = sections["road"].isin([road for road in roads if is_motorway(road)])
         assumed_kmh = np.where(motorway, DEFAULT_EXPOSURE.motorway_kmh, DEFAULT_EXPOSURE.other_road_kmh)

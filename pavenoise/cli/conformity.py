@@ -9,11 +9,15 @@ from pavenoise.cli.output import Format, FormatOption, emit, say
 
 Direction = Annotated[str | None, typer.Option(help="NB, SB, EB, WB, CW, AC or none.")]
 Date = Annotated[str | None, typer.Option(help="The survey's year, month or day, such as 2009-09.")]
-EndZone = Annotated[float, typer.Option(help="Metres left out at each end of a surface.")]
+EndZone = Annotated[float, typer.Option(help="Metres left out at each end of a job.")]
+ContractName = Annotated[
+    str | None, typer.Option("--contract", help="Hold every job to this contract, not to its own.")
+]
+Allowance = Annotated[float, typer.Option(help="Decibels a year of age, added to the limit.")]
 
 
 def register(app: typer.Typer) -> None:
-    for command in (cop, label, passby, reprocess):
+    for command in (cop, accept, label, passby, reprocess):
         app.command()(command)
 
 
@@ -21,25 +25,40 @@ def cop(
     road: RoadOption = None,
     direction: Direction = None,
     date: Date = None,
-    tolerance: Annotated[float, typer.Option(help="Decibels allowed over the label.")] = 1.5,
+    tolerance: Annotated[
+        float, typer.Option(help="Decibels allowed over the label, where there is no contract.")
+    ] = 1.5,
     end_zone: EndZone = 50.0,
+    contract: ContractName = None,
+    ageing_allowance: Allowance = 0.0,
+    jobs: Annotated[
+        bool, typer.Option("--jobs", help="Give one verdict for each job, lane and survey.")
+    ] = False,
     passby: Annotated[
         bool, typer.Option("--passby", help="Give the supplementary pass-by check instead.")
     ] = False,
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Judge each 100 m of the CPX surveys against its surface's label."""
-    from pavenoise.acoustics.conformity.sections import ConformitySettings
-    from pavenoise.services.conformity.labels import passby_checks
+    """Judge each 100 m of the CPX surveys against its job's label or contract."""
+    from pavenoise.acoustics.conformity.sections import DEFAULTS, ConformitySettings
+    from pavenoise.services.conformity import jobs as by_job
+    from pavenoise.services.conformity.passby import passby_checks
     from pavenoise.services.conformity.verdicts import verdicts
 
-    ws, settings = workspace_at(db), ConformitySettings(tolerance, end_zone)
-    if passby and (direction or date):
-        raise typer.BadParameter("--passby goes with --road and --tolerance only.")
-    rows = passby_checks(ws, road, tolerance) if passby else verdicts(ws, road, direction, date, settings)
-    for_reading = format is Format.table and not passby
-    emit(rows.drop(columns=["cpx_db", "product", "laid"]) if for_reading else rows, format)
+    if passby and (direction or date or jobs or contract):
+        raise typer.BadParameter("--passby goes with --road, --tolerance and --ageing-allowance only.")
+    if contract and tolerance != DEFAULTS.tolerance_db:
+        raise typer.BadParameter(
+            "A contract has its own tolerance, so --tolerance does not go with --contract."
+        )
+    ws, settings = workspace_at(db), ConformitySettings(tolerance, end_zone, ageing_allowance, contract)
+    if passby:
+        rows = passby_checks(ws, road, tolerance, ageing_allowance)
+    else:
+        rows = (by_job.jobs if jobs else verdicts)(ws, road, direction, date, settings)
+    hidden = ["cpx_db", "product", "laid"] if not jobs else ["label_db", "segment_limit_db", "last_date"]
+    emit(rows.drop(columns=[*hidden, "close"], errors="ignore") if format is Format.table else rows, format)
     counts = ", ".join(f"{count:,} {name}" for name, count in rows["verdict"].value_counts().items() if count)
     simulated = " Some are simulated, not measured." * bool((rows["provenance"] == "simulated").any())
     say(
@@ -49,7 +68,39 @@ def cop(
     )
 
 
-def _chainage_m(text: str | None) -> float | None:
+def accept(
+    date: Annotated[str, typer.Option(help="The survey's year, month or day.")],
+    reason: Annotated[str | None, typer.Option(help="Why. It is printed with every verdict.")] = None,
+    road: RoadOption = None,
+    direction: Direction = None,
+    lane: Annotated[str | None, typer.Option(help="One lane only.")] = None,
+    site: Annotated[str | None, typer.Option(help="A pass-by survey's site, instead of a road.")] = None,
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="Take an acceptance back.")] = False,
+    db: DbOption = None,
+) -> None:
+    """Have an invalid survey judged after all, on a recorded reason."""
+    if (road is None) == (site is None) or (reason is None) != withdraw:
+        raise typer.BadParameter("Give --road or --site, and --reason or --withdraw.")
+    from pavenoise.core.errors import InputError
+    from pavenoise.core.text import counted
+    from pavenoise.services.conformity import acceptance
+    from pavenoise.services.conformity.passby import passby_checks
+    from pavenoise.services.conformity.verdicts import verdicts
+
+    ws = workspace_at(db)
+    if site is None:
+        rows = verdicts(ws, road, direction, date)
+        rows = rows if lane is None else rows[rows["lane"] == lane]
+    else:
+        rows = passby_checks(ws)
+        rows = rows[(rows["site_id"] == site) & rows["date"].str.startswith(date)]
+    changed = acceptance.accept(ws, rows if withdraw else rows[rows["verdict"] == "invalid"], reason)
+    if not changed:
+        raise InputError(f"No survey of {road or site} in {date} is {'accepted' if withdraw else 'invalid'}.")
+    say(f"{'Withdrew the acceptance of' if withdraw else 'Accepted'} {counted(changed, 'survey')}.")
+
+
+def chainage_from(text: str | None) -> float | None:
     from pavenoise.network.posts import parse_marker_post
 
     if text is None:
@@ -79,7 +130,7 @@ def label(
     from pavenoise.services.conformity.labels import find_labels
 
     rows = find_labels(
-        workspace_at(db), road, direction, date, _chainage_m(start), _chainage_m(end), tolerance, end_zone
+        workspace_at(db), road, direction, date, chainage_from(start), chainage_from(end), tolerance, end_zone
     )
     emit(rows.dropna(axis="columns", how="all") if format is Format.table else rows, format)
     say(

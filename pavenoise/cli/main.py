@@ -21,6 +21,7 @@ COMMAND_MODULES = (
     "data",
     "upkeep",
     "conformity",
+    "contracts",
     "network",
     "planning",
     "ageing",

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from pavenoise.cli import planning
-from pavenoise.cli.conformity import Date, Direction
+from pavenoise.cli.conformity import Allowance, ContractName, Date, Direction, chainage_from
+from pavenoise.cli.contracts import Job
 from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import say
 
@@ -16,7 +17,7 @@ _SUBJECTS = {
     "budget": _PLAN_FLAGS.split(),
     "programme": [],
     "scheme": ["method", "life"],
-    "road": ["direction", "date", "tolerance", "end_zone"],
+    "road": ["direction", "date", "tolerance", "end_zone", "contract", "ageing_allowance", "job"],
     "site": ["year"],
 }
 
@@ -48,6 +49,9 @@ def report(
     date: Date = None,
     tolerance: Annotated[float, typer.Option(help="Decibels allowed over the label.")] = 1.5,
     end_zone: Annotated[float, typer.Option(help="Metres left out at each end of a surface.")] = 50.0,
+    contract: ContractName = None,
+    ageing_allowance: Allowance = 0.0,
+    job: Job = None,
     scheme: Annotated[
         str | None, typer.Option(help="Report on a TOML file, a saved scheme or “example”.")
     ] = None,
@@ -93,8 +97,16 @@ def report(
     elif scheme is not None:
         findings = writing.report(ws, file, scheme=find_scheme(ws, scheme), method=method, life_years=life)
     elif road:
-        settings = ConformitySettings(tolerance, end_zone)
-        findings = writing.report(ws, file, road=road[0], direction=direction, date=date, settings=settings)
+        settings = ConformitySettings(tolerance, end_zone, ageing_allowance, contract)
+        findings = writing.report(
+            ws,
+            file,
+            road=road[0],
+            direction=direction,
+            date=date,
+            settings=settings,
+            job_m=chainage_from(job),
+        )
     else:
         findings = writing.report(ws, file, site_ids=site or (), year=year, programme=programme)
     say("\n".join([*findings, f"Wrote {file}."]))

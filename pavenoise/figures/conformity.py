@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 from plotly.subplots import make_subplots
 
-from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, INVALID, NO_LABEL, NOT_ASSESSED, PASS
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M
-from pavenoise.core.levels import round_tenth
 from pavenoise.figures.style import (
     BLUE,
     GREEN,
@@ -33,12 +33,18 @@ _SYMBOLS = {
     PASS: "circle",
     FAIL: "x",
     INCOMPLETE: "diamond-open",
+    INVALID: "triangle-up-open",
     NO_LABEL: "square-open",
     NOT_ASSESSED: "line-ew-open",
 }
 # The latest survey first.
 _DATE_COLOURS = (INK, SKY, GREEN, PURPLE, GREY)
 _MOST_SURFACES_NAMED = 12
+_LEVEL_LINES = {
+    "label_db": ("label", GREY, "dot"),
+    "limit_db": ("limit", VERMILION, "dash"),
+    "segment_limit_db": ("limit for any 20 m", VERMILION, "dashdot"),
+}
 
 
 def section_id(section: pd.Series) -> str:
@@ -47,7 +53,7 @@ def section_id(section: pd.Series) -> str:
 
 def section_text(section: pd.Series) -> str:
     """A section's verdict with its figures, in plain text."""
-    if section.verdict in (PASS, FAIL):
+    if section.verdict in (PASS, FAIL) and not np.isnan(section.index_db):
         figures = f"{section.verdict}: {section.index_db:.1f} dB against a limit of {section.limit_db:.1f}"
         return figures + f"; {section.note}" * bool(section.note)
     return f"{section.verdict}: {section.note}"
@@ -65,24 +71,30 @@ def profile_chart(
     sites: pd.DataFrame,
     span: Span,
     *,
-    tolerance_db: float,
     end_zone_m: float,
     chosen: Sequence[Span] = (),
+    uniform: pd.DataFrame | None = None,
 ) -> go.Figure:
-    """The 20 m profile of each date over its sections' verdicts. ``surfaces`` are the latest date's."""
+    """The 20 m profile of each date over its sections' verdicts.
+
+    ``surfaces`` are the latest date's jobs, with the limits at that age; ``uniform``, its uniform lengths.
+    """
     dates = sorted(set(segments["date"]), reverse=True)
     segments, sections, surfaces = (within(rows, span) for rows in (segments, sections, surfaces))
     strip_px = 24 * len(dates)
     figure = make_subplots(2, 1, shared_xaxes=True, vertical_spacing=0.02, row_heights=[300, strip_px])
     for number, date in reversed(list(enumerate(dates))):
         _add_profile(figure, route, segments[segments["date"] == date], date, number)
-    _add_label_and_limit(figure, surfaces, tolerance_db, end_zone_m)
+    if uniform is not None and len(uniform := within(uniform, span)):
+        line = {"color": translucent(BLUE, 0.55), "width": 5}
+        _add_levels(figure, "uniform length", uniform["start_m"], uniform["end_m"], uniform["cpx_db"], line)
+    _add_label_and_limit(figure, surfaces, end_zone_m)
     _add_verdicts(figure, route, sections)
     _add_places(figure, surfaces, sites[sites["chainage_m"].between(*span)], span, end_zone_m, chosen)
     styled(figure, y="CPX level (dB)", height=430 + strip_px, simulated=route.simulated)
     figure.update_layout(legend={"y": 1.07}, hovermode="closest")
     # Room above the highest line for the stamp, and below the lowest for the sites' names.
-    levels_db = pd.concat([segments["cpx_db"], surfaces["label_db"], surfaces["label_db"] + tolerance_db])
+    levels_db = pd.concat([segments["cpx_db"], *(surfaces[name] for name in _LEVEL_LINES)])
     figure.update_yaxes(range=[levels_db.min() - 0.5, levels_db.max() + 0.5], row=1)
     figure.update_yaxes(
         type="category",
@@ -99,13 +111,18 @@ def profile_chart(
 
 def _broken(rows: pd.DataFrame, *columns: Sequence[object]) -> list[list[object]]:
     """Columns with a gap wherever the road skips, so that no line is drawn over what was not measured."""
-    gaps = np.flatnonzero(np.diff(rows["start_m"]) > SEGMENT_M + SEGMENT_SLACK_M) + 1
+    gaps = np.flatnonzero(rows["start_m"] - rows["end_m"].shift() > SEGMENT_SLACK_M)
     return [np.insert(np.asarray(column, dtype=object), gaps, np.array(None)).tolist() for column in columns]
 
 
 def _add_profile(figure: go.Figure, route: Route, rows: pd.DataFrame, date: str, number: int) -> None:
     colour = _DATE_COLOURS[min(number, len(_DATE_COLOURS) - 1)]
-    middle_m = (rows["start_m"] + rows["end_m"]) / 2
+    # The mean of a longer length is drawn level along it.
+    long = rows["end_m"] - rows["start_m"] > SEGMENT_M + SEGMENT_SLACK_M
+    ends = [rows[long].assign(at_m=rows[end]) for end in ("end_m", "start_m")]
+    rows = pd.concat([*ends, rows[~long].assign(at_m=(rows["start_m"] + rows["end_m"]) / 2)])
+    rows = rows.dropna(subset="start_m").sort_values(["start_m", "at_m"], ignore_index=True)
+    middle_m = rows["at_m"]
     texts = [
         chart_text(f"{route.place(start_m)} {flag}")
         for start_m, flag in zip(rows["start_m"], rows["flag"], strict=True)
@@ -127,28 +144,37 @@ def _add_profile(figure: go.Figure, route: Route, rows: pd.DataFrame, date: str,
         )
 
 
-def _add_label_and_limit(
-    figure: go.Figure, surfaces: pd.DataFrame, tolerance_db: float, end_zone_m: float
-) -> None:
-    labelled = surfaces[surfaces["label_db"].notna()]
-    if labelled.empty:
-        return
-    start_m = np.maximum(labelled["start_m"], labelled["laid_start_m"] + end_zone_m)
-    end_m = np.maximum(np.minimum(labelled["end_m"], labelled["laid_end_m"] - end_zone_m), start_m)
-    gap = np.full(len(labelled), np.nan)
-    levels = (
-        ("label", labelled["label_db"], GREY, "dot"),
-        ("limit", round_tenth(labelled["label_db"] + tolerance_db), VERMILION, "dash"),
-    )
-    for name, level_db, colour, dash in levels:
-        figure.add_scatter(
-            x=np.column_stack([start_m, end_m, gap]).ravel(),
-            y=np.column_stack([level_db, level_db, gap]).ravel(),
-            name=name,
-            mode="lines",
-            line={"color": colour, "dash": dash, "width": 2},
-            hovertemplate="%{y:.1f} dB",
+def _add_label_and_limit(figure: go.Figure, surfaces: pd.DataFrame, end_zone_m: float) -> None:
+    for column, (name, colour, dash) in _LEVEL_LINES.items():
+        rows = surfaces[surfaces[column].notna()]
+        if rows.empty:
+            continue
+        start_m = np.maximum(rows["start_m"], rows["laid_start_m"] + end_zone_m)
+        end_m = np.maximum(np.minimum(rows["end_m"], rows["laid_end_m"] - end_zone_m), start_m)
+        ages = rows["age_years"].round(1).unique()
+        at_age = f" at {ages[0]:g} years" * (column == "limit_db" and len(ages) == 1)
+        _add_levels(
+            figure, name + at_age, start_m, end_m, rows[column], {"color": colour, "dash": dash, "width": 2}
         )
+
+
+def _add_levels(
+    figure: go.Figure,
+    name: str,
+    start_m: ArrayLike,
+    end_m: ArrayLike,
+    level_db: pd.Series,
+    line: dict[str, object],
+) -> None:
+    gap = np.full(len(level_db), np.nan)
+    figure.add_scatter(
+        x=np.column_stack([start_m, end_m, gap]).ravel(),
+        y=np.column_stack([level_db, level_db, gap]).ravel(),
+        name=name,
+        mode="lines",
+        line=line,
+        hovertemplate="%{y:.1f} dB",
+    )
 
 
 def _add_verdicts(figure: go.Figure, route: Route, sections: pd.DataFrame) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, INVALID, NO_LABEL, NOT_ASSESSED, PASS
 from pavenoise.core.dates import spoken
 from pavenoise.core.levels import round_tenth
 from pavenoise.core.text import signed
@@ -29,6 +29,7 @@ _VERDICT_LOOKS: dict[str, tuple[float, Style]] = {
     PASS: (4, "solid"),
     FAIL: (9, "solid"),
     INCOMPLETE: (6, "dashed"),
+    INVALID: (7, "dashed"),
     NO_LABEL: (4, "dashed"),
     NOT_ASSESSED: (3, "solid"),
 }

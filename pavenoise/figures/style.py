@@ -30,6 +30,7 @@ VERDICT_COLOURS = {
     "pass": BLUE,
     "fail": VERMILION,
     "incomplete": ORANGE,
+    "invalid": INK,
     "no label": PURPLE,
     "not assessed": "#9AA5AE",
 }

@@ -61,6 +61,12 @@ KIND = Kind(
         passby_level("label_light_db", "Pass-by label, light vehicles"),
         passby_level("label_heavy2_db", "Pass-by label, two-axle heavies"),
         passby_level("label_heavy3_db", "Pass-by label, multi-axle heavies"),
+        replace(
+            common.SPEED_CLASS,
+            name="label_speed_class",
+            help="The pass-by label's speed class; blank means high",
+            synonyms="speed class, label speed category",
+        ),
     ),
     ("direction",),
     (rules.ends_in_order, surface_lengths, label_has_speed),

@@ -38,6 +38,7 @@ def report(
     direction: str | None = None,
     date: str | None = None,
     settings: ConformitySettings | None = None,
+    job_m: float | None = None,
     scheme: Scheme | None = None,
     method: str | None = None,
     life_years: int | None = None,
@@ -46,13 +47,13 @@ def report(
     """Write an .html or .xlsx report, whole or not at all, and return its findings.
 
     It is on the network, or else on one of ``site_ids``, a ``road``'s conformity, a ``scheme``, or a
-    ``programme``, which may be a saved one's name.
+    ``programme``, which may be a saved one's name. ``job_m`` narrows a road's to the job at that chainage.
     """
     format = checked_format(Path(path))
     site_ids = [site_ids] if isinstance(site_ids, str) else list(site_ids)
     subjects = {
         "the network or sites": (site_ids or None, year),
-        "a road": (road, direction, date, settings),
+        "a road": (road, direction, date, settings, job_m),
         "a scheme": (scheme, method, life_years),
         "a programme": (programme,),
     }
@@ -60,7 +61,7 @@ def report(
     if len(asked) > 1:
         raise InputError(f"A report has one subject, and these choices are for {' and for '.join(asked)}.")
     if road:
-        document = road_report(ws, road, direction, date, settings or DEFAULTS)
+        document = road_report(ws, road, direction, date, settings or DEFAULTS, job_m)
     elif scheme:
         document = scheme_report(ws, scheme, method, life_years)
     elif programme is not None:

@@ -21,6 +21,10 @@ NEARSIDE = ("", "1")
 SPAN_MM, ORIGIN_MM = 2**36, 2**34
 # 50 mph and 80 km/h are one reference speed.
 SAME_SPEED_KMH = 0.5
+# A label that names no tyre is for the car tyre, under any of its names.
+CAR_TYRES = ("", "P1", "P", "SRTT")
+# Rows of one job may be recorded this far apart.
+JOINT_MM = 2000
 
 
 def on_line_mm(survey: ArrayLike, chainage_m: ArrayLike, repeats: Ints | int = 1) -> Ints:
@@ -37,22 +41,31 @@ def chainage_of(line_mm: Ints) -> Floats:
 
 @dataclass(frozen=True)
 class Stretches:
-    """The line, cut wherever the surface changes. ``surface`` is a row of the surfaces, or NO_SURFACE."""
+    """The line, cut wherever the surface changes. ``surface`` is a row of the surfaces, or NO_SURFACE.
+
+    ``laid_start_mm`` and ``laid_end_mm`` bound what was laid, some of which a later surface may cover.
+    """
 
     start_mm: Ints
     end_mm: Ints
     survey: Ints
     surface: Ints
     label_db: Floats
+    laid_start_mm: Ints
+    laid_end_mm: Ints
 
     def at(self, line_mm: Ints) -> Ints:
         return np.searchsorted(self.start_mm, line_mm, side="right") - 1
 
 
-def surface_stretches(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> Stretches:
+def surface_stretches(surveys: pd.DataFrame, surfaces: pd.DataFrame, work: Ints | None = None) -> Stretches:
+    """``work`` numbers each surface record. Abutting ones of one number and label are then a single job."""
     survey, surface, label_db = _candidates(surveys, surfaces)
     start_mm = on_line_mm(survey, floats(surfaces["start_m"])[surface])
     end_mm = on_line_mm(survey, floats(surfaces["end_m"])[surface])
+    job, job_end_mm = np.arange(len(survey)), end_mm
+    if work is not None and len(survey):
+        job, end_mm, job_end_mm = _jobs(work[surface], label_db, start_mm, end_mm)
     bounds = np.arange(len(surveys) + 1) * SPAN_MM
     cuts = np.sort(np.concatenate([start_mm, end_mm, bounds]))
     cuts = cuts[np.append(True, cuts[1:] != cuts[:-1])]
@@ -62,14 +75,38 @@ def surface_stretches(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> Stretche
     np.maximum.at(
         top, np.repeat(first, covered) + ordinals(covered), np.repeat(np.arange(len(survey)), covered)
     )
+    top = np.append(job, NO_SURFACE)[top]
     begins = np.flatnonzero((np.diff(top, prepend=-2) != 0) | (cuts[:-1] % SPAN_MM == 0))
+    top = top[begins]
     return Stretches(
         start_mm=cuts[begins],
         end_mm=np.append(cuts[begins], cuts[-1])[1:],
         survey=cuts[begins] // SPAN_MM,
-        surface=np.append(surface, NO_SURFACE)[top[begins]],
-        label_db=np.append(label_db, np.nan)[top[begins]],
+        surface=np.append(surface, NO_SURFACE)[top],
+        label_db=np.append(label_db, np.nan)[top],
+        laid_start_mm=np.append(start_mm, 0)[top],
+        laid_end_mm=np.append(job_end_mm, 0)[top],
     )
+
+
+def _jobs(work: Ints, label_db: Floats, start_mm: Ints, end_mm: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each record's first in its job, its own end with any gap to the next closed, and its job's end."""
+    label = pd.factorize(label_db)[0] + 1
+    kind = work * (label.max() + 1) + label
+    order = np.lexsort((start_mm, kind))
+    kind, starts = kind[order], start_mm[order]
+    reach = pd.Series(end_mm[order]).groupby(kind, sort=False).cummax().to_numpy()
+    follows = (kind[1:] == kind[:-1]) & (starts[1:] <= reach[:-1] + JOINT_MM)
+    heads = np.flatnonzero(np.append(True, ~follows))
+    counts = np.diff(heads, append=len(order))
+    job, closed_mm, job_end_mm = np.empty_like(order), end_mm.copy(), np.empty_like(end_mm)
+    job[order], job_end_mm[order] = (
+        np.repeat(order[heads], counts),
+        np.repeat(reach[heads + counts - 1], counts),
+    )
+    gaps = np.flatnonzero(follows & (starts[1:] > reach[:-1]))
+    closed_mm[order[gaps]] = starts[gaps + 1]
+    return job, closed_mm, job_end_mm
 
 
 def _candidates(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> tuple[Ints, Ints, Floats]:
@@ -100,7 +137,9 @@ def _candidates(surveys: pd.DataFrame, surfaces: pd.DataFrame) -> tuple[Ints, In
     survey, surface = survey[there], surface[there]
     speed_gap_kmh = floats(surfaces["label_speed_kmh"])[surface] - floats(surveys["ref_speed_kmh"])[survey]
     label_db = floats(surfaces["label_cpx_db"])[surface]
-    labelled = suits(tyre) & (np.abs(speed_gap_kmh) <= SAME_SPEED_KMH) & ~np.isnan(label_db)
+    by_car = surveys["tyre"].isin(CAR_TYRES).to_numpy()[survey]
+    same_tyre = np.where(tyre[1][surface] == 0, by_car, suits(tyre))
+    labelled = same_tyre & (np.abs(speed_gap_kmh) <= SAME_SPEED_KMH) & ~np.isnan(label_db)
     # The latest lies on top. Of one surface's rows, the one with the label wins, and then the most specific.
     rank = laid.cat.codes.to_numpy(dtype=np.int64)[surface]
     for is_better in (labelled, lane[1][surface] > 0, direction[1][surface] > 0, tyre[1][surface] > 0):

@@ -11,7 +11,7 @@ from pavenoise.surfaces.families import FAMILIES, UNKNOWN, Family
 from pavenoise.surfaces.names import name_key, recognise
 
 _CPX_LABEL = ["label_cpx_db", "label_speed_kmh", "label_tyre"]
-_PASSBY_LABEL = ["label_light_db", "label_heavy2_db", "label_heavy3_db"]
+_PASSBY_LABEL = ["label_light_db", "label_heavy2_db", "label_heavy3_db", "label_speed_class"]
 
 
 @dataclass(frozen=True)

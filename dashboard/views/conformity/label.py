@@ -9,13 +9,15 @@ from parts.charts import show_chart
 from parts.tables import show_table
 from parts.text import caption, headline
 from pavenoise.acoustics.conformity.label import LABEL_TOLERANCE_DB, TRIAL_LENGTH_M
-from pavenoise.acoustics.conformity.sections import FAIL
+from pavenoise.acoustics.conformity.sections import FAIL, PASS
 from pavenoise.core.levels import round_tenth
 from pavenoise.figures.conformity import label_chart, within
-from pavenoise.services.conformity.labels import labels_in, passby_checks
+from pavenoise.services.conformity.labels import labels_in
+from pavenoise.services.conformity.passby import passby_checks
 from pavenoise.services.conformity.verdicts import Route, surfaces_under_survey
 from pavenoise.store.workspace import Workspace
 from views.conformity.choice import SurveyView
+from views.conformity.jobs import acceptance
 
 
 def label(ws: Workspace, view: SurveyView) -> None:
@@ -103,7 +105,7 @@ def _label_sentence(route: Route, row: pd.Series, tolerance_db: float) -> str:
 
 def passby_check(ws: Workspace, view: SurveyView) -> None:
     route = view.route
-    checks = passby_checks(ws, route.road, view.settings.tolerance_db)
+    checks = passby_checks(ws, route.road, view.settings.tolerance_db, view.settings.ageing_db_per_year)
     checks = checks[(checks["direction"] == route.direction) & (checks["link"] == route.link)]
     if checks.empty:
         st.info(
@@ -112,10 +114,13 @@ def passby_check(ws: Workspace, view: SurveyView) -> None:
             "`label_light_db`, `label_heavy2_db` or `label_heavy3_db`, and a pass-by survey at a site on it."
         )
         return
-    failed = int((checks["verdict"] == FAIL).sum())
+    passed, judged = int((checks["verdict"] == PASS).sum()), int(checks["verdict"].isin([PASS, FAIL]).sum())
+    others = f" {len(checks) - judged} more cannot be judged." * (judged < len(checks))
     headline(
-        f"{len(checks) - failed} of {len(checks)} roadside levels are within "
-        f"{view.settings.tolerance_db:g} dB of their pass-by label."
+        f"{passed} of {judged} roadside levels are within {view.settings.tolerance_db:g} dB of their pass-by "
+        f"label.{others}"
+        if judged
+        else f"None of the {len(checks)} roadside levels can be judged against its pass-by label."
     )
     columns = [
         "name",
@@ -126,6 +131,9 @@ def passby_check(ws: Workspace, view: SurveyView) -> None:
         "limit_db",
         "margin_db",
         "verdict",
+        "note",
         "provenance",
     ]
     show_table(checks, "passby-check", columns=columns)
+    for (site_id, date), rows in checks.groupby(["site_id", "date"]):
+        acceptance(ws, rows, f"{site_id} on {date}")

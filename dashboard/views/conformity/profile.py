@@ -30,14 +30,14 @@ def profile(ws: Workspace, view: SurveyView) -> None:
     beside = sites(ws, int(view.dates[-1][:4])).query(
         "road == @route.road and direction == @route.direction and link == @route.link"
     )
+    laid = conformity.of_test(conformity.limits_along(ws, route.road, view.settings), route, view.setup)
     figure = charts.profile_chart(
         route,
         view.segments,
         view.sections,
-        conformity.surfaces_under_survey(ws, view.latest),
+        laid[laid["date"] == view.dates[-1]],
         beside,
         view.span,
-        tolerance_db=view.settings.tolerance_db,
         end_zone_m=view.settings.end_zone_m,
         chosen=list(zip(chosen["start_m"], chosen["end_m"], strict=True)),
     )
@@ -78,7 +78,7 @@ def _details(view: SurveyView) -> None:
             show_table(conformity.with_posts(view.route, view.sections), "sections", columns=columns)
     with st.expander("The 20 m segments in the chart", key="every-segment", on_change="rerun") as panel:
         if panel.open:
-            segments = charts.within(view.segments, view.span).drop(columns=["usable", "from_runs"])
+            segments = charts.within(view.segments, view.span).drop(columns=["usable", "from_runs", "night"])
             columns = ["date", "start_m", "cpx_db", "valid", "flag", "provenance"]
             show_table(segments, "segments", columns=columns)
 

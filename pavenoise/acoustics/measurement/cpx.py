@@ -33,6 +33,8 @@ _HARDNESS_COEFFICIENT = {"P1": 0.12, "H1": 0.20}
 VALID_COVER, LEAST_COVER = 0.75, 0.25
 # A longer step between samples is a gap in the run.
 LONGEST_STEP_M = 30.0
+# How the flag of a segment begins when no run drove it near enough to the reference speed.
+OFF_SPEED = "speed over"
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,7 @@ def segments_from_samples(
     flag = np.select(
         [~segments["valid"] & segments["off_speed"], ~segments["valid"], disagree],
         [
-            f"speed over {settings.speed_tolerance_pct:g} % from the reference",
+            f"{OFF_SPEED} {settings.speed_tolerance_pct:g} % from the reference",
             "too little valid measurement",
             f"runs differ by over {settings.run_agreement_db:g} dB",
         ],

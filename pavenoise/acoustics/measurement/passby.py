@@ -23,6 +23,8 @@ LEVEL_COLUMNS = ("light_db", "heavy2_db", "heavy3_db")
 _RSI = {"high": ((7.8, 0.578, 1.0), 95.9), "medium": ((11.8, 0.629, 0.157), 92.3)}
 MINIMUM_VEHICLES = {"L": 100, "H1": 30, "H2": 30}
 MINIMUM_HEAVIES = 80
+# The light vehicles' mean speeds at which a road becomes medium and high speed (PPR485 section 2.1).
+MEDIUM_FROM_KMH, HIGH_FROM_KMH = 65, 100
 
 
 @dataclass(frozen=True)
@@ -95,12 +97,14 @@ def with_indices(surveys: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def temperature_flags(air_c: float, surface_c: float, settings: PassbySettings = DEFAULTS) -> list[str]:
+def temperature_flags(
+    air_c: float, surface_c: float, settings: PassbySettings = DEFAULTS, slack_c: float = 0.0
+) -> list[str]:
     readings = (("air", air_c, settings.air_range_c), ("road", surface_c, settings.surface_range_c))
     return [
         f"{name} at {value:.1f} °C is outside {low:g} to {high:g} °C"
         for name, value, (low, high) in readings
-        if value < low or value > high
+        if value < low - slack_c or value > high + slack_c
     ]
 
 
@@ -116,12 +120,13 @@ class PassbySurvey:
     rsi_db: Mapping[str, float]
     spbi_db: float
     flags: list[str]
+    sample_flags: list[str]
 
 
 def reduce_log(log: pd.DataFrame, speed_class: str = "", settings: PassbySettings = DEFAULTS) -> PassbySurvey:
     """Fit LAmax = a + b·lg(speed) to each vehicle class, and read the fits at the reference speeds.
 
-    Without ``speed_class``, the one whose reference speed is nearest the light vehicles' mean is taken.
+    Without ``speed_class``, it follows from the light vehicles' mean speed.
     A survey that breaks a rule is flagged, not dropped.
     """
     by_vehicle = {vehicle: log[log["vehicle"] == vehicle] for vehicle in VEHICLES}
@@ -129,7 +134,7 @@ def reduce_log(log: pd.DataFrame, speed_class: str = "", settings: PassbySetting
         name: fit_line(np.log10(rows["speed_kmh"]), rows["lamax_db"]) for name, rows in by_vehicle.items()
     }
     lines = {vehicle: line for vehicle, line in fits.items() if line}
-    speed_class = speed_class or _nearest_speed_class(by_vehicle["L"]["speed_kmh"].mean(), settings)
+    speed_class = speed_class or speed_class_of(by_vehicle["L"]["speed_kmh"].mean())
 
     def levels_at(speeds_kmh: Triple) -> list[float]:
         pairs = zip(VEHICLES, speeds_kmh, strict=True)
@@ -145,13 +150,17 @@ def reduce_log(log: pd.DataFrame, speed_class: str = "", settings: PassbySetting
         _class_row(vehicle, by_vehicle[vehicle], fits[vehicle], speed_kmh)
         for vehicle, speed_kmh in zip(VEHICLES, settings.level_speeds_kmh(speed_class), strict=True)
     )
-    flags = _sample_flags(classes, settings) + temperature_flags(air_c, surface_c, settings)
+    sampling = _sample_flags(classes, settings)
+    flags = sampling + temperature_flags(air_c, surface_c, settings)
     index_db = float(spbi(light, heavy2, heavy3, speed_class, settings))
-    return PassbySurvey(lines, classes, speed_class, air_c, surface_c, rsi_db, index_db, flags)
+    return PassbySurvey(lines, classes, speed_class, air_c, surface_c, rsi_db, index_db, flags, sampling)
 
 
-def _nearest_speed_class(mean_kmh: float, settings: PassbySettings) -> str:
-    return min(settings.spbi_speeds_kmh, key=lambda name: abs(settings.spbi_speeds_kmh[name][0] - mean_kmh))
+def speed_class_of(mean_kmh: float) -> str:
+    """Low under 65 km/h, medium from 65 to 99, and otherwise high, in whole km/h."""
+    return (
+        "low" if mean_kmh < MEDIUM_FROM_KMH - 0.5 else "medium" if mean_kmh < HIGH_FROM_KMH - 0.5 else "high"
+    )
 
 
 def _class_row(vehicle: str, rows: pd.DataFrame, line: Line | None, speed_kmh: float) -> dict[str, object]:

@@ -10,7 +10,7 @@ from pavenoise.figures.layers import Scene
 from pavenoise.figures.network import verdict_layer
 from pavenoise.reports.conformity.tables import Surveys
 from pavenoise.reports.document import Block, Chart, Heading, Map, Name, Text
-from pavenoise.services.conformity.verdicts import Route, surfaces_under_survey
+from pavenoise.services.conformity.verdicts import Route
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.services.network.lengths import MAX_LENGTHS, runs_of_one_verdict, with_shapes
 from pavenoise.store.workspace import Workspace
@@ -67,7 +67,9 @@ def _stretches(surveys: Surveys) -> pd.DataFrame:
     return margins.drop_duplicates(["latest", "from_m"])
 
 
-def profiles(ws: Workspace, surveys: Surveys, settings: ConformitySettings) -> list[Block]:
+def profiles(
+    ws: Workspace, surveys: Surveys, laid: pd.DataFrame, settings: ConformitySettings
+) -> list[Block]:
     wanted, table = _stretches(surveys), surveys.table
     shown = wanted.sort_values("margin_db", kind="stable").head(MOST_CHARTS).sort_index()
     blocks: list[Block] = [Heading("Profiles")]
@@ -83,11 +85,10 @@ def profiles(ws: Workspace, surveys: Surveys, settings: ConformitySettings) -> l
             route,
             segments,
             sections,
-            surfaces_under_survey(ws, own),
+            laid[laid["survey"] == row.latest],
             # Pass-by sites are no part of the verdict.
             sites(ws).iloc[:0],
             (row.from_m, row.to_m),
-            tolerance_db=settings.tolerance_db,
             end_zone_m=settings.end_zone_m,
         )
         where = f"{route.place(row.from_m)} to {route.place(row.to_m)}"

@@ -5,13 +5,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, PASS, SECTION_SEGMENTS
-from pavenoise.acoustics.measurement.cpx import CORRECTIONS
-from pavenoise.core.levels import round_tenth
+from pavenoise.acoustics.conformity.sections import (
+    CLOSE,
+    FAIL,
+    INCOMPLETE,
+    INVALID,
+    MISSING,
+    NO_LABEL,
+    PASS,
+    ConformitySettings,
+)
+from pavenoise.acoustics.measurement.cpx import CORRECTIONS, SEGMENT_M
+from pavenoise.core.dates import spoken
 from pavenoise.core.text import counted, listed
 from pavenoise.network.names import road_order
 from pavenoise.reports.paper.cells import cell_text
-from pavenoise.services.conformity.verdicts import Route, Setup, surfaces_along
+from pavenoise.services.conformity.verdicts import Route, Setup, by_survey, limits_along, road_assessment
 from pavenoise.services.measurement import runs
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import SURVEY_KEY, on_line_mm
@@ -78,18 +87,29 @@ def results(surveys: Surveys) -> pd.DataFrame:
     sections = surveys.sections
     counts = sections.groupby(["survey", "verdict"]).size().unstack(fill_value=0)
     counts = counts.reindex(
-        index=surveys.table.index, columns=[PASS, FAIL, INCOMPLETE, NO_LABEL], fill_value=0
+        index=surveys.table.index, columns=[PASS, FAIL, INVALID, INCOMPLETE, NO_LABEL], fill_value=0
     )
     return surveys.named(surveys.table.join(counts).join(sections.groupby("survey")["margin_db"].min()))
 
 
-def promised(ws: Workspace, surveys: Surveys, tolerance_db: float) -> pd.DataFrame:
-    """The surfaces that each survey ran over, each with the label that applies to its test."""
-    laid = surfaces_along(ws, surveys.table)
+def promised(ws: Workspace, surveys: Surveys, settings: ConformitySettings) -> pd.DataFrame:
+    """The jobs that each survey ran over, each with the label and the limits that apply to its test."""
+    laid = surveys.numbered(limits_along(ws, surveys.routes[0].road, settings))
     first_m, last_m = (surveys.table[end].to_numpy()[laid["survey"]] for end in ("start_m", "end_m"))
     laid = laid[(laid["end_m"] > first_m) & (laid["start_m"] < last_m)]
-    limit_db = round_tenth(laid["label_db"] + tolerance_db)
-    return laid.assign(tolerance_db=np.where(np.isnan(limit_db), np.nan, tolerance_db), limit_db=limit_db)
+    tolerance_db = [terms.tolerance_db for terms in laid["terms"]]
+    return laid.assign(tolerance_db=np.where(laid["limit_db"].isna(), np.nan, tolerance_db))
+
+
+def failed_lane_m(sections: pd.DataFrame) -> float:
+    """Each lane's failing metres on its latest survey with each test. One failing twice counts once."""
+    lane = ["direction", "link", "lane"]
+    judged = sections[sections["verdict"].isin([PASS, FAIL])]
+    latest = judged.groupby([*lane, "tyre", "ref_speed_kmh", "laid"])["date"].transform("max")
+    rows = judged[(judged["date"] == latest) & (judged["verdict"] == FAIL)].sort_values("start_m")
+    lanes = [rows[name] for name in lane]
+    reach_m = rows["end_m"].groupby(lanes).cummax().groupby(lanes).shift()
+    return float((rows["end_m"] - np.fmax(rows["start_m"], reach_m)).clip(lower=0).sum())
 
 
 def stretches(sections: pd.DataFrame) -> pd.DataFrame:
@@ -97,6 +117,8 @@ def stretches(sections: pd.DataFrame) -> pd.DataFrame:
     alike = sections[["survey", "verdict", "surface", "product", "laid", "note", "limit_db"]].fillna(
         {"limit_db": 0}
     )
+    # Whether a whole failing length is close goes by its worst section.
+    alike["note"] = alike["note"].str.replace(CLOSE, "").str.replace("; ; ", "; ").str.strip("; ")
     follows = (alike == alike.shift()).all(axis=1) & (sections["start_m"] - sections["end_m"].shift() < 0.01)
     follows &= (sections["verdict"] != INCOMPLETE) | (sections["note"] == NOT_SURVEYED)
     joined = sections.groupby((~follows).cumsum()).agg(
@@ -105,14 +127,21 @@ def stretches(sections: pd.DataFrame) -> pd.DataFrame:
         **{name: (name, "first") for name in alike},
         index_db=("index_db", "max"),
         margin_db=("margin_db", "min"),
+        close=("close", "all"),
     )
-    return joined.assign(length_m=joined["end_m"] - joined["start_m"], over_db=-joined["margin_db"])
+    said = joined["note"].mask(joined["close"], (joined["note"] + "; " + CLOSE).str.removeprefix("; "))
+    return joined.assign(
+        note=said,
+        limit_db=joined["limit_db"].mask(joined["limit_db"] == 0),
+        length_m=joined["end_m"] - joined["start_m"],
+        over_db=-joined["margin_db"],
+    )
 
 
 def unjudged(surveys: Surveys) -> pd.DataFrame:
-    """The sections that have no label or are incomplete, the second with what each lacks."""
+    """The sections that are invalid, have no label or are incomplete, the last with what each lacks."""
     rows, segments = (
-        surveys.sections[surveys.sections["verdict"].isin([INCOMPLETE, NO_LABEL])],
+        surveys.sections[surveys.sections["verdict"].isin([INVALID, INCOMPLETE, NO_LABEL])],
         surveys.segments,
     )
     middles_mm = on_line_mm(segments["survey"], (segments["start_m"] + segments["end_m"]) / 2)
@@ -124,15 +153,18 @@ def unjudged(surveys: Surveys) -> pd.DataFrame:
         for each in segments[~segments["usable"]].itertuples()
     }
 
-    def lacking(first: int, stop: int) -> str:
-        missing = SECTION_SEGMENTS - (stop - first)
-        said = [f"{counted(missing, 'segment')} of {SECTION_SEGMENTS} {NOT_SURVEYED}"] if missing > 0 else []
+    driven_m = np.append(0, np.cumsum(segments["end_m"] - segments["start_m"]))
+
+    def lacking(first: int, stop: int, length_m: float) -> str:
+        whole = round(length_m / SEGMENT_M)
+        missing = whole - max(stop - first, round((driven_m[stop] - driven_m[first]) / SEGMENT_M))
+        said = [f"{counted(missing, 'segment')} of {whole} {NOT_SURVEYED}"] if missing > 0 else []
         said += [faults[number] for number in range(first, stop) if number in faults]
         return NOT_SURVEYED if first == stop else "; ".join(said)
 
     notes = [
-        (lacking(first, stop) if verdict == INCOMPLETE else "") or note
-        for verdict, note, first, stop in zip(rows["verdict"], rows["note"], firsts, stops, strict=True)
+        (lacking(first, stop, row.end_m - row.start_m) if row.note == MISSING else "") or row.note
+        for row, first, stop in zip(rows.itertuples(), firsts, stops, strict=True)
     ]
     return rows.assign(note=pd.array(notes, dtype="str"))
 
@@ -148,12 +180,15 @@ def conditions(ws: Workspace, surveys: Surveys) -> pd.DataFrame:
     counts = segments.groupby("survey").agg(
         whole=("usable", "size"), usable=("usable", "sum"), raw=("from_runs", "sum")
     )
+    nights = segments.groupby("survey")["night"].unique()
     flags: dict[int, list[str]] = {}
     for (survey, flag), count in segments[segments["flag"] != ""].value_counts(["survey", "flag"]).items():
         flags.setdefault(survey, []).append(f"{flag}: {count:,}")
     raw = dict(iter(_raw_rows(ws, surveys).groupby("survey"))) if counts["raw"].any() else {}
     for survey, whole, usable, from_runs in counts.itertuples():
-        facts = {"Segments of 20 m": f"{whole:,}, of which {usable:,} valid and whole"}
+        facts = {"Segments": f"{whole:,}, of which {usable:,} valid and whole"}
+        if len(nights[survey]) > 1:
+            facts["Nights"] = listed([spoken(night) for night in sorted(nights[survey])])
         if survey in flags:
             facts["Flags"] = "; ".join(flags[survey][:8])
         if from_runs < whole:
@@ -169,9 +204,11 @@ def conditions(ws: Workspace, surveys: Surveys) -> pd.DataFrame:
 
 
 def _raw_rows(ws: Workspace, surveys: Surveys) -> pd.DataFrame:
-    raw = ws.read("cpx_runs", placed_road=surveys.routes[0].road, date=sorted(set(surveys.table["date"])))
+    raw = ws.read("cpx_runs", placed_road=surveys.routes[0].road, date=sorted(set(surveys.segments["night"])))
     placed = {name: raw[f"placed_{name}"] for name in ("road", "direction", "link", "start_m")}
-    return surveys.numbered(raw.assign(**placed))
+    rows = surveys.numbered(by_survey(road_assessment(ws, surveys.routes[0].road), raw.assign(**placed)))
+    first_m, last_m = (surveys.table[end].to_numpy()[rows["survey"]] for end in ("start_m", "end_m"))
+    return rows[(rows["placed_end_m"] > first_m) & (rows["start_m"] < last_m)]
 
 
 def _range(values: pd.Series, unit: str, decimals: int = 1) -> str:

@@ -1,4 +1,4 @@
-"""Labels from trial lengths, and the supplementary pass-by check against them."""
+"""Labels from trial lengths."""
 
 from dataclasses import fields
 
@@ -8,28 +8,24 @@ import pandas as pd
 from pavenoise.acoustics.conformity.label import LABEL_TOLERANCE_DB, TRIAL_LENGTH_M, Window, best_window
 from pavenoise.acoustics.conformity.sections import (
     DEFAULTS,
-    FAIL,
-    PASS,
     ConformitySettings,
-    margin_db,
-    usable_db,
 )
-from pavenoise.acoustics.measurement.passby import LEVEL_COLUMNS, VEHICLE_NAMES
+from pavenoise.acoustics.conformity.segments import usable_db
+from pavenoise.acoustics.measurement.passby import LEVEL_COLUMNS
+from pavenoise.core.arrays import Flags
 from pavenoise.core.dates import whole_months
 from pavenoise.core.errors import InputError
-from pavenoise.core.levels import round_tenth
-from pavenoise.network.names import road_name
-from pavenoise.services.conformity.verdicts import surfaces_under_survey, survey_filter
+from pavenoise.services.conformity.verdicts import chosen_segments, road_assessment, surfaces_under_survey
 from pavenoise.services.measurement.surveys import surveys
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.stretches import NEARSIDE, SURVEY_KEY
+from pavenoise.surfaces.stretches import SURVEY_KEY
 
 _SPB_LABELS = [f"label_{name}" for name in LEVEL_COLUMNS]
 _LABEL_COLUMNS = [
     *SURVEY_KEY[:-1],
     *("surface", "trial_start_m", "trial_end_m"),
     *(field.name for field in fields(Window)),
-    *("spb_site_id", *_SPB_LABELS, "note", "provenance"),
+    *("spb_site_id", *_SPB_LABELS, "label_speed_class", "note", "provenance"),
 ]
 # A pass-by survey further than this from the CPX survey measured the surface at another age.
 _SAME_SEASON_MONTHS = 6
@@ -49,7 +45,7 @@ def find_labels(
 
     One row for each survey and surface. ``label_db`` is a label only where ``qualifies``.
     """
-    segments = ws.read("cpx", **survey_filter(ws, road, direction, date))
+    segments = chosen_segments(ws, road, direction, date)
     return labels_in(ws, segments, start_m, end_m, tolerance_db, end_zone_m)
 
 
@@ -80,7 +76,8 @@ def labels_in(
             first_m = max(trial.start_m, trial.laid_start_m + end_zone_m)
             last_m = min(trial.end_m, trial.laid_end_m - end_zone_m)
             inside = survey[(survey["start_m"] >= first_m) & (survey["end_m"] <= last_m)]
-            window = best_window(inside["start_m"], usable_db(inside), tolerance_db)
+            level_db = np.where(_in_invalid_section(ws, inside), np.nan, usable_db(inside))
+            window = best_window(inside["start_m"], level_db, tolerance_db)
             about = {"surface": trial.surface, "trial_start_m": trial.start_m, "trial_end_m": trial.end_m}
             note = _note(window, trial.end_m - trial.start_m, trial.surface)
             figures = (vars(window) | _passby_label(ws, key, window)) if window else {}
@@ -89,6 +86,18 @@ def labels_in(
     if not rows:
         raise InputError("No CPX segment lies in that length. Check its ends, which are chainages in metres.")
     return pd.DataFrame(rows, columns=_LABEL_COLUMNS)
+
+
+def _in_invalid_section(ws: Workspace, survey: pd.DataFrame) -> Flags:
+    """A label is a contract's yardstick, so it is not taken from evidence that could give no verdict."""
+    if survey.empty:
+        return np.zeros(0, dtype=bool)
+    assessed = road_assessment(ws, survey["road"].iloc[0])
+    faulty = assessed.sections.iloc[assessed.out_of_range].merge(survey.iloc[:1][SURVEY_KEY], on=SURVEY_KEY)
+    start_m = survey["start_m"].to_numpy()[:, None]
+    return np.asarray(
+        ((start_m >= faulty["start_m"].to_numpy()) & (start_m < faulty["end_m"].to_numpy())).any(axis=1)
+    )
 
 
 def _trials(ws: Workspace, survey: pd.DataFrame, low_m: float, high_m: float) -> pd.DataFrame:
@@ -136,39 +145,6 @@ def _passby_label(ws: Workspace, survey: dict[str, object], window: Window) -> d
     nearest = beside.iloc[months.argmin()]
     return {
         "spb_site_id": nearest["site_id"],
+        "label_speed_class": nearest["speed_class"],
         **dict(zip(_SPB_LABELS, nearest[list(LEVEL_COLUMNS)], strict=True)),
     }
-
-
-def passby_checks(
-    ws: Workspace, road: str | None = None, tolerance_db: float = DEFAULTS.tolerance_db
-) -> pd.DataFrame:
-    """Each vehicle class of each pass-by survey on a surface that has a pass-by label for it."""
-    ConformitySettings(tolerance_db)
-    laid = ws.read("surfaces", road=road_name(road) if road else None, lane=NEARSIDE)
-    laid = laid[laid[_SPB_LABELS].notna().any(axis=1)]
-    pairs = _heard(ws).merge(laid, on=["road", "link"], suffixes=("", "_laid"))
-    pairs = pairs[
-        pairs["chainage_m"].between(pairs["start_m"], pairs["end_m"], inclusive="left")
-        & ((pairs["direction_laid"] == "") | (pairs["direction_laid"] == pairs["direction"]))
-        & (pairs["laid"].str[:7] == pairs["laid_laid"].str[:7])
-        & ((pairs["provenance"] == "simulated") == (pairs["provenance_laid"] == "simulated"))
-    ]
-    kept = ["site_id", "name", "road", "direction", "link", "date", "surface"]
-    rows = pd.concat(
-        pairs[kept].assign(
-            vehicle=vehicle,
-            level_db=pairs[name],
-            label_db=pairs[f"label_{name}"],
-            provenance=pairs["provenance"],
-        )
-        for name, vehicle in zip(LEVEL_COLUMNS, VEHICLE_NAMES.values(), strict=True)
-    )
-    rows = rows.dropna(subset=["level_db", "label_db"]).drop_duplicates()
-    margin = margin_db(rows["level_db"], rows["label_db"], tolerance_db)
-    rows = rows.assign(
-        limit_db=round_tenth(rows["label_db"] + tolerance_db),
-        margin_db=margin,
-        verdict=np.where(margin < 0, FAIL, PASS),
-    )
-    return rows.sort_values(["site_id", "date"], kind="stable", ignore_index=True)

@@ -10,24 +10,57 @@ from pavenoise.acoustics.conformity.sections import (
     DEFAULTS,
     FAIL,
     INCOMPLETE,
+    INVALID,
     NO_LABEL,
     NOT_ASSESSED,
     PASS,
+    VERDICTS,
+    Assessment,
     ConformitySettings,
-    assess,
-    usable_db,
+    Evidence,
+    judge,
 )
+from pavenoise.acoustics.conformity.segments import usable_db
+from pavenoise.acoustics.conformity.validity import EvidenceSettings
 from pavenoise.core.dates import spoken
 from pavenoise.core.errors import InputError
 from pavenoise.core.provenance import provenances
-from pavenoise.core.text import tenths
+from pavenoise.core.text import listed, tenths
 from pavenoise.network.names import direction_name, road_name, road_order, route_title
 from pavenoise.network.posts import format_marker_post
-from pavenoise.store.cpx import cpx_segments, cpx_surveys
+from pavenoise.services.conformity.acceptance import accepted_surveys
+from pavenoise.services.conformity.contracts import under_contract
+from pavenoise.services.data.settings import settings_of
+from pavenoise.services.measurement.runs import settings_from
+from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
+from pavenoise.store.cpx import cpx_conditions, cpx_segments, cpx_surveys
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.stretches import NO_SURFACE, chainage_of, surface_stretches
+from pavenoise.surfaces.stretches import SURVEY_KEY, chainage_of
 
-CPX_TABLES = ("cpx", "surfaces")
+CPX_TABLES = ("cpx", "cpx_runs", "surfaces", "products", "documents", "settings")
+
+
+def assessment(ws: Workspace, settings: ConformitySettings = DEFAULTS, **chosen: Any) -> Assessment:
+    """Everything behind the verdicts on the ``chosen`` records of ``cpx``, of every date."""
+    laid = laid_surfaces(ws, road=chosen.get("road"))
+    # A product goes by one name, or its aliases would part a job.
+    laid = laid.assign(product=catalogue(ws).names_of(laid["product"]))
+    surfaces, contracts = under_contract(ws, laid, settings.contract)
+    has_runs = ws.holds("cpx_runs", placed_road=chosen.get("road"))
+    segments = cpx_segments(ws, keep_off_speed=has_runs, **chosen)
+    runs = None
+    if has_runs:
+        stated = {text: settings_from(text) for text in ws.distinct("cpx_runs", ["settings"])["settings"]}
+        lines = [(text, each.speed_tolerance_pct, each.run_agreement_db) for text, each in stated.items()]
+        runs = cpx_conditions(
+            ws, segments.surveys, pd.DataFrame(lines, columns=["settings", "speed_pct", "agreement_db"])
+        )
+    evidence = Evidence(settings_of(ws, EvidenceSettings), runs, accepted_surveys(ws, segments.surveys))
+    return judge(segments, surfaces, settings, contracts, evidence)
+
+
+def road_assessment(ws: Workspace, road: str, settings: ConformitySettings = DEFAULTS) -> Assessment:
+    return ws.cached(("assessment", road, settings), CPX_TABLES, lambda: assessment(ws, settings, road=road))
 
 
 def verdicts(
@@ -37,13 +70,22 @@ def verdicts(
     date: str | None = None,
     settings: ConformitySettings = DEFAULTS,
 ) -> pd.DataFrame:
-    """The verdict on every 100 m section of every CPX survey. ``date`` may be a year, a month or a day."""
+    """The verdict on every section of every CPX survey. ``date`` may be a year, a month or a day.
+
+    A survey that took several nights goes by its first, and any of them finds it.
+    """
     chosen = survey_filter(ws, road, direction, date)
 
-    def judge() -> pd.DataFrame:
-        return assess(cpx_segments(ws, **chosen), ws.read("surfaces", road=chosen["road"]), settings)
+    def judged() -> pd.DataFrame:
+        assessed = assessment(ws, settings, road=chosen["road"], direction=chosen["direction"])
+        if not date:
+            return assessed.sections
+        wanted = assessed.nights.loc[assessed.nights["date"].str.startswith(date), "survey"]
+        return assessed.sections[assessed.held["survey"].isin(wanted).to_numpy()[assessed.owner]].reset_index(
+            drop=True
+        )
 
-    return ws.cached(("verdicts", road, direction, date, settings), CPX_TABLES, judge)
+    return ws.cached(("verdicts", road, direction, date, settings), CPX_TABLES, judged)
 
 
 def survey_filter(ws: Workspace, road: str | None, direction: str | None, date: str | None) -> dict[str, Any]:
@@ -104,7 +146,7 @@ class Setup:
 def surveyed_routes(ws: Workspace) -> list[Route]:
     """Those with CPX surveys: the real ones first, then by road, the most surveyed first."""
 
-    def listed() -> list[Route]:
+    def in_order() -> list[Route]:
         surveyed = ws.distinct("cpx", ["road", "direction", "link", "provenance"])
         rows = surveyed.sort_values("records", ascending=False, kind="stable").itertuples()
         surveyed = dict.fromkeys(
@@ -112,7 +154,7 @@ def surveyed_routes(ws: Workspace) -> list[Route]:
         )
         return sorted(surveyed, key=lambda route: (route.simulated, road_order(route.road), route.link))
 
-    return ws.cached("surveyed routes", ["cpx"], listed)
+    return ws.cached("surveyed routes", ["cpx"], in_order)
 
 
 def setups(ws: Workspace, route: Route) -> list[Setup]:
@@ -121,24 +163,62 @@ def setups(ws: Workspace, route: Route) -> list[Setup]:
     return list(dict.fromkeys(Setup(row.lane, row.tyre, row.ref_speed_kmh) for row in surveyed.itertuples()))
 
 
-def profile(ws: Workspace, route: Route, setup: Setup) -> pd.DataFrame:
-    """The 20 m segments of every date, in order. ``usable`` is false for one that no section can count."""
-    rows = ws.read("cpx", **route.records, **vars(setup))
+def by_survey(assessed: Assessment, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows that have a survey's key, with their own date as ``night`` and their survey's as ``date``."""
+    first = assessed.segments.surveys["date"].to_numpy()[assessed.nights["survey"]]
+    rows = rows.merge(assessed.nights[SURVEY_KEY].assign(first=first), on=SURVEY_KEY)
+    return rows.assign(night=rows["date"], date=rows.pop("first").astype("str"))
+
+
+def surveyed_segments(ws: Workspace, road: str, **chosen: Any) -> pd.DataFrame:
+    """A road's segments ``by_survey``, in order. ``usable`` is false for one that is not valid or whole."""
+    rows = by_survey(road_assessment(ws, road), ws.read("cpx", road=road, **chosen))
     return rows.assign(usable=~np.isnan(usable_db(rows))).sort_values(["date", "start_m"], ignore_index=True)
+
+
+def chosen_segments(ws: Workspace, road: str, direction: str | None, date: str | None) -> pd.DataFrame:
+    """``surveyed_segments`` from the user's words, with every night of each survey that they find."""
+    chosen = survey_filter(ws, road, direction, date)
+    rows = surveyed_segments(ws, chosen["road"], direction=chosen["direction"])
+    found = rows["night"].str.startswith(date or "")
+    return rows[found.groupby([rows[name] for name in SURVEY_KEY]).transform("any")]
+
+
+def profile(ws: Workspace, route: Route, setup: Setup) -> pd.DataFrame:
+    """The segments of every date."""
+    return surveyed_segments(ws, **route.records, **vars(setup))
+
+
+def of_test(rows: pd.DataFrame, route: Route, setup: Setup) -> pd.DataFrame:
+    """Those of a road's rows that belong to one route and setup, in plain text columns."""
+    own = rows["provenance"].isin(route.records["provenance"])
+    for name, value in {"direction": route.direction, "link": route.link, **vars(setup)}.items():
+        own &= rows[name] == value
+    return rows[own].astype(dict.fromkeys(rows.select_dtypes("category"), "str")).reset_index(drop=True)
 
 
 def route_verdicts(
     ws: Workspace, route: Route, setup: Setup, settings: ConformitySettings = DEFAULTS
 ) -> pd.DataFrame:
     """As ``verdicts``, in plain text columns."""
+    return of_test(road_assessment(ws, route.road, settings).sections, route, setup)
 
-    def judge() -> pd.DataFrame:
-        rows = assess(
-            cpx_segments(ws, **route.records, **vars(setup)), ws.read("surfaces", road=route.road), settings
-        )
-        return rows.astype(dict.fromkeys(rows.select_dtypes("category"), "str"))
 
-    return ws.cached(("route verdicts", route, setup, settings), CPX_TABLES, judge)
+def limits_along(ws: Workspace, road: str, settings: ConformitySettings = DEFAULTS) -> pd.DataFrame:
+    """Each job that each of a road's surveys drove over, with its label, contract and limits at that age.
+
+    start_m and end_m bound what showed of it; laid_start_m and laid_end_m, what was laid.
+    """
+    assessed = road_assessment(ws, road, settings)
+    held, stretches, at = assessed.held, assessed.stretches, assessed.layout.stretch
+    ends = ("start", "end", "laid_start", "laid_end")
+    rows = held.assign(
+        **{f"{end}_m": chainage_of(getattr(stretches, f"{end}_mm")[at]) for end in ends},
+        terms=[assessed.contracts[number] for number in held["contract"]],
+        contract=pd.array([assessed.contracts[number].name for number in held["contract"]], dtype="str"),
+    )
+    rows = rows[assessed.layout.on_surface].drop(columns="survey")
+    return rows.astype(dict.fromkeys(rows.select_dtypes("category"), "str"))
 
 
 def with_posts(route: Route, rows: pd.DataFrame) -> pd.DataFrame:
@@ -149,27 +229,9 @@ def with_posts(route: Route, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def surfaces_under_survey(ws: Workspace, survey: pd.DataFrame) -> pd.DataFrame:
-    """As ``surfaces_along``, for the survey in the first row."""
-    return surfaces_along(ws, survey.iloc[:1])
-
-
-def surfaces_along(ws: Workspace, surveys: pd.DataFrame) -> pd.DataFrame:
-    """What lay along each of a road's surveys on its date. ``survey`` is the position of its row.
-
-    start_m and end_m bound what showed of each surface; laid_start_m and laid_end_m, what was laid.
-    """
-    surfaces = ws.read("surfaces", road=surveys["road"].iloc[0])
-    stretches = surface_stretches(surveys, surfaces)
-    laid = stretches.surface != NO_SURFACE
-    rows = surfaces.iloc[stretches.surface[laid]].rename(
-        columns={"start_m": "laid_start_m", "end_m": "laid_end_m"}
-    )
-    return rows.reset_index(drop=True).assign(
-        start_m=chainage_of(stretches.start_mm[laid]),
-        end_m=chainage_of(stretches.end_mm[laid]),
-        label_db=stretches.label_db[laid],
-        survey=stretches.survey[laid],
-    )
+    """The ``limits_along`` the survey in the first row, which goes by its first night."""
+    laid = limits_along(ws, survey["road"].iloc[0])
+    return laid.merge(survey.iloc[:1][SURVEY_KEY].astype({"ref_speed_kmh": float}), on=SURVEY_KEY)
 
 
 def change_between(sections: pd.DataFrame, earlier: str, later: str) -> pd.DataFrame:
@@ -194,7 +256,7 @@ def change_between(sections: pd.DataFrame, earlier: str, later: str) -> pd.DataF
 
 def finding(route: Route, setup: Setup, sections: pd.DataFrame) -> str:
     """One survey's verdicts, in a sentence."""
-    counts = sections["verdict"].value_counts().reindex([PASS, FAIL, INCOMPLETE, NO_LABEL], fill_value=0)
+    counts = sections["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
     judged = counts[PASS] + counts[FAIL]
     start = f"{route}, {spoken(sections['date'].iloc[0])}, at {setup}: "
     if counts[FAIL]:
@@ -210,8 +272,12 @@ def finding(route: Route, setup: Setup, sections: pd.DataFrame) -> str:
         result = "no whole 100 m section lies outside the end zones, so nothing can be judged."
     else:
         result = "no section can be judged."
-    others = {INCOMPLETE: ("is incomplete", "are incomplete"), NO_LABEL: ("has no label", "have no label")}
+    others = {
+        INVALID: ("is invalid", "are invalid"),
+        INCOMPLETE: ("is incomplete", "are incomplete"),
+        NO_LABEL: ("has no label", "have no label"),
+    }
     unjudged = [
         f"{counts[name]:,} {words[int(counts[name] > 1)]}" for name, words in others.items() if counts[name]
     ]
-    return start + result + (f" {'Another ' * bool(judged)}{' and '.join(unjudged)}." if unjudged else "")
+    return start + result + (f" {'Another ' * bool(judged)}{listed(unjudged)}." if unjudged else "")

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
+from pavenoise.acoustics.conformity.validity import EvidenceSettings
 from pavenoise.core.errors import InputError
 from pavenoise.core.settings import parsed
 from pavenoise.propagation.cnossos.settings import MapSettings
@@ -20,6 +21,7 @@ T = TypeVar("T")
 GROUPS: dict[str, Any] = {
     "Monitoring by CPX": MonitoringSettings,
     "Noise map": MapSettings,
+    "Conformity": EvidenceSettings,
 }
 DECLARED = {each.name: each for group in GROUPS.values() for each in fields(group)}
 

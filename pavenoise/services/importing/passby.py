@@ -10,6 +10,7 @@ from pavenoise.ingest.parsing.columns import DECIMALS
 from pavenoise.ingest.table import Checked
 from pavenoise.services.importing.agreement import check_against_workspace, whole_records
 from pavenoise.services.importing.batch import CONFLICT_COLUMNS, Batch
+from pavenoise.services.measurement.passby import BAD_SAMPLE
 
 SURVEY = ["site_id", "date"]
 _READINGS = ["vehicle", "speed_kmh", "lamax_db", "air_c", "surface_c", "speed_class"]
@@ -33,7 +34,11 @@ def store_logs(batch: Batch, tables: Sequence[Checked]) -> None:
         if not _is_usable(survey, log, tables):
             continue
         if survey.flags:
-            batch.result.notes.append(f"{' on '.join(key)} is flagged: {'; '.join(survey.flags)}.")
+            batch.result.notes.append(
+                f"{' on '.join(key)} is flagged: {'; '.join(survey.flags)}."
+                + " It gives no verdict, and is excluded from fits until you include it."
+                * bool(survey.sample_flags)
+            )
         if key in stored_logs and _same_vehicles(log, stored_logs[key]):
             batch.result.unchanged += len(log)
             continue
@@ -49,7 +54,11 @@ def store_logs(batch: Batch, tables: Sequence[Checked]) -> None:
         batch.result.replaced += len(log) * bool(differences)
         batch.result.added += len(log) * (not differences)
         logs.append(log.assign(sample=np.arange(len(log))))
-        results.append(result | ({} if stored is None else {"excluded_reason": stored["excluded_reason"]}))
+        # An editor's own reason outlasts a new log; one that the old log earned does not.
+        reason = "" if stored is None else stored["excluded_reason"]
+        results.append(
+            result | ({"excluded_reason": reason} if reason and not reason.startswith(BAD_SAMPLE) else {})
+        )
     if logs:
         batch.change.remove_matching("passby", pd.DataFrame(results), on=SURVEY)
         batch.change.add("passby", pd.concat(logs))
@@ -82,6 +91,7 @@ def _result(survey: PassbySurvey, log: pd.DataFrame) -> dict[str, object]:
         **{name: round(value, DECIMALS) for name, value in numbers.items()},
         "speed_class": survey.speed_class,
         "temperature_corrected": False,
+        "excluded_reason": f"{BAD_SAMPLE}: {'; '.join(survey.sample_flags)}" * bool(survey.sample_flags),
         "note": f"From a log of {len(log)} vehicles.{flags}",
     }
 

@@ -13,6 +13,9 @@ from pavenoise.acoustics.measurement.passby import (
 from pavenoise.core.errors import InputError
 from pavenoise.store.workspace import Workspace
 
+# How the reason begins for which a log's survey is excluded from fits.
+BAD_SAMPLE = "The log breaks the sampling rules"
+
 
 def logged_surveys(ws: Workspace) -> pd.DataFrame:
     """The ``site_id``, ``date`` and ``provenance`` of each log."""

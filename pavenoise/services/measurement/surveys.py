@@ -9,19 +9,40 @@ from numpy.typing import ArrayLike
 from pavenoise.acoustics.measurement.passby import with_indices
 from pavenoise.core.arrays import Floats
 from pavenoise.core.dates import age_years, latest_year, whole_months, year_of
+from pavenoise.services.network.place import PLACE_TABLES, routes
 from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces, named_sites
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED, last_believed_year
 from pavenoise.surfaces.stretches import NEARSIDE
 
-SURVEY_TABLES = ("sites", "spb", "surfaces", "products")
+SURVEY_TABLES = ("sites", "spb", "surfaces", "products", *PLACE_TABLES)
 SURVEYED, NOT_SURVEYED = "surveyed", "not surveyed"
 NOT_YET_LAID = "not yet laid"
 
 
+def _on_the_network(ws: Workspace, sites: pd.DataFrame) -> pd.DataFrame:
+    """A site that has no chainage takes that of its position on its road, and any direction that it lacks."""
+    unplaced = sites[sites["chainage_m"].isna()]
+    if unplaced.empty or not ws.holds("network"):
+        return sites
+    sites = sites.copy()
+    for simulated, rows in unplaced.groupby(unplaced["provenance"] == "simulated"):
+        network = routes(ws, bool(simulated))
+        if network.table.empty:
+            continue
+        found = network.locate(rows["lat"], rows["lon"], road=rows["road"], direction=rows["direction"])
+        found = found.set_axis(rows.index)[found["located"].to_numpy()]
+        sites.loc[found.index, "chainage_m"] = found["chainage_m"]
+        sites.loc[found.index, "link"] = found["link"]
+        sites.loc[found.index, "direction"] = found["direction"].mask(
+            rows["direction"] != "", rows["direction"]
+        )
+    return sites
+
+
 def surfaces_at_sites(ws: Workspace, sites: pd.DataFrame | None = None) -> pd.DataFrame:
     """Every ``surface`` that has lain at each ``site_id``, by date ``laid``: its own, and those recorded."""
-    sites = named_sites(ws) if sites is None else sites
+    sites = _on_the_network(ws, named_sites(ws) if sites is None else sites)
     own = sites[["site_id", "surface", "laid"]]
     placed = sites[sites["chainage_m"].notna()]
     laid = laid_surfaces(ws, road=sorted(set(placed["road"])), lane=NEARSIDE)
@@ -56,7 +77,7 @@ def surveys(ws: Workspace) -> pd.DataFrame:
     def join() -> pd.DataFrame:
         site_columns = ["site_id", "name", "road", "direction", "link", "chainage_m", "provenance"]
         measured = with_indices(ws.read("spb")).merge(
-            _named(named_sites(ws))[site_columns], on="site_id", suffixes=("", "_site")
+            _named(_on_the_network(ws, named_sites(ws)))[site_columns], on="site_id", suffixes=("", "_site")
         )
         measured = measured.join(_surface_on(surfaces_at_sites(ws), measured)).dropna(subset="laid")
         measured["age_years"] = age_years(measured["laid"], measured["date"])
@@ -94,7 +115,7 @@ def sites(ws: Workspace, as_of: int | None = None) -> pd.DataFrame:
     year = latest_passby_year(ws) if as_of is None else as_of
 
     def describe() -> pd.DataFrame:
-        described = _named(named_sites(ws))
+        described = _named(_on_the_network(ws, named_sites(ws)))
         end = f"{year:04d}-12"
         on_top = _surface_on(surfaces_at_sites(ws), described.assign(date=end))
         described = described.assign(**{name: on_top[name].fillna(described[name]) for name in on_top})

@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, INVALID, NO_LABEL, NOT_ASSESSED, PASS
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
 from pavenoise.core.arrays import Floats, Ints, Shapes, ordinals
 from pavenoise.ingest.repeats import key_codes
 from pavenoise.network.misplaced import MAIN_LETTERS
-from pavenoise.services.conformity.verdicts import verdicts
+from pavenoise.services.conformity.verdicts import CPX_TABLES, verdicts
 from pavenoise.services.network.place import routes
 from pavenoise.store.cpx import cpx_fixes
 from pavenoise.store.workspace import Workspace
 
-MAP_TABLES = ("cpx", "surfaces", "network", "posts")
-BEST_TO_WORST = [NOT_ASSESSED, PASS, NO_LABEL, INCOMPLETE, FAIL]
+MAP_TABLES = (*CPX_TABLES, "network", "posts")
+BEST_TO_WORST = [NOT_ASSESSED, PASS, NO_LABEL, INCOMPLETE, INVALID, FAIL]
 MAX_LENGTHS = 1500
 _LENGTH = ["road", "direction", "link", "provenance", "date"]
 _ROUTE = ["road", "direction", "link", "simulated"]

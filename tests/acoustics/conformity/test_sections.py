@@ -1,6 +1,7 @@
 """Expected values are worked by hand from the rule of PPR485 section 5.4.2, or by the plain loop below."""
 
 from decimal import ROUND_HALF_UP, Decimal
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -81,6 +82,9 @@ def test_a_faulty_segment_spoils_its_own_section_and_shifts_no_other(fault, at_m
         ({"label_cpx_db": np.nan}, {}, "no label"),
         ({"label_tyre": "H1"}, {"tyre": "P1"}, "no label"),
         ({"label_tyre": "P1"}, {}, "no label"),
+        ({}, {"tyre": "H1"}, "no label"),
+        ({}, {"tyre": "OBSI"}, "no label"),
+        ({"label_tyre": "H1"}, {"tyre": "H1"}, "pass"),
         ({"lane": "2"}, {"lane": "1"}, "no label"),
         ({"direction": "SB"}, {}, "no label"),
         ({"link": "17"}, {}, "no label"),
@@ -181,7 +185,13 @@ def test_agrees_with_a_plain_loop_in_decimal_arithmetic(seed, phase_m, end_zone_
     }
     lengths = list(zip(sorted(joints_m), sorted(joints_m)[1:], strict=False))
     cpx = survey(list(levels), [float(level) for level in levels.values()]).sample(frac=1, random_state=rng)
-    rows = judged(cpx, *(surface(*length) for length in lengths), end_zone_m=end_zone_m)
+    # Each job is a product of its own, held in up to four rows.
+    records = [
+        surface(*ends, product=str(length))
+        for length in lengths
+        for ends in pairwise(sorted({*length, *rng.integers(*length, size=3)}))
+    ]
+    rows = judged(cpx, *records[::-1], end_zone_m=end_zone_m)
     expected = [
         row
         for length in lengths

@@ -5,7 +5,8 @@ import pytest
 
 from pavenoise.core.errors import InputError
 from pavenoise.services.conformity import verdicts as conformity
-from pavenoise.services.conformity.labels import find_labels, passby_checks
+from pavenoise.services.conformity.labels import find_labels
+from pavenoise.services.conformity.passby import passby_checks
 from pavenoise.services.conformity.verdicts import Route, Setup
 from pavenoise.services.network import lengths, overview
 from tests.samples import NETWORK, POSTS, SITES, SPB, SURFACES, cpx, load

@@ -1,0 +1,125 @@
+"""Contracts: their terms, and the jobs and products that they are attached to."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from parts import links
+from parts.tables import show_table
+from parts.text import caption, guarded, literal, paragraph
+from pavenoise.acoustics.conformity.contracts import PRESETS, Contract, Pairs
+from pavenoise.core.errors import InputError
+from pavenoise.services.conformity import contracts as kept
+from pavenoise.services.conformity.jobs import jobs, same_job
+from pavenoise.services.surfaces.catalogue import laid_surfaces
+from pavenoise.store.workspace import Workspace
+from pavenoise.wording.conformity import contracts_table, rule
+from views.conformity.choice import SurveyView
+
+# Each term's title and step. One left blank does not apply.
+_TERMS = {
+    "label_margin_db": ("Added to the label (dB)", 0.1),
+    "db_per_year": ("Rise (dB a year)", 0.1),
+    "warranty_years": ("Warranty (years)", 1.0),
+    "mean_length_m": ("Mean over (m); blank: the lot", 20.0),
+    "tolerance_db": ("Tolerance on the mean (dB)", 0.1),
+    "segment_excess_db": ("Excess for any 20 m (dB)", 0.1),
+    "first_test_from_weeks": ("First test from (weeks)", 1.0),
+    "first_test_by_weeks": ("First test by (weeks)", 1.0),
+    "longest_gap_months": ("Longest gap (months)", 1.0),
+}
+_ZERO_IF_BLANK = ("label_margin_db", "db_per_year", "tolerance_db")
+
+
+def contracts(ws: Workspace, view: SurveyView) -> None:
+    known = kept.contracts(ws)
+    name = links.select(
+        "Contract",
+        "contract",
+        list(known),
+        None if view.job is None else view.job.contract,
+        format_func=lambda each: each + " (preset)" * (each in PRESETS),
+        width=320,
+    )
+    paragraph(literal(rule(known[name])))
+    if known[name].source:
+        caption(literal(known[name].source))
+    if ws.may_edit:
+        with guarded():
+            _attach(ws, view, name)
+        with (
+            st.expander("Copy it and change the terms" if name in PRESETS else "Change the terms"),
+            guarded(),
+        ):
+            _edit(ws, known[name])
+    show_table(
+        contracts_table(known, kept.uses(ws)), "contracts", columns=["name", "attached_to", "rule", "source"]
+    )
+
+
+def _attach(ws: Workspace, view: SurveyView, name: str) -> None:
+    targets: dict[str, list[kept.Use]] = {}
+    if view.job is not None:
+        targets["This job, in all its lanes"] = kept.uses_of(same_job(jobs(ws, view.job.road), view.job))
+    laid = laid_surfaces(ws)
+    products = sorted(set(laid["product"].mask(laid["product"] == "", laid["surface"])))
+    targets |= {f"Every job of {product}": [kept.Use(product)] for product in products}
+    if not targets:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        target = st.selectbox("Apply to", list(targets), width=320)
+        attach, detach = st.button("Attach"), st.button("Detach")
+    if attach or detach:
+        kept.attach(ws, targets[target], name if attach else None)
+        st.rerun()
+
+
+def _pairs(title: str, pairs: Pairs, columns: list[str], key: str) -> pd.DataFrame:
+    st.caption(title)
+    rows = pd.DataFrame(list(pairs), columns=columns, dtype=float)
+    return st.data_editor(rows, num_rows="dynamic", hide_index=True, key=key, placeholder="")
+
+
+def _edit(ws: Workspace, contract: Contract) -> None:
+    key, is_preset = f"terms-{hash(contract)}", contract.name in PRESETS
+    with st.form(key, border=False):
+        first, second, third = st.columns(3)
+        name = first.text_input("Name", "" if is_preset else contract.name, key=f"{key}-name")
+        tyre = second.text_input("Tyre; blank: as the label", contract.tyre, key=f"{key}-tyre")
+        source = third.text_input("Clause or source", contract.source, key=f"{key}-source")
+        left, right = st.columns(2)
+        with left:
+            title = "Limits at laying. With none, the label is the limit."
+            limits = _pairs(title, contract.limits_db, ["Speed (km/h)", "Limit (dB)"], f"{key}-limits")
+            lower = st.checkbox(
+                "Take the label where that is lower", contract.label_if_lower, key=f"{key}-lower"
+            )
+        with right:
+            title = "Later steps, each counted from the limit at laying."
+            steps = _pairs(title, contract.steps_db, ["From age (years)", "Higher by (dB)"], f"{key}-steps")
+        columns, numbers = st.columns(3), {}
+        for at, (term, (title, step)) in enumerate(_TERMS.items()):
+            slot, value = f"{key}-{term}", getattr(contract, term)
+            # Only a field that starts empty can be cleared, so its value comes through the state.
+            st.session_state.setdefault(slot, None if value is None else float(value))
+            numbers[term] = columns[at % 3].number_input(title, value=None, step=step, format="%g", key=slot)
+        saved = st.form_submit_button("Save the contract", type="primary")
+    if saved:
+        if name.strip() != contract.name and name.strip().casefold() in map(str.casefold, kept.contracts(ws)):
+            raise InputError(f"There is a contract named {name} already. Choose it above, or another name.")
+        pairs = {
+            term: tuple(rows.dropna(how="all").itertuples(index=False, name=None))
+            for term, rows in (("limits_db", limits), ("steps_db", steps))
+        }
+        terms: dict[str, Any] = numbers | {term: numbers[term] or 0.0 for term in _ZERO_IF_BLANK} | pairs
+        kept.save_contract(
+            ws, replace(contract, name=name, tyre=tyre, source=source, label_if_lower=lower, **terms)
+        )
+        links.put("contract", [name.strip()])
+        st.rerun()
+    if not is_preset and st.button("Remove the contract"):
+        kept.delete_contract(ws, contract.name)
+        links.put("contract", None)
+        st.rerun()

@@ -70,8 +70,9 @@ def choose(ws: Workspace, settings: ConformitySettings, job: pd.Series | None, a
         if job is not None:
             history = conformity.of_test(same_job(jobs(ws, job.road, settings=settings), job), route, setup)
             surveyed = sorted(set(history["date"]) - {""}) or surveyed
+        usual = [date for date in surveyed if job is None or setup != setup_of(job) or date <= job.date]
         dates = links.multiselect(
-            "Surveys", "date", surveyed, surveyed[-3:], width=300, max_selections=MOST_DATES
+            "Surveys", "date", surveyed, usual[-3:], width=300, max_selections=MOST_DATES
         )
         dates = sorted(dates)[-MOST_DATES:] or surveyed[-1:]
     if job is not None:

@@ -23,7 +23,7 @@ _ROWS_IN_VIEW, _ROW_PX = 5, 35
 def job_list(ws: Workspace) -> tuple[ConformitySettings, pd.Series | None, bool]:
     """The settings, the job to show, and whether that was asked for and is not just the first."""
     row = st.container(horizontal=True, vertical_alignment="bottom")
-    filters = row.container(horizontal=True, vertical_alignment="bottom")
+    filters = row.container(horizontal=True, vertical_alignment="bottom", width="content")
     with row:
         settings = tolerances()
     if settings != DEFAULTS:

@@ -47,8 +47,8 @@ def render() -> None:
     whole = partial(route_report, ws, view.route, view.setup, view.dates, view.settings)
     if view.job is not None:
         history = same_job(all_jobs(ws, view.route.road, settings=settings), view.job)
-        own_test = (history["lane"] == view.job.lane) & (history["date"] > view.job.date)
-        whole = partial(job_report, ws, history[~own_test], settings)
+        later = (history["lane"] == view.job.lane) & (history["date"] > view.job.date)
+        whole = partial(job_report, ws, history[~later], settings)
     report.offer("For the contractor", whole, covers_page=links.get("tab") in ([], ["profile"]))
     explain("CPX", "CoP")
 

@@ -14,7 +14,7 @@ from pavenoise.acoustics.conformity.jobs import (
     job_verdicts,
     never_surveyed,
 )
-from pavenoise.acoustics.conformity.sections import DEFAULTS, ConformitySettings
+from pavenoise.acoustics.conformity.sections import DEFAULTS, FAIL, PASS, ConformitySettings
 from pavenoise.core.errors import InputError
 from pavenoise.network.names import direction_name, road_name
 from pavenoise.services.conformity.verdicts import CPX_TABLES, Route, Setup, assessment, survey_filter
@@ -72,10 +72,13 @@ def _carriageways(ws: Workspace, road: str | None) -> pd.DataFrame:
 
 
 def standing(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each job and lane on its latest survey with each test: the real first, and of those the failures."""
-    latest = rows.sort_values("date", kind="stable").drop_duplicates(
-        [*JOB, "tyre", "ref_speed_kmh"], keep="last"
-    )
+    """Each job and lane on its latest survey with each test: the real first, and of those the failures.
+
+    A failure stands until a later survey passes or fails. One that gives no verdict does not clear it.
+    """
+    test, dated = [*JOB, "tyre", "ref_speed_kmh"], rows.sort_values("date", kind="stable")
+    judged = dated[dated["verdict"].isin([PASS, FAIL])].drop_duplicates(test, keep="last")
+    latest = pd.concat([dated, judged[judged["verdict"] == FAIL]]).drop_duplicates(test, keep="last")
     ranked = latest.assign(
         simulated=latest["provenance"] == "simulated", rank=latest["verdict"].map(WORST_FIRST.index)
     )

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pavenoise.services.conformity.jobs import jobs
+from pavenoise.services.conformity.jobs import jobs, standing
 from pavenoise.services.conformity.labels import find_labels
 from pavenoise.services.conformity.verdicts import verdicts
 from pavenoise.services.data.settings import change_settings
@@ -109,3 +109,11 @@ def test_an_empty_workspace_and_one_with_no_survey(empty):
     assert jobs(empty).empty
     load(empty, "surfaces", SURFACES)
     assert jobs(empty)["verdict"].tolist() == ["not surveyed"] * 2
+
+
+def test_a_failure_stands_until_a_later_survey_gives_a_verdict(empty):
+    load(empty, "surfaces", SURFACES)
+    load(empty, "cpx", cpx([101.0] * 25), cpx([99.0] * 10, date="2022-06-14"))
+    assert standing(jobs(empty))["verdict"].tolist() == ["fail", "not surveyed"]
+    load(empty, "cpx", cpx([99.0] * 25, date="2023-06-14"))
+    assert standing(jobs(empty))["verdict"].tolist() == ["not surveyed", "pass"]

@@ -76,7 +76,7 @@ def recognise(name: str) -> tuple[str | None, float | None]:
     """The family and the stone size in mm that a name states, each None if it does not."""
     name = surface_name(name)
     if name in (*LOW_NOISE, GENERIC):
-        return "thin", _stone_mm(name)
+        return "thin", stone_mm_in(name)
     plain = (
         unicodedata.normalize("NFKD", name.casefold().replace("æ", "ae")).encode("ascii", "ignore").decode()
     )
@@ -88,10 +88,10 @@ def recognise(name: str) -> tuple[str | None, float | None]:
         family = "concrete"
     if grade := re.search(r"grade ([2-6])\b", words):
         return family, _CHIPSEAL_GRADES_MM[grade[1]]
-    return family, _stone_mm(plain) if family else None
+    return family, stone_mm_in(plain) if family else None
 
 
-def _stone_mm(name: str) -> float | None:
+def stone_mm_in(name: str) -> float | None:
     """In 0/11, 4/8 and HRA 35/14 it is the second number; in SDA 4-12 the first; 70/100 is a binder."""
     for first, second in re.findall(r"(\d+(?:[.,]\d)?)(?:\s*/\s*(\d+(?:[.,]\d)?))?", name):
         if _STONES_MM[0] <= (size_mm := float((second or first).replace(",", "."))) <= _STONES_MM[1]:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pavenoise.surfaces.families import FAMILIES, UNKNOWN, Family
-from pavenoise.surfaces.names import name_key, recognise
+from pavenoise.surfaces.names import name_key, recognise, stone_mm_in
 
 _CPX_LABEL = ["label_cpx_db", "label_speed_kmh", "label_tyre"]
 _PASSBY_LABEL = ["label_light_db", "label_heavy2_db", "label_heavy3_db", "label_speed_class"]
@@ -53,7 +53,7 @@ def _from_product(row: Any) -> SurfaceType:
         None if pd.isna(value) else value for value in (row.stone_mm, row.life_years, row.cost_per_lane_km)
     )
     family = FAMILIES[row.family]
-    stone_mm = stone_mm or recognise(row.product)[1]
+    stone_mm = stone_mm or stone_mm_in(row.product)
     return SurfaceType(row.product, family, stone_mm, int(life_years or family.life_years), "product", cost)
 
 

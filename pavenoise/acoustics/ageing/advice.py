@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from pavenoise.acoustics.ageing.forecast import LINE_KEY, Z95, ForecastModel
-from pavenoise.acoustics.ageing.tree import Lines
+from pavenoise.acoustics.ageing.tree import Lines, wear_years
 from pavenoise.core.arrays import Floats
 
 HORIZON_YEARS = 30
@@ -13,14 +13,15 @@ HORIZON_YEARS = 30
 STANDS_OUT_SD = 2.576
 
 
-def crossing_ages(lines: Lines, level_db: float) -> pd.DataFrame:
+def crossing_ages(lines: Lines, level_db: float, bend_years: Floats | float = np.inf) -> pd.DataFrame:
     """The age at which each surface passes `level_db`: `earliest`, `expected` and `latest`.
 
     They are the first months at which the chance that its line is above the level reaches 2.5, 50 and
     97.5 %. 0 means louder from new; NaN means not within `HORIZON_YEARS`.
     """
     ages = np.arange(HORIZON_YEARS * 12 + 1) / 12
-    score = (lines.level_db(ages[:, None]) - level_db) / np.sqrt(lines.variance(ages[:, None]))
+    wear = wear_years(ages[:, None], bend_years)
+    score = (lines.level_db(wear) - level_db) / np.sqrt(lines.variance(wear))
     reached = {"earliest": score >= -Z95, "expected": score >= 0, "latest": score >= Z95}
     return pd.DataFrame(
         {name: np.where(at.any(axis=0), ages[at.argmax(axis=0)], np.nan) for name, at in reached.items()}

@@ -12,11 +12,13 @@ from pavenoise.acoustics.ageing.forecast import (
     LINE_KEY,
     ForecastModel,
     Priors,
+    Spreads,
     fit_forecast,
+    log_likelihood,
     plant,
+    posterior,
 )
 from pavenoise.acoustics.ageing.lines import equation_6_1, fit_line
-from pavenoise.acoustics.ageing.tree import Spreads, log_likelihood, posterior
 from pavenoise.acoustics.corrections.methods import NEW_LOW_NOISE_DB
 from pavenoise.core.arrays import Floats
 from pavenoise.core.dates import year_of

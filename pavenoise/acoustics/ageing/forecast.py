@@ -5,24 +5,17 @@ type's near its family's, so thin evidence borrows from its
 neighbours. How near is learnt from the surveys, and the doubt left about that widens the intervals.
 """
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize
 
+from pavenoise.acoustics.ageing import tree as nested
 from pavenoise.acoustics.ageing.lines import EVIDENCE_REACH_YEARS
-from pavenoise.acoustics.ageing.tree import (
-    Lines,
-    Posterior,
-    Spreads,
-    Tree,
-    log_likelihood,
-    posterior,
-    site_sums,
-)
+from pavenoise.acoustics.ageing.spreads import blend, likeliest_point, plausible_points
+from pavenoise.acoustics.ageing.tree import Lines, Tree, Variances
 from pavenoise.core.arrays import Floats, Ints
 from pavenoise.core.errors import InputError
 from pavenoise.surfaces.families import FAMILIES
@@ -59,6 +52,22 @@ class Priors:
 
 
 DEFAULT_PRIORS = Priors()
+
+
+class Spreads(NamedTuple):
+    """Variance of a survey about its site's line, and covariances of lines about their parents."""
+
+    survey: float
+    site: Floats
+    surface: Floats
+
+
+class Posterior(NamedTuple):
+    """Lines of the surveyed sites, and of a new site of each known type or of a new type."""
+
+    sites: Lines
+    surfaces: Lines
+    families: Lines
 
 
 @dataclass(frozen=True)
@@ -149,7 +158,7 @@ def fit_forecast(
     sites, surfaces, tree = plant(surveys, priors, catalogue)
     spreads = [_spreads(point) for point in _plausible_points(tree, priors)]
     fits = [posterior(tree, each) for each in spreads]
-    blended = Posterior(*(_blend(lines) for lines in zip(*fits, strict=True)))
+    blended = Posterior(*(blend(lines) for lines in zip(*fits, strict=True)))
     survey, site, surface = (np.mean(values, axis=0) for values in zip(*spreads, strict=True))
     return ForecastModel(sites, surfaces, blended, Spreads(float(survey), site, surface), catalogue)
 
@@ -166,7 +175,6 @@ def plant(
     by_site = surveys.groupby(LINE_KEY)
     sites = by_site["age_years"].agg(surveys="size", last_age_years="max")
     surfaces = sites.groupby("surface")["last_age_years"].agg(sites="size", oldest_years="max")
-    design, moment = site_sums(by_site.ngroup().to_numpy(dtype=np.intp), ages, levels, len(sites))
     family_means = np.array(
         [
             priors.low_noise_line,
@@ -177,15 +185,8 @@ def plant(
     )
     family_prior = Lines(family_means, np.array([np.diag(priors.line_sd) ** 2] * len(family_means)))
     surface_of_site = surfaces.index.get_indexer(sites.index.get_level_values("surface"))
-    tree = Tree(
-        design,
-        moment,
-        float(levels @ levels),
-        len(levels),
-        surface_of_site,
-        _families(catalogue, surfaces.index),
-        family_prior,
-    )
+    parents = surface_of_site, _families(catalogue, surfaces.index)
+    tree = Tree.of(by_site.ngroup().to_numpy(dtype=np.intp), ages, levels, parents, family_prior)
     return sites, surfaces, tree
 
 
@@ -202,8 +203,16 @@ def _spreads(point: Floats) -> Spreads:
     return Spreads(float(survey**2), site, np.diag([surface_level**2, surface_slope**2]))
 
 
+def log_likelihood(tree: Tree, spreads: Spreads) -> float:
+    return nested.log_likelihood(tree, Variances(spreads.survey, spreads[1:]))
+
+
+def posterior(tree: Tree, spreads: Spreads) -> Posterior:
+    (sites, surfaces, families), _ = nested.posterior(tree, Variances(spreads.survey, spreads[1:]))
+    return Posterior(sites, surfaces.widened(spreads.site), families.widened(spreads.surface + spreads.site))
+
+
 def _plausible_points(tree: Tree, priors: Priors) -> Floats:
-    """Twelve sets of spreads that stand for their posterior: cubature points of a Laplace approximation."""
     scales = (
         priors.survey_sd_db,
         priors.site_sd_db,
@@ -214,34 +223,7 @@ def _plausible_points(tree: Tree, priors: Priors) -> Floats:
     centre = np.array([*(np.log(median) for median, _ in scales), 0.0])
     width = np.array([*(sd for _, sd in scales), priors.site_correlation_sd])
 
-    def cost(z: Floats) -> float:
-        return float(z @ z / 2 - log_likelihood(tree, _spreads(centre + width * z)))
+    def fit(point: Floats) -> float:
+        return log_likelihood(tree, _spreads(point))
 
-    # Scaled so that the search takes about as many steps on 5,000 sites as on 50.
-    scale = max(tree.count / 10, 1)
-    options = {"eps": 1e-6, "ftol": 1e-11}
-    search = minimize(lambda z: cost(z) / scale, 0 * centre, bounds=[(-5, 5)] * len(centre), options=options)
-    curvature, axes = np.linalg.eigh(_hessian(cost, search.x))
-    # Where the surveys say nothing the prior's curvature, 1, remains.
-    steps = (axes * np.sqrt(len(centre) / np.maximum(curvature, 1.0))).T
-    return np.asarray(centre + width * (search.x + np.concatenate((steps, -steps))))
-
-
-def _hessian(cost: Callable[[Floats], float], at: Floats, step: float = 0.05) -> Floats:
-    moves, middle = np.eye(len(at)) * step, cost(at)
-
-    def bend(move: Floats) -> float:
-        return (cost(at + move) + cost(at - move) - 2 * middle) / step**2
-
-    hessian = np.diag([bend(move) for move in moves])
-    for i, j in zip(*np.triu_indices(len(at), 1), strict=True):
-        hessian[i, j] = hessian[j, i] = (bend(moves[i] + moves[j]) - hessian[i, i] - hessian[j, j]) / 2
-    return hessian
-
-
-def _blend(fits: Sequence[Lines]) -> Lines:
-    """The mean and covariance of an equal mixture."""
-    means = np.array([fit.mean for fit in fits])
-    apart = means - means.mean(axis=0)
-    between = np.einsum("kni,knj->nij", apart, apart) / len(fits)
-    return Lines(means.mean(axis=0), np.mean([fit.cov for fit in fits], axis=0) + between)
+    return plausible_points(fit, centre, width, likeliest_point(fit, centre, width, tree.count))

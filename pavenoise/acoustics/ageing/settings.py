@@ -23,7 +23,11 @@ class MonitoringSettings:
     survey_due_months: int = setting(
         30, "A length is due a survey after this long, as in EU green procurement", (1, 240), unverified=True
     )
-    sudden_change_db: float = setting(1.5, "The least step between surveys that counts as sudden", (0.5, 10))
+    sudden_change_db: float = setting(
+        1.0,
+        "The least rise between surveys that counts as sudden. A fall must be half as much again",
+        (0.5, 10),
+    )
     fast_ageing_db_per_year: float = setting(
         0.3, "How much faster than its product a length must age to be watched", (0.05, 3)
     )

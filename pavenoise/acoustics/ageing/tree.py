@@ -1,16 +1,23 @@
-"""Exact inference for straight lines nested as family > surface type > site > survey.
+"""Exact inference for nested straight lines, such as family > surface type > site > survey.
 
-A line is (level at laying, slope). Each line is its parent's plus a Gaussian departure, so one
-pass up the tree gives the likelihood and one pass down gives every posterior. Both work on
-2 x 2 matrices, which makes the cost linear in the number of sites and of types.
+A line is (level at laying, slope). Each line is its parent's plus a Gaussian departure, so one pass up the
+tree gives the likelihood and one pass down gives every posterior. Both work on 2 x 2 matrices, which makes
+the cost linear in the number of lines. An error that all of one campaign shares cuts across the tree, so
+each campaign travels up it as one more column beside the levels, and is solved for at the top.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pavenoise.core.arrays import Floats, Ints
+from pavenoise.core.arrays import Floats, Ints, floats
+
+CAMPAIGN_FREEDOM = 4
+_REWEIGHTINGS = 6
+_SAME_AT_YEARS = 8
 
 
 class Lines(NamedTuple):
@@ -22,6 +29,10 @@ class Lines(NamedTuple):
     def take(self, rows: Ints) -> "Lines":
         """The chosen lines, in the order given."""
         return Lines(self.mean[rows], self.cov[rows])
+
+    def widened(self, spread: Floats) -> "Lines":
+        """The lines of a new child of each."""
+        return Lines(self.mean, self.cov + spread)
 
     def level_db(self, age_years: Floats) -> Floats:
         """Expected level of each line; the last axis of `age_years` runs over the lines."""
@@ -40,109 +51,141 @@ class Lines(NamedTuple):
         return Lines(mean, self.cov - gain[:, :, None] * lever[:, None, :])
 
 
-class Spreads(NamedTuple):
-    """Variance of a survey about its site's line, and covariances of lines about their parents."""
+def wear_years(age_years: ArrayLike, bend_years: ArrayLike) -> Floats:
+    """Age as a curve that flattens counts it: ln(1 + age / bend). An infinite bend is a straight line.
+
+    It is scaled to agree with a line at eight years, so that slopes of either shape mean the same.
+    """
+    straight = np.isinf(floats(bend_years))
+    bend, age = np.where(straight, 1.0, bend_years), floats(age_years)
+    curved = _SAME_AT_YEARS * np.log1p(np.maximum(age, 0) / bend) / np.log1p(_SAME_AT_YEARS / bend)
+    return np.where(straight, age, curved)
+
+
+class Variances(NamedTuple):
+    """Of a survey about its line; of lines about their parents, from the leaves up; and of a campaign."""
 
     survey: float
-    site: Floats
-    surface: Floats
+    spreads: Sequence[Floats]
+    campaign: float = 0.0
 
 
 @dataclass(frozen=True)
 class Tree:
-    """The surveys, reduced to sums per site, with each node's parent."""
+    """The surveys, reduced to sums for each leaf. ``parents`` gives each node's, from the leaves up."""
 
     design: Floats
     moment: Floats
-    sum_squares: float
+    gram: Floats
     count: int
-    surface_of_site: Ints
-    family_of_surface: Ints
-    family_prior: Lines
+    parents: Sequence[Ints]
+    roots: Lines
 
-
-class Posterior(NamedTuple):
-    """Lines of the surveyed sites, and of a new site of each known type or of a new type."""
-
-    sites: Lines
-    surfaces: Lines
-    families: Lines
+    @classmethod
+    def of(
+        cls,
+        leaf: Ints,
+        age_years: Floats,
+        level_db: Floats,
+        parents: Sequence[Ints],
+        roots: Lines,
+        weight: Floats | None = None,
+        campaign: Ints | None = None,
+    ) -> Self:
+        leaves, weight = len(parents[0]), np.ones(len(leaf)) if weight is None else weight
+        aged = weight * age_years
+        ones, ages, squares = (np.bincount(leaf, each, leaves) for each in (weight, aged, aged * age_years))
+        columns = 1 if campaign is None else int(campaign.max(initial=-1)) + 2
+        moment, gram = np.zeros((leaves, 2, columns)), np.zeros((columns, columns))
+        for row, factor in enumerate((weight, aged)):
+            if campaign is not None:
+                moment[:, row] = np.bincount(leaf * columns + campaign + 1, factor, leaves * columns).reshape(
+                    leaves, columns
+                )
+            moment[:, row, 0] = np.bincount(leaf, factor * level_db, leaves)
+        if campaign is not None:
+            gram += np.diag(np.bincount(campaign + 1, weight, columns))
+            gram[0] = gram[:, 0] = np.bincount(campaign + 1, weight * level_db, columns)
+        gram[0, 0] = (weight * level_db) @ level_db
+        design = np.stack((ones, ages, ages, squares), axis=1).reshape(-1, 2, 2).astype(float)
+        return cls(design, moment, gram, len(leaf), parents, roots)
 
 
 class _Evidence(NamedTuple):
-    """What the surveys below a node say about its line x: exp(pull·x - x·precision·x / 2)."""
+    """What the surveys below a node say of its line x: exp(x·pull·w − x·precision·x / 2).
+
+    w is 1, then less each campaign's error.
+    """
 
     precision: Floats
     pull: Floats
 
 
-def site_sums(site: Ints, age_years: Floats, rsi_db: Floats, sites: int) -> tuple[Floats, Floats]:
-    """Z'Z and Z'y of each site, where a row of Z is (1, age)."""
-    terms = (np.ones_like(age_years), age_years, age_years, age_years**2)
-    design = _sum_by(site, np.stack(terms, axis=1), sites).reshape(-1, 2, 2)
-    return design, _sum_by(site, np.stack((rsi_db, rsi_db * age_years), axis=1), sites)
+def log_likelihood(tree: Tree, variances: Variances) -> float:
+    """Log density of the surveys with every line and campaign integrated out, but for the weights' term."""
+    return _upward(tree, variances)[3]
 
 
-def log_likelihood(tree: Tree, spreads: Spreads) -> float:
-    """Log density of the surveys with every line integrated out."""
-    _, _, families, total = _upward(tree, spreads)
-    top, constant = _loosen(families, tree.family_prior.cov)
-    mean = tree.family_prior.mean
-    at_prior = np.sum(mean * (top.pull - _times(top.precision, mean) / 2))
-    return float(total + constant + at_prior)
+def posterior(tree: Tree, variances: Variances) -> tuple[list[Lines], Floats]:
+    """Every line given all the surveys, from the leaves up to the roots; and each campaign's error."""
+    evidence, errors, doubt, _ = _upward(tree, variances)
+    mean = np.zeros_like(evidence[-1].pull)
+    mean[:, :, 0] = tree.roots.mean
+    cov, levels = np.zeros_like(tree.roots.cov), []
+    steps = zip(evidence, (*variances.spreads, tree.roots.cov), (*tree.parents, slice(None)), strict=True)
+    for own, spread, parent in reversed(list(steps)):
+        lean, _ = _inverse(np.eye(2) + spread @ own.precision)
+        mean = lean @ (mean[parent] + spread @ own.pull)
+        cov = lean @ spread + lean @ cov[parent] @ lean.transpose(0, 2, 1)
+        swing = mean[:, :, 1:]
+        levels.append(Lines(mean[:, :, 0] - swing @ errors, cov + swing @ doubt @ swing.transpose(0, 2, 1)))
+    return levels[::-1], errors
 
 
-def posterior(tree: Tree, spreads: Spreads) -> Posterior:
-    """Every line given all the surveys."""
-    of_sites, of_surfaces, of_families, _ = _upward(tree, spreads)
-    known = Lines(tree.family_prior.mean, np.zeros_like(tree.family_prior.cov))
-    families = _downward(known, tree.family_prior.cov, of_families)
-    surfaces = _downward(families.take(tree.family_of_surface), spreads.surface, of_surfaces)
-    sites = _downward(surfaces.take(tree.surface_of_site), spreads.site, of_sites)
-    return Posterior(
-        sites,
-        Lines(surfaces.mean, surfaces.cov + spreads.site),
-        Lines(families.mean, families.cov + spreads.surface + spreads.site),
-    )
+def _upward(tree: Tree, variances: Variances) -> tuple[list[_Evidence], Floats, Floats, float]:
+    noise = variances.survey
+    evidence, gram = [_Evidence(tree.design / noise, tree.moment / noise)], tree.gram / noise
+    total = -tree.count * np.log(2 * np.pi * noise) / 2
+    counts = [*map(len, tree.parents[1:]), len(tree.roots.mean)]
+    for level, spread in enumerate((*variances.spreads, tree.roots.cov)):
+        own = evidence[-1]
+        shrink, determinant = _inverse(np.eye(2) + own.precision @ spread)
+        precision, pull = shrink @ own.precision, shrink @ own.pull
+        gram = gram - own.pull.reshape(-1, len(gram)).T @ (spread @ pull).reshape(-1, len(gram))
+        total -= np.log(determinant).sum() / 2
+        if level < len(counts):
+            evidence.append(
+                _Evidence(*(_sum_by(tree.parents[level], x, counts[level]) for x in (precision, pull)))
+            )
+    at_prior = np.einsum("ni,nir->r", tree.roots.mean, pull)
+    gram[0] -= at_prior
+    gram[:, 0] -= at_prior
+    gram[0, 0] += np.einsum("ni,nij,nj->", tree.roots.mean, precision, tree.roots.mean)
+    errors, doubt, constant = _campaigns(gram, variances.campaign)
+    return evidence, errors, doubt, float(total + constant - (gram[0, 0] - gram[0, 1:] @ errors) / 2)
 
 
-def _upward(tree: Tree, spreads: Spreads) -> tuple[_Evidence, _Evidence, _Evidence, float]:
-    noise = spreads.survey
-    sites = _Evidence(tree.design / noise, tree.moment / noise)
-    total = -(tree.count * np.log(2 * np.pi * noise) + tree.sum_squares / noise) / 2
-    loose, site_constant = _loosen(sites, spreads.site)
-    surfaces = _gather(loose, tree.surface_of_site, len(tree.family_of_surface))
-    loose, surface_constant = _loosen(surfaces, spreads.surface)
-    families = _gather(loose, tree.family_of_surface, len(tree.family_prior.mean))
-    return sites, surfaces, families, float(total + site_constant + surface_constant)
+def _campaigns(gram: Floats, variance: float) -> tuple[Floats, Floats, float]:
+    """Their errors, the covariance of those, and their term of the likelihood.
+
+    They follow Student's t, by reweighting, so that one wild campaign does not bend every line.
+    """
+    weight = np.ones(len(gram) - 1)
+    if not len(weight):
+        return weight, gram[1:, 1:], 0.0
+    for step in range(_REWEIGHTINGS + 1):
+        doubt = np.linalg.inv(gram[1:, 1:] + np.diag(weight / variance))
+        errors = doubt @ gram[1:, 0]
+        if step < _REWEIGHTINGS:
+            weight = (CAMPAIGN_FREEDOM + 1) / (CAMPAIGN_FREEDOM + (errors**2 + np.diag(doubt)) / variance)
+    penalty = CAMPAIGN_FREEDOM * np.sum(np.log(weight) - weight + 1)
+    return errors, doubt, float(np.linalg.slogdet(doubt)[1] + np.log(weight / variance).sum() + penalty) / 2
 
 
-def _loosen(evidence: _Evidence, spread: Floats) -> tuple[_Evidence, float]:
-    """Evidence about lines, restated about their parents, and the log constant that falls out."""
-    shrink, determinant = _inverse(np.eye(2) + evidence.precision @ spread)
-    pull = _times(shrink, evidence.pull)
-    constant = np.sum(evidence.pull * _times(spread, pull)) - np.sum(np.log(determinant))
-    return _Evidence(shrink @ evidence.precision, pull), float(constant / 2)
-
-
-def _gather(evidence: _Evidence, parent: Ints, parents: int) -> _Evidence:
-    precision = _sum_by(parent, evidence.precision.reshape(-1, 4), parents).reshape(-1, 2, 2)
-    return _Evidence(precision, _sum_by(parent, evidence.pull, parents))
-
-
-def _downward(parents: Lines, spread: Floats, evidence: _Evidence) -> Lines:
-    lean, _ = _inverse(np.eye(2) + spread @ evidence.precision)
-    mean = _times(lean, parents.mean + _times(spread, evidence.pull))
-    return Lines(mean, lean @ spread + lean @ parents.cov @ lean.transpose(0, 2, 1))
-
-
-def _sum_by(group: Ints, columns: Floats, groups: int) -> Floats:
-    sums = [np.bincount(group, column, groups) for column in columns.T]
-    return np.stack(sums, axis=1).astype(float)
-
-
-def _times(matrices: Floats, vectors: Floats) -> Floats:
-    return matrices[..., 0] * vectors[:, :1] + matrices[..., 1] * vectors[:, 1:]
+def _sum_by(group: Ints, values: Floats, groups: int) -> Floats:
+    columns = values.reshape(len(group), values.shape[1] * values.shape[2]).T
+    sums = np.stack([np.bincount(group, column, groups) for column in columns], axis=1)
+    return sums.reshape(groups, *values.shape[1:]).astype(float)
 
 
 def _inverse(matrices: Floats) -> tuple[Floats, Floats]:

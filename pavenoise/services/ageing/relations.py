@@ -16,6 +16,7 @@ from pavenoise.services.measurement.surveys import SURVEY_TABLES, surfaces_at_si
 from pavenoise.store.near_sites import means_near
 from pavenoise.store.workspace import Workspace
 
+PAIRED_TABLES = (*SURVEY_TABLES, "cpx", "texture", "traffic", "network")
 REACH_M, REACH_MONTHS = 50, 6
 COUNT_REACH_M, COUNT_REACH_YEARS = 5000, 1
 _TEXTURES = {"mtd_mm": "Mean texture depth (mm)", "mpd_mm": "Mean profile depth (mm)"}
@@ -24,7 +25,10 @@ _SURVEY = ["site_id", "name", "surface", "laid", "date", "age_years", "rsi_db"]
 
 
 def paired_surveys(ws: Workspace) -> pd.DataFrame:
-    """One row a real survey and `measure` that has a `value` for it. Simulated records pair with nothing."""
+    """One row a real survey and `measure` that has a `value` for it. Simulated records pair with nothing.
+
+    The workspace's own CPX levels have their `tyre`.
+    """
 
     def pair() -> pd.DataFrame:
         surveys = fitted_surveys(ws)[_SURVEY]
@@ -33,9 +37,11 @@ def paired_surveys(ws: Workspace) -> pd.DataFrame:
         frames = [_nearest_in_time(ws, surveys, rows) for rows in _along_the_road(ws, sites) if len(rows)]
         frames += _counts(ws, surveys, sites)
         none = surveys.iloc[:0].assign(measure=pd.Series(dtype="str"), value=np.nan)
-        return pd.concat([none, *frames], ignore_index=True)[[*_SURVEY, "measure", "value"]]
+        return pd.concat([none, *frames], ignore_index=True).reindex(
+            columns=[*_SURVEY, "measure", "value", "tyre", "ref_speed_kmh"]
+        )
 
-    return ws.cached("paired surveys", (*SURVEY_TABLES, "cpx", "texture", "traffic", "network"), pair)
+    return ws.cached("paired surveys", PAIRED_TABLES, pair)
 
 
 def relation_of(pairs: pd.DataFrame) -> Relation | None:
@@ -86,7 +92,9 @@ def _along_the_road(ws: Workspace, sites: pd.DataFrame) -> Iterator[pd.DataFrame
 def _nearest_in_time(ws: Workspace, surveys: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
     history = surfaces_at_sites(ws).drop(columns="surface")
     history["replaced"] = history.groupby("site_id")["laid"].shift(-1).fillna("9999-01")
-    measured = measured[["site_id", "date", "measure", "value"]].rename(columns={"date": "measured"})
+    measured = measured.filter(["site_id", "date", "measure", "value", "tyre", "ref_speed_kmh"]).rename(
+        columns={"date": "measured"}
+    )
     pairs = measured.merge(surveys.merge(history, on=["site_id", "laid"]), on="site_id")
     pairs["gap"] = np.abs(whole_months(pairs["date"], pairs["measured"]))
     same_surface = (whole_months(pairs["laid"], pairs["measured"]) >= 0) & (

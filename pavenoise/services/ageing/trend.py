@@ -24,7 +24,7 @@ from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.names import surface_name, surface_order
 
 GroupBy = Literal["surface", "site", "road"]
-_FIT_COLUMNS = [
+FIT_COLUMNS = [
     *("group", "n", "sites", "intercept_db", "slope_db_per_year", "slope_se", "slope_low_db_per_year"),
     *("slope_high_db_per_year", "residual_sd_db", "youngest_years", "oldest_years", "warnings", "provenance"),
 ]
@@ -109,7 +109,7 @@ def trend(
             | {"warnings": "; ".join(thin_evidence(line, count))}
             | {"provenance": " and ".join(sorted(set(provenance[members])))}
         )
-    return Trend(points.reset_index(drop=True), lines, pd.DataFrame(fits, columns=_FIT_COLUMNS))
+    return Trend(points.reset_index(drop=True), lines, pd.DataFrame(fits, columns=FIT_COLUMNS))
 
 
 def type_lines(ws: Workspace, part: Trend, include_excluded: bool = False) -> dict[str, Line]:

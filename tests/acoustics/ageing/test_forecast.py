@@ -7,9 +7,16 @@ from scipy import stats
 
 from pavenoise.acoustics.ageing import advice
 from pavenoise.acoustics.ageing.backtest import backtest_predictions
-from pavenoise.acoustics.ageing.forecast import DEFAULT_PRIORS, fit_forecast, plant
+from pavenoise.acoustics.ageing.forecast import (
+    DEFAULT_PRIORS,
+    Spreads,
+    fit_forecast,
+    log_likelihood,
+    plant,
+    posterior,
+)
 from pavenoise.acoustics.ageing.simulation import World, simulated_coverage, simulated_surveys
-from pavenoise.acoustics.ageing.tree import Lines, Spreads, log_likelihood, posterior
+from pavenoise.acoustics.ageing.tree import Lines
 from pavenoise.core.errors import InputError
 
 SPREADS = Spreads(0.3, np.array([[0.7, -0.02], [-0.02, 0.01]]), np.diag([2.0, 0.02]))

@@ -1,4 +1,4 @@
-"""The CPX forecast and the watch list against simulated truth: ``python -m benchmarks.monitoring [SEEDS]``."""
+"""The CPX forecast and watch list against simulated truth: ``python -m benchmarks.monitoring [SEEDS]``."""
 
 import sys
 import tempfile

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from pavenoise.cli.monitoring import SimulatedOption, show
 from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 from pavenoise.services.measurement.surveys import latest_passby_year
@@ -13,7 +14,19 @@ SitesOption = Annotated[list[str] | None, typer.Option("--site", help="Only this
 SurfacesOption = Annotated[
     list[str] | None, typer.Option("--surface", help="Only this type of surface; may be repeated.")
 ]
-_NO_SURVEYS = "There are no pass-by surveys with an RSI. Import sites, then spb."
+_NO_SURVEYS = "There are no pass-by surveys with an RSI. Import sites, then spb, or try --source cpx."
+_PRODUCTS = [
+    *(
+        "group",
+        "tyre",
+        "ref_speed_kmh",
+        "sites",
+        "intercept_db",
+        "slope_db_per_year",
+        "slope_low_db_per_year",
+    ),
+    *("slope_high_db_per_year", "shape", "quiet_years", "warnings", "provenance"),
+]
 _OUTLOOK = [
     *("site_id", "surface", "laid", "year", "status", "rsi_db", "low_db", "high_db", "beyond_evidence"),
     *(
@@ -33,6 +46,14 @@ class GroupBy(StrEnum):
     site = "site"
 
 
+class Source(StrEnum):
+    passby = "passby"
+    cpx = "cpx"
+
+
+SourceOption = Annotated[Source, typer.Option(help="Pass-by surveys, or CPX surveys.")]
+
+
 def register(app: typer.Typer) -> None:
     for command in (trend, forecast, backtest):
         app.command()(command)
@@ -47,14 +68,24 @@ def trend(
     include_excluded: Annotated[
         bool, typer.Option("--include-excluded", help="Fit excluded surveys too.")
     ] = False,
+    source: SourceOption = Source.passby,
+    simulated: SimulatedOption = None,
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Fit RSI against age."""
+    """Fit RSI against age or, from CPX surveys, each product's CPX level."""
+    if source is Source.cpx:
+        if site or include_excluded or by is not GroupBy.surface:
+            raise typer.BadParameter("--site, --by and --include-excluded are for pass-by surveys.")
+        from pavenoise.services.ageing.cpx_trend import cpx_trend
+
+        ws = workspace_at(db)
+        show(ws, cpx_trend(ws, surface or (), simulated=simulated), _PRODUCTS, format, simulated)
+        return
     from pavenoise.services.ageing import trend as trends
 
     fits = trends.trend(workspace_at(db), site or (), surface or (), by.value, include_excluded).fits
-    emit(fits, format)
+    emit(fits if format is Format.table else fits.assign(tyre="", ref_speed_kmh=float("nan")), format)
     if fits.empty:
         say("No surveys match." if site or surface else _NO_SURVEYS)
 
@@ -95,6 +126,8 @@ def backtest(
     surface: Annotated[
         list[str] | None, typer.Option(help="Score this type, not the low-noise ones; may be repeated.")
     ] = None,
+    source: SourceOption = Source.passby,
+    simulated: SimulatedOption = None,
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
@@ -103,5 +136,10 @@ def backtest(
     from pavenoise.services.ageing.trend import known_surfaces
 
     ws = workspace_at(db)
+    if source is Source.cpx:
+        from pavenoise.services.ageing.cpx_trend import cpx_backtest
+
+        emit(cpx_backtest(ws, from_year, surface or (), simulated=simulated), format)
+        return
     scores, _ = forecasts.backtest(ws, from_year, known_surfaces(ws, surface or ()))
     emit(scores, format)

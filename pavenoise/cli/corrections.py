@@ -72,7 +72,8 @@ def whatif(
     settings = _settings(changes)
     if site is None and surface is not None and laid is not None:
         ws = workspace_at(db)
-        surfacing = Surfacing(whatifs.evidence(ws).resolve(surface, low_noise=low_noise), laid)
+        evidence = whatifs.evidence(ws)
+        surfacing = evidence.described(Surfacing(evidence.resolve(surface, low_noise=low_noise), laid))
     elif site is not None and surface is None and laid is None:
         ws = workspace_at(db)
         surfacing = whatifs.site_surfacing(ws, site)

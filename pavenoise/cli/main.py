@@ -25,6 +25,7 @@ COMMAND_MODULES = (
     "network",
     "planning",
     "ageing",
+    "monitoring",
     "corrections",
     "report",
     "lab.group",

@@ -52,6 +52,7 @@ def spectrum_means(ws: Workspace, **equals: Any) -> pd.DataFrame:
     bands = ", ".join(f"avg({name}) AS {name}" for name in BANDS)
     return ws.query(
         f"SELECT {_KEY}, min(start_m) AS start_m, max(start_m) AS end_m, count(*) AS rows, {bands} "
-        f"FROM cpx_spectra WHERE start_m IS NOT NULL AND {condition} GROUP BY {_KEY}, floor(start_m / {LENGTH_M})",
+        f"FROM cpx_spectra WHERE start_m IS NOT NULL AND {condition} "
+        f"GROUP BY {_KEY}, floor(start_m / {LENGTH_M})",
         parameters,
     )

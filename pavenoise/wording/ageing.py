@@ -146,6 +146,8 @@ def correction_sentence(summary: pd.DataFrame, surfacing: Surfacing, subject: st
         return f"No method has a correction for {subject}: it needs surveys, or its texture depth."
     if len(rows[["opening_db", "year15_db"]].drop_duplicates()) == 1:
         return f"For {subject}, every method gives {pair('ha213')}. {rows.loc['ha213', 'note']}"
+    if "CPX" in rows.loc["forecast", "note"]:
+        return f"For {subject}, the forecast from your own surveys gives {pair('forecast')}."
     fixed = " and ".join(signed(rows.loc["ha213", name]) for name in ("opening_db", "year15_db"))
     if surfacing.is_low_noise:
         return f"For {subject}, equation 6.1 gives {pair('ppr485')}, where HA 213/08 assumes {fixed}."

@@ -124,6 +124,7 @@ def _kept(ws: Workspace) -> tuple[Surfacing, int, str]:
         kept = Surfacing(
             surface, links.number("Year laid", "laid", max(opening - 4, FIRST_YEAR), FIRST_YEAR, LAST_YEAR)
         )
+        kept = whatif.evidence(ws).described(kept)
         subject = f"{'a low-noise' if surface == 'generic' else f'the {surface}'} surface laid in {kept.laid}"
     life = links.number("Life (years)", "life", kept.life, 1, LONGEST_LIFE_YEARS)
     renew = links.toggle("Renew after each life", "renew", True)

@@ -17,7 +17,6 @@ from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.acoustics.ageing.setups import RSI_PER_CPX_DB, Setup
 from pavenoise.acoustics.ageing.spreads import blend, likeliest_point, plausible_points
 from pavenoise.acoustics.ageing.tree import (
-    CAMPAIGN_FREEDOM,
     Lines,
     Tree,
     Variances,
@@ -44,7 +43,7 @@ _MEDIANS = (0.25, 0.25, 0.4, 0.04, 0.3, 0.03, 0.6, 0.06, 1.5, 0.15)
 _LOG_SDS = (0.8, 0.6, 0.8, 0.8, 0.8, 0.8, 0.6, 0.7, 0.4, 0.5)
 # About the family's assumed line. The level's includes the doubt in converting it from RSI.
 _FAMILY_SD = (3.0, 0.2)
-# What frees a line from its neighbours: its level after a step, and its rate if it drifts or is not on record.
+# What frees a line from its neighbours: its level after a step, and its rate if it drifts or is unrecorded.
 _FREE_LEVEL_SD_DB, _FREE_RATE_SD, _UNRECORDED_RATE_SD = 4.0, 0.7, 0.15
 # Spreads are learnt from a sample of this many lines. Every survey still counts in the lines themselves.
 _SAMPLE_LINES, _SAMPLE_OF_A_LANE = 1500, 10
@@ -120,7 +119,7 @@ def _variances(point: Floats) -> Variances:
 
 @dataclass(frozen=True)
 class CpxModel:
-    """``means`` have their ``line``, and ``lines`` say what each rests on. ``products`` is indexed by name."""
+    """``means`` have their ``line``, and ``lines`` say what each rests on. ``products`` is by name."""
 
     setup: Setup
     layout: Layout
@@ -139,7 +138,7 @@ class CpxModel:
     @property
     def survey_variance(self) -> float:
         """Of what a new campaign would measure over 100 m, about the true level."""
-        return self.variances.survey + self.variances.campaign * CAMPAIGN_FREEDOM / (CAMPAIGN_FREEDOM - 2)
+        return self.variances.survey + self.variances.campaign
 
     @property
     def job_spread(self) -> Floats:

@@ -96,7 +96,7 @@ def campaigns(dates: pd.Series) -> Ints:
 def length_means(layout: Layout, surveys: pd.DataFrame, rows: pd.DataFrame) -> dict[Setup, pd.DataFrame]:
     """For each setup, one row a ``length`` and ``campaign``, in that order.
 
-    ``rows`` have a ``survey`` (its position), ``start_m``, ``end_m``, ``level_db`` and the ``metres`` measured.
+    ``rows`` have a ``survey`` (its position), ``start_m``, ``end_m``, ``level_db`` and the ``metres`` valid.
     A mean has its ``survey``, ``when`` in years, ``cpx_db``, extent, and a ``weight`` of 1 for a whole 100 m.
     """
     survey, start_m, end_m = rows["survey"].to_numpy(), floats(rows["start_m"]), floats(rows["end_m"])

@@ -80,7 +80,7 @@ class RsiRelation:
 def within_relation(rsi_db: ArrayLike, relation: RsiRelation) -> Flags:
     """Whether it lies within the span of the levels that the default was derived from."""
     low_db, high_db = relation.rsi_db + RSI_PER_CPX_DB * (np.array(P80_RANGE_DB) - 100)
-    return (floats(rsi_db) >= low_db) & (floats(rsi_db) <= high_db)
+    return np.asarray((floats(rsi_db) >= low_db) & (floats(rsi_db) <= high_db))
 
 
 def default_relation(setup: Setup, settings: MonitoringSettings) -> RsiRelation | None:
@@ -105,7 +105,7 @@ def at_speed(relation: RsiRelation, speed_kmh: float, setup: Setup) -> RsiRelati
 def fitted_relation(
     level_db: Floats, rsi_db: Floats, site: ArrayLike, default: RsiRelation | None
 ) -> RsiRelation | None:
-    """From paired surveys: the constant alone, each site counting once, until there are enough for a slope."""
+    """From paired surveys: the constant alone, each site counting once, until a slope is well shown."""
     number = np.unique(np.asarray(site), return_inverse=True)[1]
     sites = int(number.max(initial=-1)) + 1
     if sites < (1 if default else FEWEST_SITES):

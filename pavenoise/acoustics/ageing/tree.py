@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from pavenoise.core.arrays import Floats, Ints, floats
 
-CAMPAIGN_FREEDOM = 4
+_CAMPAIGN_FREEDOM = 4
 _REWEIGHTINGS = 6
 _SAME_AT_YEARS = 8
 
@@ -173,12 +173,13 @@ def _campaigns(gram: Floats, variance: float) -> tuple[Floats, Floats, float]:
     weight = np.ones(len(gram) - 1)
     if not len(weight):
         return weight, gram[1:, 1:], 0.0
+    variance *= (_CAMPAIGN_FREEDOM - 2) / _CAMPAIGN_FREEDOM  # The square of t's scale.
     for step in range(_REWEIGHTINGS + 1):
-        doubt = np.linalg.inv(gram[1:, 1:] + np.diag(weight / variance))
+        doubt = floats(np.linalg.inv(gram[1:, 1:] + np.diag(weight / variance)))
         errors = doubt @ gram[1:, 0]
         if step < _REWEIGHTINGS:
-            weight = (CAMPAIGN_FREEDOM + 1) / (CAMPAIGN_FREEDOM + (errors**2 + np.diag(doubt)) / variance)
-    penalty = CAMPAIGN_FREEDOM * np.sum(np.log(weight) - weight + 1)
+            weight = (_CAMPAIGN_FREEDOM + 1) / (_CAMPAIGN_FREEDOM + (errors**2 + np.diag(doubt)) / variance)
+    penalty = _CAMPAIGN_FREEDOM * np.sum(np.log(weight) - weight + 1)
     return errors, doubt, float(np.linalg.slogdet(doubt)[1] + np.log(weight / variance).sum() + penalty) / 2
 
 

@@ -1,11 +1,12 @@
 """The surface correction for a noise assessment, year by year, under each method."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from pavenoise.acoustics.ageing.combined import BOTH, CPX, RsiCurve, SurfaceForecast
 from pavenoise.acoustics.ageing.forecast import ForecastModel
 from pavenoise.acoustics.ageing.lines import (
     EQUATION_6_1_YEARS,
@@ -14,12 +15,13 @@ from pavenoise.acoustics.ageing.lines import (
     equation_6_1,
     thin_evidence,
 )
+from pavenoise.acoustics.ageing.tree import wear_years
 from pavenoise.acoustics.corrections import queensland
 from pavenoise.core.arrays import Floats, Ints, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
 from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings, texture_surface_db
-from pavenoise.surfaces.names import GENERIC, LOW_NOISE, surface_name, surface_order
+from pavenoise.surfaces.names import GENERIC, LOW_NOISE, name_key, surface_name, surface_order
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, QUEENSLAND, Surfacing
 
 ASSESSMENT_YEARS = 15
@@ -27,6 +29,7 @@ ASSESSMENT_YEARS = 15
 NEW_LOW_NOISE_DB = -3.5
 EXISTING_LOW_NOISE_DB = -2.5
 RECOMMENDED_HRA_DB = 1.0
+_ALWAYS_OFFERED = (*LOW_NOISE, "HRA", "EAC", "concrete", "porous")
 GENERIC_LINES = ("10mm", "14mm")
 
 METHODS = {
@@ -62,29 +65,43 @@ class CorrectionEvidence:
     lines: Mapping[str, Line]
     model: ForecastModel
     queensland: pd.DataFrame
+    # Products' curves from CPX surveys, and the other names on record.
+    cpx: Mapping[str, RsiCurve] = field(default_factory=dict)
+    recorded: tuple[str, ...] = ()
 
     def surfaces(self) -> list[str]:
         """Every surface that a correction can be asked for."""
-        own = {*LOW_NOISE, "HRA", "EAC", "concrete", "porous", *self.model.surfaces.index} - {GENERIC}
+        own = {*_ALWAYS_OFFERED, *self.model.surfaces.index, *self.recorded} - {GENERIC}
         return [
             GENERIC,
             *sorted(own, key=surface_order),
             *(QUEENSLAND + code for code in queensland.SURFACES),
         ]
 
+    def described(self, surfacing: Surfacing) -> Surfacing:
+        """With the family and life that the workspace's products give it."""
+        return (
+            surfacing
+            if surfacing.in_queensland
+            else replace(surfacing, described_as=self.model.catalogue[surfacing.surface])
+        )
+
     def resolve(self, text: str, *, low_noise: bool = False) -> str:
         """The surface that `text` names. "SMA" is Queensland's unless the workspace has surveyed its own.
 
         A name that is not known is refused as a slip, unless the surface is declared to be low-noise.
         """
-        known = {name.lower(): name for name in self.surfaces()}
-        name = surface_name(text)
+        known = {name_key(name): name for name in self.surfaces()}
+        name = self.model.catalogue[surface_name(text)].name
         if low_noise:
-            return known.get(name.lower(), name)
-        if known_name := known.get(name.lower()) or known.get((QUEENSLAND + name).lower()):
+            return known.get(name_key(name), name)
+        if known_name := known.get(name_key(name)) or known.get(name_key(QUEENSLAND + name)):
             return known_name
+        if self.model.catalogue[name].source != "unknown":
+            return name
         raise InputError(
-            f"“{text}” is not a known surface. Declare it low-noise, or choose from: "
+            f"“{text}” is not a known surface. Give it a products record, declare it low-noise, "
+            "or choose from: "
             f"{', '.join(known.values())}."
         )
 
@@ -263,27 +280,43 @@ def _fitted(case: CorrectionCase) -> YearlyCorrection:
 
 def _forecast(case: CorrectionCase) -> YearlyCorrection:
     surfacing, model = case.surfacing, case.evidence.model
-    surface, notes = surfacing.surface, []
-    if surface != GENERIC and surface not in model.surfaces.index and surfacing.is_low_noise:
-        notes.append(f"No surveys of {surface}, so this is for low-noise surfaces in general.")
-        surface = GENERIC
-    kin = model.surfaces.index.isin((surface, *LOW_NOISE) if surface == GENERIC else (surface,))
-    if not kin.any():
-        return YearlyCorrection(
-            np.nan, f"No forecast: the workspace has no surveys of {surfacing.surface} surfaces."
+    forecast, surface, notes = SurfaceForecast(model, case.evidence.cpx), surfacing.surface, []
+    curve = forecast.of(surface)
+    oldest_years = curve.oldest_years
+    if curve.evidence in (CPX, BOTH):
+        notes.append(
+            f"From your {curve.evidence} surveys. RSI from CPX is an estimate, and the band has its doubt."
         )
-    if model.surfaces["sites"].to_numpy()[kin].sum() == 1:
-        notes.append(f"{surface}: one site only.")
-    renewal = first = model.surface_line(surface)
+    elif curve.evidence:
+        notes += [f"{surface}: one site only."] * int(model.surfaces.loc[surface, "sites"] == 1)
+    elif surfacing.is_low_noise and surfacing.type.family.name != "quiet thin":
+        notes += [f"No surveys of {surface}, so this is for low-noise surfaces in general."] * (
+            surface != GENERIC
+        )
+        thin = model.surfaces[[model.catalogue[name].family.name == "thin" for name in model.surfaces.index]]
+        if thin.empty and surfacing.type.source != "product":
+            return YearlyCorrection(
+                np.nan, f"No forecast: the workspace has no surveys of {surface} surfaces."
+            )
+        notes += [f"{GENERIC}: one site only."] * int(thin["sites"].sum() == 1)
+        surface, curve, oldest_years = GENERIC, forecast.of(GENERIC), thin["oldest_years"].max()
+    elif forecast.knows(surface) and (surface in case.evidence.recorded or surface not in _ALWAYS_OFFERED):
+        notes.append(f"No surveys of {surface}: this is only what is assumed of its family, and no evidence.")
+    else:
+        return YearlyCorrection(np.nan, f"No forecast: the workspace has no surveys of {surface} surfaces.")
+
+    bend_years = curve.bend_years
+    renewal = first = curve.of_a_job
     if surfacing.site_id and (own := model.site_line(surfacing.site_id, surface, surfacing.laid)):
-        first = own
+        first, bend_years = own, np.inf
     elif surfacing.rsi_db is not None and surfacing.measured is not None:
-        survey = floats([surfacing.measured - surfacing.laid]), floats([surfacing.rsi_db])
+        survey = wear_years([surfacing.measured - surfacing.laid], bend_years), floats([surfacing.rsi_db])
         first = renewal.updated(*survey, model.spreads.survey)
     ages, original = case.ages, surfacing.is_original(case.years)
-    level = np.where(original, first.level_db(ages), renewal.level_db(ages))
-    margin = np.where(original, model.margin_db(first, ages), model.margin_db(renewal, ages))
-    beyond = ages > model.surfaces["oldest_years"].to_numpy()[kin].max() + EVIDENCE_REACH_YEARS
+    wear, new_wear = wear_years(ages, bend_years), wear_years(ages, curve.bend_years)
+    level = np.where(original, first.level_db(wear), renewal.level_db(new_wear))
+    margin = np.where(original, model.margin_db(first, wear), model.margin_db(renewal, new_wear))
+    beyond = ~(ages <= oldest_years + EVIDENCE_REACH_YEARS)
     return YearlyCorrection(level, " ".join(notes), beyond, level - margin, level + margin)
 
 

@@ -127,7 +127,7 @@ def _surfacings(scheme: Scheme, evidence: CorrectionEvidence) -> dict[int, Surfa
         given: dict[str, Any] = {key: value for key, value in row.items() if not pd.isna(value)}
         try:
             name = evidence.resolve(given.pop("surface"), low_noise=given["low_noise"])
-            surfacings[index] = surfacing = Surfacing(name, **given)
+            surfacings[index] = surfacing = evidence.described(Surfacing(name, **given))
             if surfacing.site_id and not evidence.model.site_line(surfacing.site_id, name, surfacing.laid):
                 raise InputError(
                     f"The workspace has no real surveys of {name} laid in {surfacing.laid} at the site "

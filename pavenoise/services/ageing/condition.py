@@ -125,11 +125,15 @@ def _from_model(
     age_years, wear = np.maximum(year + rows["season"] - rows["origin"], 0), wear_in(rows, year)
     level_db, variance = lines.level_db(wear), lines.variance(wear)
     margin_db = Z95 * np.sqrt(variance + model.survey_variance)
-    rsi_db, doubt, converts = np.full(len(rows), np.nan), np.full(len(rows), np.nan), np.True_
+    rsi_db, doubt, converts = (
+        np.full(len(rows), np.nan),
+        np.full(len(rows), np.nan),
+        np.ones(len(rows), dtype=bool),
+    )
     if relation := rsi_relation(ws, model.setup, simulated):
         porous = np.append(model.catalogue.each(model.layout.jobs["surface"], "pavement") == "porous", False)
         rsi_db, doubt = relation.at(level_db), relation.variance(level_db, porous[places["job"]])
-        converts = within_relation(rsi_db, relation)  # type: ignore[assignment]
+        converts = within_relation(rsi_db, relation)
     slope = relation.slope if relation else np.nan
     return rows.assign(
         **{name: np.append(model.lines[name], blank)[rows["line"]] for name, blank in _OWN_FACTS.items()},

@@ -64,7 +64,7 @@ def cpx_models(ws: Workspace, simulated: bool) -> dict[Setup, CpxModel]:
 
 
 def rsi_relation(ws: Workspace, setup: Setup, simulated: bool) -> RsiRelation | None:
-    """From this setup's paired pass-by surveys, else the standard tyre's at another speed, else the default."""
+    """From its paired pass-by surveys, else the standard tyre's at another speed, else the default."""
     settings = settings_of(ws, MonitoringSettings)
     default = default_relation(setup, settings)
     if simulated:

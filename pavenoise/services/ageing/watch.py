@@ -51,7 +51,7 @@ _FAST_RATIO, _FAST_SDS = 0.5, 2.0
 def watch_list(
     ws: Workspace, year: int | None = None, road: str | None = None, *, simulated: bool | None = None
 ) -> pd.DataFrame:
-    """Runs of 100 m lengths with one reason, the most pressing first. The year defaults to the latest survey's."""
+    """Runs of lengths with one reason, the most pressing first, by default in the latest survey's year."""
     simulated = cpx_is_simulated(ws, simulated)
     as_of = latest_cpx_year(ws, simulated) if year is None else year
     lengths = forecast_lengths(ws, as_of, simulated)
@@ -148,7 +148,8 @@ def _why(run: Any) -> str:
     what = f"This {run.surface}" if run.surface else "This length"
     if run.reason in (RISE, RENEWED):
         year, month = divmod(round(run.stepped * 12), 12)
-        step = f"{tenths(abs(run.step_db))} dB against its line at the survey of {spoken(f'{year}-{month + 1:02d}')}"
+        date = spoken(f"{year}-{month + 1:02d}")
+        step = f"{tenths(abs(run.step_db))} dB against its trend at the survey of {date}"
         return (
             f"{what} rose {step}."
             if run.reason == RISE
@@ -156,7 +157,8 @@ def _why(run: Any) -> str:
         )
     if run.reason == FAST:
         kin = "its product" if run.surface else "other lengths with no record"
-        return f"{what} is getting louder by {run.own_rate:.2f} dB a year, against {run.usual_rate:.2f} for {kin}."
+        rates = f"{run.own_rate:.2f} dB a year, against {run.usual_rate:.2f} for {kin}"
+        return f"{what} is getting louder by {rates}."
     if run.reason == NEAR_LIMIT:
         return (
             f"{what} is at {tenths(run.cpx_db)} dB, and is expected to reach {tenths(run.ahead_db)} by "

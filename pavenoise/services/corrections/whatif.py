@@ -18,9 +18,11 @@ from pavenoise.core.resources import published_table
 from pavenoise.planning.schemes.settings import Settings
 from pavenoise.propagation.crtn.levels import Roadside, crtn_levels
 from pavenoise.services.ageing.forecast import fitted_surveys, forecast_model
+from pavenoise.services.ageing.monitoring import MONITORING_TABLES, surface_forecast
 from pavenoise.services.ageing.trend import check_sites, trend
 from pavenoise.services.corrections.queensland import published_by_year
-from pavenoise.services.measurement.surveys import SURVEY_TABLES, sites
+from pavenoise.services.measurement.surveys import sites
+from pavenoise.services.surfaces.catalogue import surface_table
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.surfacing import Surfacing
 
@@ -33,9 +35,10 @@ def evidence(ws: Workspace) -> CorrectionEvidence:
     def gather() -> CorrectionEvidence:
         model = forecast_model(ws)
         lines = {name: line for name, line in trend(ws).lines.items() if name in model.surfaces.index}
-        return CorrectionEvidence(lines, model, published_by_year())
+        names = surface_table(ws).query("provenance == 'real'")["surface"]
+        return CorrectionEvidence(lines, model, published_by_year(), surface_forecast(ws).cpx, tuple(names))
 
-    return ws.cached("correction evidence", SURVEY_TABLES, gather)
+    return ws.cached("correction evidence", MONITORING_TABLES, gather)
 
 
 def site_surfacing(ws: Workspace, site_id: str) -> Surfacing:
@@ -48,7 +51,7 @@ def site_surfacing(ws: Workspace, site_id: str) -> Surfacing:
     own = rows[
         (rows["site_id"] == site_id) & (rows["surface"] == site["surface"]) & (rows["laid"] == site["laid"])
     ]
-    surfacing = Surfacing(site["surface"], int(site["laid"][:4]))
+    surfacing = evidence(ws).described(Surfacing(site["surface"], int(site["laid"][:4])))
     if own.empty:
         return surfacing
     last = own.iloc[-1]
@@ -61,7 +64,7 @@ def replacements(
     """The options by name: the surface kept, and each of `surfaces` laid in the opening year."""
     options = {KEEP: kept}
     for text in surfaces:
-        new = Surfacing(evidence(ws).resolve(text), opening, renew=kept.renew)
+        new = evidence(ws).described(Surfacing(evidence(ws).resolve(text), opening, renew=kept.renew))
         if new.in_queensland != kept.in_queensland:
             raise InputError(
                 f"{kept.surface} and {new.surface} cannot be compared: Queensland's corrections are against "
@@ -92,7 +95,8 @@ def corrections(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row an option and method with the opening and 15th years, and the same year by year."""
     settings, summaries, years = settings or Settings(), [], []
-    for name, surfacing in options.items():
+    for name, given in options.items():
+        surfacing = evidence(ws).described(given)
         case = CorrectionCase(
             surfacing, opening, evidence(ws), speed_kmh, settings.corrections, settings.crtn
         )

@@ -22,7 +22,7 @@ from pavenoise.planning.priorities.harm import (
 )
 from pavenoise.planning.priorities.options import ANNOYED, DWELLING_DB, KM_DB, MEASURES, MONEY, Valuation
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
-from pavenoise.services.ageing.forecast import forecast_model
+from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.priorities.evidence import SectionEvidence, treatment_curve
 from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, exposure, has_traffic, received_noise
 from pavenoise.store.workspace import Workspace
@@ -98,7 +98,10 @@ def appraise(ws: Workspace, evidence: SectionEvidence, valuation: Valuation, sta
             f"Import them, or measure it as {possible[0]}."
         )
     harm, baseline_db = harm_of(ws, evidence, measure, valuation), evidence.baseline_db(start)
-    curves = [treatment_curve(forecast_model(ws), treatment) for treatment in valuation.treatments]
+    curves = [
+        treatment_curve(surface_forecast(ws, evidence.simulated), treatment)
+        for treatment in valuation.treatments
+    ]
     levels_db = benefit.levels_to_try(curves, harm.size * baseline_db.shape[1])
     counting = (measure, valuation.area_weight, valuation.money if measure == MONEY else ())
     relief = ws.cached(

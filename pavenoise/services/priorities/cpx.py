@@ -1,137 +1,103 @@
-"""What CPX surveys say of a section's RSI, through the relation fitted on paired surveys."""
-
-import re
-from typing import NamedTuple
+"""What the forecast of each 100 m says of the parts that are ranked."""
 
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.ageing.relations import Relation
-from pavenoise.acoustics.measurement.cpx import SEGMENT_M
-from pavenoise.core.dates import whole_months, year_of
+from pavenoise.acoustics.ageing.means import LENGTH_M
+from pavenoise.core.arrays import Floats, floats, spread
+from pavenoise.core.levels import decibels, energy
 from pavenoise.core.provenance import provenances
-from pavenoise.network.routes import KEY
-from pavenoise.services.ageing.relations import paired_surveys, relation_of
-from pavenoise.store.cpx import cpx_segments
+from pavenoise.services.ageing.condition import forecast_lengths, lines_in, wear_in
+from pavenoise.services.ageing.monitoring import relation_notes
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.stretches import NEARSIDE, SAME_SPEED_KMH, on_line_mm
-from pavenoise.surfaces.types import BY_NAME
+from pavenoise.surfaces.stretches import NEARSIDE
 
-# A survey speaks for a part if its valid segments cover this much of it.
+# CPX speaks for a part if surveys of it, or of its job, cover this much of it.
 ENOUGH_SURVEYED = 0.5
 # With no surface on record, an older survey may well be of one that has gone.
 _OLDEST_YEARS = 10
 
 
-_CPX_MEASURE = re.compile(
-    r"(?P<published>PPR485's )?CPX at (?P<speed>[\d.]+) km/h(?:, tyre (?P<tyre>.*))? \(dB\)"
-)
+class PartsByCpx:
+    """Each result has a row for every part, and is blank where CPX says nothing."""
 
-
-class _Conversion(NamedTuple):
-    published: bool
-    tyre: str
-    speed_kmh: float
-    relation: Relation
-    surfaces: set[str]
-
-
-def _conversions(ws: Workspace) -> list[_Conversion]:
-    """Those in which a louder tyre means a louder road; the workspace's own before the published."""
-    usable = []
-    for measure, pairs in paired_surveys(ws).groupby("measure"):
-        named, relation = _CPX_MEASURE.fullmatch(str(measure)), relation_of(pairs)
-        if named and relation and relation.slope > 0:
-            setup = bool(named["published"]), named["tyre"] or "", float(named["speed"])
-            usable.append(_Conversion(*setup, relation, set(pairs["surface"])))
-    return sorted(usable, key=lambda each: each.published)
-
-
-def _caution(setup: str, conversion: _Conversion | None) -> str:
-    if conversion is None:
-        return f"{setup} is not used: turning it into RSI takes pass-by surveys at three of its sites."
-    relation = conversion.relation
-    whose = "the published sites, whose trailer may not be yours" if conversion.published else "your sites"
-    weak = "" if relation.slope_low > 0 else " That is too few to be sure of its slope: add paired surveys."
-    return f"{setup} becomes RSI by a line through {relation.sites} of {whose}.{weak}"
-
-
-def _is_hard(surface: str) -> bool:
-    return BY_NAME[surface].is_hra or BY_NAME[surface].pavement == "concrete"
-
-
-def cpx_evidence(
-    ws: Workspace, pieces: pd.DataFrame, parts: pd.DataFrame, simulated: bool, year: int
-) -> tuple[pd.DataFrame, list[str]]:
-    """Each part's latest usable survey: `date`, `cpx_db`, `rsi_db`, `margin_db` and `beyond_evidence`.
-
-    A relation serves only its own tyre and speed. One fitted on thin surfacings alone is not used for hot
-    rolled asphalt or concrete, nor the other way about. The notes say how each kind of survey was treated.
-    """
-    columns = {"part": int, "date": "str", "cpx_db": float, "rsi_db": float, "margin_db": float}
-    usable = [pd.DataFrame(columns=list(columns)).astype(columns).assign(beyond_evidence=False)]
-    notes = []
-    if ws.holds("cpx", provenance=provenances(simulated)):
-        conversions = _conversions(ws)
-        driven = set(
-            ws.distinct("cpx", ["road"], provenance=provenances(False))["road"] if not simulated else ()
-        )
-        if apart := sorted(driven - set(pieces.loc[pieces["start_m"].notna(), "road"])):
-            notes.append(
+    def __init__(
+        self, ws: Workspace, pieces: pd.DataFrame, parts: pd.DataFrame, simulated: bool, year: int
+    ) -> None:
+        self._count, self.notes = len(parts), relation_notes(ws, simulated)
+        driven = ws.distinct("cpx", ["road"], provenance=provenances(False))["road"] if not simulated else ()
+        if apart := sorted(set(driven) - set(pieces.loc[pieces["start_m"].notna(), "road"])):
+            self.notes.append(
                 f"CPX on the {', '.join(apart[:5])} is not ranked: import a network or surfaces for it."
             )
-        for (tyre, speed_kmh), rows in _means(ws, pieces, parts, simulated, year).groupby(
-            ["tyre", "ref_speed_kmh"]
-        ):
-            fitting = (
-                c for c in conversions if c.tyre == tyre and abs(c.speed_kmh - speed_kmh) <= SAME_SPEED_KMH
-            )
-            conversion = next(fitting, None)
-            notes.append(_caution(f"CPX at {speed_kmh:g} km/h{tyre and f' with tyre {tyre}'}", conversion))
-            if conversion:
-                usable.append(_converted(rows, conversion))
-    latest = pd.concat(usable).sort_values(["date", "margin_db"], ascending=[True, False])
-    latest = latest.drop_duplicates("part", keep="last").set_index("part").reindex(parts.index)
-    return latest.assign(beyond_evidence=latest["beyond_evidence"].eq(True)), notes
+        lengths = forecast_lengths(ws, year, simulated)
+        self._rows = _on_parts(lengths, pieces, parts, year) if len(lengths) else pd.DataFrame()
+        self.speaks = self._total(1.0) > 0 if len(self._rows) else np.zeros(len(parts), dtype=bool)
+
+    def _total(self, values: Floats | pd.Series | float) -> Floats:
+        return floats(np.bincount(self._rows["part"], values * self._rows["shared_m"], self._count))
+
+    def _mean(self, values: Floats | pd.Series) -> Floats:
+        known = np.where(np.isnan(values), 0.0, 1.0)
+        metres = self._total(known)
+        return self._total(np.nan_to_num(values)) / np.where(metres > 0, metres, np.nan)
+
+    def facts(self) -> pd.DataFrame:
+        """The ``date`` and mean ``last_db`` of its latest surveys; the year that its lines begin, as
+        ``origin``; and whether it is mostly ``renewed``, or ``beyond_evidence``."""
+        rows, index = self._rows, pd.RangeIndex(self._count)
+        if rows.empty:
+            blank = {"last_db": np.nan, "origin": np.nan, "renewed": False, "beyond_evidence": False}
+            return pd.DataFrame({"date": "", **blank}, index)
+        latest = rows.sort_values("last", na_position="first").drop_duplicates("part", keep="last")
+        beyond = (rows["beyond_evidence"] | rows["beyond_relation"]).astype(float)
+        return pd.DataFrame(
+            {
+                "date": latest.set_index("part")["last_survey"].reindex(index, fill_value=""),
+                "last_db": self._mean(rows["last_db"]),
+                "origin": rows.groupby("part")["origin"].max().reindex(index),
+                "renewed": self._mean(rows["renewed"].astype(float)) > 0.5,
+                "beyond_evidence": self._mean(beyond) > 0.5,
+            }
+        )
+
+    def rsi(self, years: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each part's energy mean in its own year; the variance of that; and the variance of its rate."""
+        if self._rows.empty:
+            nothing = np.full(self._count, np.nan)
+            return nothing, nothing, nothing
+        rows, lines = self._rows, lines_in(self._rows)
+        wear, scale = wear_in(rows, years[rows["part"]]), floats(rows["rsi_per_db"])
+        rsi_db = rows["rsi_db"] + scale * (lines.level_db(wear) - rows["cpx_db"])
+        # Its lengths share their job, their campaigns and the relation, so their doubts do not average out.
+        variance = self._mean(scale**2 * lines.variance(wear) + rows["rsi_variance"])
+        return decibels(self._mean(energy(rsi_db))), variance, self._mean(scale**2 * lines.cov[:, 1, 1])
 
 
-def _converted(means: pd.DataFrame, conversion: _Conversion) -> pd.DataFrame:
-    relation, families = conversion.relation, set(map(_is_hard, conversion.surfaces))
-    suited = [name for name in means["surface"].unique() if not name or _is_hard(name) in families]
-    rows = means.loc[means["surface"].isin(suited), ["part", "date", "cpx_db"]]
-    return rows.assign(
-        rsi_db=relation.rsi_db(rows["cpx_db"]),
-        margin_db=relation.margin_db(rows["cpx_db"]),
-        beyond_evidence=~relation.within_evidence(rows["cpx_db"]),
+def _on_parts(lengths: pd.DataFrame, pieces: pd.DataFrame, parts: pd.DataFrame, year: int) -> pd.DataFrame:
+    """Each surveyed length with each ``part`` that it lies on, and the ``shared_m``."""
+    current = (lengths["laid"] != "") | (year - lengths["last"] <= _OLDEST_YEARS)
+    surveyed = lengths["basis"].isin(["own surveys", "same job"]) & lengths["rsi_db"].notna()
+    lengths = lengths[lengths["lane"].isin(NEARSIDE) & surveyed & current]
+    pieces = pieces[pieces["start_m"].notna()]
+    first = floats(pieces["start_m"] // LENGTH_M)
+    owner, rank = spread((np.ceil(floats(pieces["end_m"]) / LENGTH_M) - first).astype(np.int64))
+    cells = pieces.iloc[owner][["road", "link", "direction", "start_m", "end_m", "part"]].assign(
+        cell=first[owner] + rank
     )
-
-
-def _means(
-    ws: Workspace, pieces: pd.DataFrame, parts: pd.DataFrame, simulated: bool, year: int
-) -> pd.DataFrame:
-    """The mean level of each survey over each part that it covers, on the surface that lies there now."""
-    segments = cpx_segments(ws, provenance=provenances(simulated), lane=NEARSIDE)
-    driven = segments.surveys.reset_index(drop=True).reset_index(names="survey")
-    driven = driven[year_of(driven["date"]) <= year].astype(dict.fromkeys([*KEY, "date", "tyre"], "str"))
-    pieces = pieces.loc[pieces["start_m"].notna(), [*KEY, "start_m", "end_m", "part"]]
-    pairs = pieces.merge(driven, on=["road", "link"], suffixes=("", "_driven"))
-    ways = pairs[["direction", "direction_driven"]]
-    pairs = pairs[(pairs["direction"] == pairs["direction_driven"]) | (ways == "").any(axis=1)]
-    first, last = (
-        segments.first_from(on_line_mm(pairs["survey"], pairs[end])) for end in ("start_m", "end_m")
+    lengths = lengths.assign(cell=(lengths["start_m"] + lengths["end_m"]) / 2 // LENGTH_M)
+    rows = lengths.merge(cells, on=["road", "link", "cell"], suffixes=("", "_piece"))
+    ways = rows[["direction", "direction_piece"]]
+    rows["shared_m"] = np.minimum(rows["end_m"], rows["end_m_piece"]) - np.maximum(
+        rows["start_m"], rows["start_m_piece"]
     )
-    valid = ~np.isnan(segments.level_db)
-    counts, sums = (
-        np.append(0, np.cumsum(values)) for values in (valid, np.where(valid, segments.level_db, 0))
-    )
-    pairs = pairs.assign(segments=counts[last] - counts[first], sum_db=sums[last] - sums[first])
-    means = pairs.groupby(["part", "survey"], as_index=False)[["segments", "sum_db"]].sum()
-    means = means.merge(driven[["survey", "date", "tyre", "ref_speed_kmh"]], on="survey")
-    means = means.join(parts[["surface", "laid", "length_m"]], on="part")
-    current = np.where(
-        means["laid"] == "",
-        year - year_of(means["date"]) <= _OLDEST_YEARS,
-        whole_months(means["laid"], means["date"]) >= 0,
-    )
-    means = means[current & (means["segments"] * SEGMENT_M >= ENOUGH_SURVEYED * means["length_m"])]
-    return means.assign(cpx_db=means["sum_db"] / means["segments"])
+    rows = rows[
+        ((rows["direction"] == rows["direction_piece"]) | (ways == "").any(axis=1)) & (rows["shared_m"] > 0)
+    ]
+    # A site may say that its part has been relaid since the records.
+    rows = rows[
+        (rows["laid"] == "")
+        | (rows["laid"].str[:4] >= parts["laid"].str[:4].array.take(rows["part"].to_numpy()))
+    ]
+    covered_m = np.bincount(rows["part"], rows["shared_m"], len(parts))
+    return rows[(covered_m >= ENOUGH_SURVEYED * floats(parts["length_m"]))[rows["part"]]]

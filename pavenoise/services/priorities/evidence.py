@@ -5,31 +5,44 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.ageing.forecast import ForecastModel
-from pavenoise.acoustics.ageing.lines import EQUATION_6_1_YEARS
-from pavenoise.core.arrays import Floats
+from pavenoise.acoustics.ageing.combined import BOTH, CPX, PASS_BY, SurfaceForecast
+from pavenoise.acoustics.ageing.forecast import Z95
+from pavenoise.acoustics.ageing.setups import SITE_SD_DB
+from pavenoise.core.arrays import Flags, Floats, floats
 from pavenoise.core.dates import whole_months, year_of
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import decibels, energy
 from pavenoise.planning.priorities.options import Treatment
-from pavenoise.services.ageing.forecast import forecast_model
+from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.measurement.surveys import last_year_in_place
-from pavenoise.services.priorities.cpx import cpx_evidence
+from pavenoise.services.priorities.cpx import PartsByCpx
 from pavenoise.services.priorities.sections import Layout, lay_out
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.families import UNKNOWN as UNKNOWN_FAMILY
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED, lives_years
 
-EVIDENCE_TABLES = ("network", "posts", "surfaces", "sites", "spb", "cpx", "traffic", "products", "settings")
-PASS_BY, CPX, SURFACE_AND_AGE = "pass-by", "CPX", "surface and age"
+EVIDENCE_TABLES = (
+    "network",
+    "posts",
+    "surfaces",
+    "sites",
+    "spb",
+    "cpx",
+    "traffic",
+    "texture",
+    "products",
+    "settings",
+)
+SURFACE_AND_AGE = "surface and age"
 UNKNOWN = "unknown"
 # A section takes the correction of its known parts if they are at least this much of it.
 ENOUGH_KNOWN = 0.5
 # A surface recorded this much later than a site's is another one.
 _SAME_SURFACE_MONTHS = 6
+# A curve is carried forward along its chord over this many years.
+_CHORD_YEARS = 5
 _FACTS = [
     *("surface", "laid", "age_years", "past_life", "evidence", "margin_db", "site_id", "surveyed"),
-    *("measured_db", "beyond_evidence", "until_year"),
+    *("measured_db", "beyond_evidence", "until_year", "renewed", "product_evidence"),
 ]
 
 
@@ -75,31 +88,19 @@ def section_evidence(ws: Workspace, simulated: bool, year: int) -> SectionEviden
     return ws.cached(("section evidence", simulated, year), EVIDENCE_TABLES, gather)
 
 
-def is_modelled(model: ForecastModel, surface: str) -> bool:
-    """Whether the workspace's surveys, or those behind the model's starting values, cover this type."""
-    return surface in model.surfaces.index or model.catalogue[surface].family is not UNKNOWN_FAMILY
-
-
-def ageing_years(model: ForecastModel, surfaces: pd.Series) -> Floats:
-    """The age at which each type is taken to stop getting louder: no survey says what happens next."""
-    oldest = surfaces.map(model.surfaces["oldest_years"]).to_numpy(dtype=float)
-    return np.asarray(np.fmax(np.round(oldest), EQUATION_6_1_YEARS))
-
-
-def treatment_curve(model: ForecastModel, treatment: Treatment) -> Floats:
+def treatment_curve(forecast: SurfaceForecast, treatment: Treatment) -> Floats:
     """A treatment's correction in each year of its life."""
-    surface = pd.DataFrame({"surface": [treatment.surface]})
+    surface = forecast.passby.catalogue[treatment.surface].name
     new_db, slope = treatment.rsi_db, treatment.ageing_db_per_year
-    if not is_modelled(model, treatment.surface) and (new_db is None or slope is None):
+    if not forecast.knows(surface) and (new_db is None or slope is None):
         raise InputError(
-            f"No pass-by survey says how loud {treatment.surface} is. Give {treatment.name} its own rsi_db "
-            "and ageing_db_per_year, or choose a surveyed surface such as 10mm."
+            f"No survey says how loud {treatment.surface} is. Give {treatment.name} its own rsi_db "
+            "and ageing_db_per_year, or a products record with its family."
         )
-    line = model.lines(surface).mean[0]
     ages = np.arange(treatment.life_years, dtype=float)
-    if slope is None:
-        slope, ages = line[1], np.minimum(ages, ageing_years(model, surface["surface"]))
-    return np.asarray((line[0] if new_db is None else new_db) + slope * ages)
+    level_db = floats(forecast.curve(surface, np.minimum(ages, forecast.ageing_years(surface)))["rsi_db"])
+    rise_db = level_db - level_db[0] if slope is None else slope * ages
+    return np.asarray((level_db[0] if new_db is None else new_db) + rise_db)
 
 
 def _with_sites(parts: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
@@ -120,46 +121,82 @@ def _with_sites(parts: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
 
 def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[pd.DataFrame, list[str]]:
     """Each part with its evidence and its line, and notes on the CPX surveys."""
-    model = forecast_model(ws)
+    forecast = surface_forecast(ws, simulated)
     parts = layout.pieces.groupby("part").agg(
         **{name: (name, "first") for name in ("section", "surface", "laid")}, length_m=("length_m", "sum")
     )
     parts = _with_sites(parts.astype({"surface": "str", "laid": "str"}), layout.sites)
-    laid_year, names = year_of(parts["laid"]), parts["surface"].unique()
-    age = year - laid_year
-    modelled = parts["surface"].isin([name for name in names if is_modelled(model, name)]).to_numpy()
-    lines, known = model.lines(parts), model.evidence(parts)
-    by_site = (known["surveys"] > 0).to_numpy() & (year <= last_year_in_place(ws, parts))
-    cpx, notes = cpx_evidence(ws, layout.pieces, parts, simulated, year)
-    by_cpx = ~by_site & cpx["rsi_db"].notna().to_numpy()
-    surveyed = parts["surveyed"].where(by_site, cpx["date"].where(by_cpx, ""))
-    survey_year = year_of(surveyed)
-    gone = year > last_year_in_place(ws, parts, survey_year)
-    # Without a date laid there is no telling how far a surface has still to age, so it is held as surveyed.
-    until_year = np.fmax(laid_year + ageing_years(model, parts["surface"]), survey_year)
-    held_age = np.nan_to_num(np.minimum(year, until_year) - laid_year)
-    level = model.intervals(lines, held_age).set_axis(parts.index)
-    kind = np.select(
-        [gone, by_site, by_cpx, modelled], [PROBABLY_RESURFACED, PASS_BY, CPX, SURFACE_AND_AGE], UNKNOWN
+    by_cpx = PartsByCpx(ws, layout.pieces, parts, simulated, year)
+    cpx = by_cpx.facts().set_axis(parts.index)
+    # What looks resurfaced is aged from the survey that showed it, and its site speaks for it no longer.
+    relaid = [f"{int(origin)}-{round(origin % 1 * 12) + 1:02d}" for origin in cpx["origin"][cpx["renewed"]]]
+    parts.loc[cpx["renewed"], "laid"] = relaid
+    own = forecast.passby.evidence(parts)
+    by_site = (own["surveys"] > 0).to_numpy() & (year <= last_year_in_place(ws, parts))
+    surveyed = np.maximum(parts["surveyed"].where(by_site, "").to_numpy(object), cpx["date"].to_numpy(object))
+    gone = year > last_year_in_place(ws, parts, year_of(surveyed))
+
+    curves = {name: forecast.of(name) for name in parts["surface"].unique()}
+    known = parts["surface"].isin([name for name in curves if name and forecast.knows(name)]).to_numpy()
+    laid_year = year_of(parts["laid"])
+    ageing_years = floats(parts["surface"].map({name: forecast.ageing_years(name) for name in curves}))
+    until_year = np.fmax(
+        np.where(np.isnan(laid_year), np.floor(cpx["origin"]), laid_year) + ageing_years, year_of(surveyed)
     )
-    has_level = ~np.isin(kind, [PROBABLY_RESURFACED, UNKNOWN])
+    from_year = np.fmin(year, until_year)
+    now_db, variance = _rsi(forecast, parts, by_site, by_cpx, from_year)
+    later_db = _rsi(forecast, parts, by_site, by_cpx, from_year + _CHORD_YEARS)[0]
+
+    kinds = {PROBABLY_RESURFACED: gone, BOTH: by_site & by_cpx.speaks, PASS_BY: by_site, CPX: by_cpx.speaks}
+    kind = np.select([*kinds.values(), known], [*kinds, SURFACE_AND_AGE], UNKNOWN)
+    has_level, age = ~np.isin(kind, [PROBABLY_RESURFACED, UNKNOWN]), year - laid_year
+    oldest_years = floats(parts["surface"].map({name: each.oldest_years for name, each in curves.items()}))
     judged = parts.assign(
         evidence=kind,
         has_level=has_level,
         age_years=age,
-        past_life=(age >= lives_years(model.catalogue, parts["surface"])) & ~gone,
-        surveyed=surveyed,
+        past_life=(age >= lives_years(forecast.passby.catalogue, parts["surface"])) & ~gone,
+        surveyed=pd.array(surveyed, dtype="str"),
         site_id=parts["site_id"].where(by_site, ""),
-        measured_db=parts["measured_db"].where(by_site, cpx["cpx_db"].where(by_cpx)),
-        base_db=cpx["rsi_db"].where(by_cpx, lines.mean[:, 0]),
-        slope=lines.mean[:, 1],
-        from_year=np.where(by_cpx, survey_year, laid_year),
+        measured_db=cpx["last_db"].where(by_cpx.speaks, parts["measured_db"].where(by_site)),
+        renewed=cpx["renewed"],
+        product_evidence=parts["surface"].map({name: each.evidence for name, each in curves.items()}),
+        base_db=now_db,
+        slope=(later_db - now_db) / _CHORD_YEARS,
+        from_year=from_year,
         until_year=until_year,
-        margin_db=cpx["margin_db"].where(by_cpx, level["high_db"] - level["rsi_db"]).where(has_level),
-        beyond_evidence=np.where(by_cpx, cpx["beyond_evidence"], ~(age <= known["oldest_years"].round()))
+        margin_db=np.where(has_level, Z95 * np.sqrt(variance), np.nan),
+        beyond_evidence=np.where(by_cpx.speaks, cpx["beyond_evidence"], ~(age <= oldest_years.round()))
         & has_level,
     )
-    return judged, notes
+    return judged, by_cpx.notes
+
+
+def _rsi(
+    forecast: SurfaceForecast, parts: pd.DataFrame, by_site: Flags, by_cpx: PartsByCpx, years: Floats
+) -> tuple[Floats, Floats]:
+    """Each part's RSI in its year, and the variance of a pass-by survey of it."""
+    model, laid_year = forecast.passby, year_of(parts["laid"])
+    ages, lines = np.nan_to_num(years - laid_year), model.lines(parts)
+    level_db, variance = lines.level_db(ages), lines.variance(ages)
+    for name, rows in parts[~by_site].groupby("surface").indices.items():
+        at = np.flatnonzero(~by_site)[rows]
+        curve = forecast.curve(name, ages[at])
+        level_db[at], variance[at] = curve["rsi_db"], curve["sd_db"] ** 2
+    variance = variance + model.spreads.survey
+    cpx_db, cpx_variance, rate_variance = by_cpx.rsi(years)
+    weight = np.zeros(len(parts))
+    if (both := by_site & by_cpx.speaks).any():
+        # A site gives the level at its last survey, at one spot. CPX gives the change since.
+        then = np.where(both, year_of(parts["surveyed"]), years)
+        then_age = np.nan_to_num(then - laid_year)
+        carried_db = lines.level_db(then_age) + cpx_db - by_cpx.rsi(then)[0]
+        carried_variance = lines.variance(then_age) + SITE_SD_DB**2 + rate_variance * (years - then) ** 2
+        weight = np.where(both, cpx_variance / (cpx_variance + carried_variance), 0.0)
+        cpx_db = np.where(both, cpx_db + weight * (carried_db - cpx_db), cpx_db)
+    return np.where(by_cpx.speaks, cpx_db, level_db), np.where(
+        by_cpx.speaks, (1 - weight) * cpx_variance, variance
+    )
 
 
 def _by_section(sections: pd.DataFrame, parts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -174,7 +211,9 @@ def _by_section(sections: pd.DataFrame, parts: pd.DataFrame) -> tuple[pd.DataFra
     longest = speaking.sort_values("length_m", kind="stable").drop_duplicates("section", keep="last")
     facts = longest.set_index("section")[_FACTS].reindex(sections.index)
     blanks = dict.fromkeys(["surface", "laid", "site_id", "surveyed"], "")
-    facts = facts.fillna(blanks | {"evidence": UNKNOWN, "past_life": False, "beyond_evidence": False})
+    facts = facts.fillna(
+        blanks | {"evidence": UNKNOWN, "past_life": False, "beyond_evidence": False, "renewed": False}
+    )
     sections = sections.join(facts.astype({"past_life": bool, "beyond_evidence": bool})).assign(
         known=enough, known_share=share, surfaces=np.bincount(speaking["section"], minlength=len(sections))
     )

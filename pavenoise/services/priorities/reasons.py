@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pavenoise.acoustics.ageing.combined import BOTH, CPX, PASS_BY
 from pavenoise.core.provenance import provenances
 from pavenoise.core.text import amount, counted, pounds, signed_db, tenths
 from pavenoise.planning.priorities.options import KM_DB, MEASURES, Valuation, has_placeholders
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
-from pavenoise.services.ageing.forecast import forecast_model
+from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.priorities.appraisal import Appraisal
-from pavenoise.services.priorities.evidence import CPX, PASS_BY, UNKNOWN
+from pavenoise.services.priorities.evidence import UNKNOWN
 from pavenoise.services.priorities.exposure import exposure, has_traffic, received_noise
 from pavenoise.services.priorities.sections import ASSUMED_LANES, SITE, SITE_LENGTH_M, SURFACE
 from pavenoise.store.workspace import Workspace
@@ -43,22 +44,32 @@ def reasons(rows: pd.DataFrame, unit: str) -> list[str]:
 
 def _surface(row: dict[str, Any]) -> str:
     what = f"{row['surface']} laid in {row['laid'][:4]}" if row["laid"] else "The surface"
+    if row["renewed"]:
+        what = f"The surface that seems to have replaced {row['surface'] or 'the last'} by {row['laid'][:4]}"
     if row["evidence"] == PROBABLY_RESURFACED:
         return f"{what} has probably been resurfaced: record what lies there now."
     if row["evidence"] == UNKNOWN:
         if row["surface"]:
-            return f"{what} has no level, since no {row['surface']} has had a pass-by survey."
+            return f"{what} has no level: it has had no usable survey, and its family is not known."
         return "No surface or usable survey is on record" + (
             " for most of it." if row["known_share"] else "."
         )
     if row["evidence"] == PASS_BY:
         last = f"{signed_db(row['measured_db'])} in {row['surveyed'][:4]}"
         source = f"the pass-by surveys at {row['site_id']}, the last of them {last}"
-    elif row["evidence"] == CPX:
-        source = f"CPX of {tenths(row['measured_db'])} dB in {row['surveyed'][:4]}"
-        source += ", outside the range of the fitted relation" * row["beyond_evidence"]
+    elif row["evidence"] in (CPX, BOTH):
+        source = "CPX surveys of the rest of its job"
+        if not np.isnan(row["measured_db"]):
+            source = f"its CPX surveys, the last of them {tenths(row['measured_db'])} dB"
+            source += f" in {row['surveyed'][:4]}" * (row["evidence"] == CPX)
+        source += f", weighed with the pass-by surveys at {row['site_id']}" * (row["evidence"] == BOTH)
+        source += ", beyond the ages or levels surveyed" * row["beyond_evidence"]
     else:
-        source = "its type and age" + ", beyond the ages surveyed" * row["beyond_evidence"]
+        kin = row["product_evidence"]
+        source = "its type and age" + f", by {kin} surveys elsewhere" * (kin in (CPX, BOTH))
+        source += (", beyond the ages surveyed" if kin else ", by what is assumed of its family") * row[
+            "beyond_evidence"
+        ]
     level = f"{signed_db(row['correction_db'])} (± {tenths(row['margin_db'])})"
     if row["surfaces"] > 1:
         text = f"Its {row['surfaces']} surfaces average {level}; the longest is {what}, judged from {source}."
@@ -128,21 +139,24 @@ def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
     said += [
         f"Sections {what}: {rows.sum():,} of {len(rows):,}." for what, rows in tallies.items() if rows.any()
     ]
-    return said + evidence.notes + _treatment_notes(ws, appraisal.valuation)
+    return said + evidence.notes + _treatment_notes(ws, appraisal.valuation, evidence.simulated)
 
 
-def _treatment_notes(ws: Workspace, valuation: Valuation) -> list[str]:
+def _treatment_notes(ws: Workspace, valuation: Valuation, simulated: bool) -> list[str]:
     said = ["Treatments with placeholder costs and lives are in use: enter your own."]
     said *= has_placeholders(valuation.treatments)
-    oldest = forecast_model(ws).surfaces["oldest_years"]
+    forecast = surface_forecast(ws, simulated)
     for treatment in valuation.treatments:
         if treatment.ageing_db_per_year is not None and treatment.rsi_db is not None:
             continue
-        if treatment.surface not in oldest:
+        curve = forecast.of(forecast.passby.catalogue[treatment.surface].name)
+        if curve.evidence in (CPX, BOTH):
+            said.append(f"{treatment.name} ages as the {curve.evidence} surveys of {treatment.surface} show.")
+        if not curve.evidence:
             said.append(f"No {treatment.surface} is surveyed here, so {treatment.name} takes a typical line.")
-        elif treatment.life_years - 1 > round(oldest[treatment.surface]):
+        elif treatment.life_years - 1 > round(curve.oldest_years):
             said.append(
-                f"No {treatment.surface} has been surveyed past {oldest[treatment.surface]:.0f} years, "
+                f"No {treatment.surface} has been surveyed past {curve.oldest_years:.0f} years, "
                 f"so the later life of {treatment.name} is an assumption."
             )
     return said

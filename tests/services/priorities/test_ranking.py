@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 from pavenoise.core.errors import InputError
-from pavenoise.core.resources import published_table
 from pavenoise.planning.priorities.options import Treatment, Valuation
 from pavenoise.propagation.crtn.levels import Roadside, crtn_levels
 from pavenoise.services.ageing.forecast import sites_in_year
@@ -55,7 +54,7 @@ def test_a_section_takes_the_energy_mean_of_the_surfaces_lying_on_it(empty):
     assert table["rank"].dropna().index.tolist() == ["E2", "E0", "E1"]
     assert table.loc["E1", "future_db"] == pytest.approx(-5.5 + 0.45 * 7)
     assert table.loc[["W0", "W1", "W2"], "evidence"].tolist() == ["unknown"] * 3
-    assert "no Quietex has had a pass-by survey" in table.loc["W1", "why"]
+    assert "no usable survey, and its family is not known" in table.loc["W1", "why"]
     assert rows(empty, year=2017).loc["E1", "surface"] == "HRA"
 
 
@@ -67,43 +66,47 @@ def test_ageing_stops_where_the_evidence_does(empty):
     assert row["beyond_evidence"]
 
 
-def test_pass_by_beats_cpx_which_beats_surface_and_age(example):
+def test_pass_by_and_cpx_are_weighed_and_a_paired_site_sets_the_relation(example):
     site = at(500, 12, site_id="own", road="A1", direction="EB", surface="10mm", laid="2016-06")
     add(
         example,
         network=network(4),
         surfaces=[surface(0, 4000, "10mm", "2016-06"), surface(3000, 4000, "10mm", "2020-08")],
-        sites=[site],
+        sites=[site | {"chainage_m": 500.0}],
         spb=[{"site_id": "own", "date": "2020-06", "reported_rsi_db": -1.0, "speed_class": "high"}],
-        cpx=pd.concat(
-            [cpx(0, 2400, 101.0, "2020-06"), cpx(3000, 4000, 101.0, "2020-06"), cpx(0, 2000, 99.0, "2019-06")]
-        ),
+        cpx=pd.concat([cpx(0, 1000, 101.0, "2020-06"), cpx(1000, 2400, 103.0, "2020-06")]),
     )
     table = rows(example)
-    # E2 is under half surveyed, and E3 was resurfaced after its survey.
-    assert table.loc[["E0", "E1", "E2", "E3"], "evidence"].tolist() == [
-        "pass-by",
-        "CPX",
-        *["surface and age"] * 2,
-    ]
-    assert table.loc["E0", "correction_db"] > table.loc["E2", "correction_db"] + 2
+    # E2 is under half surveyed, but its job is. E3 was resurfaced since.
+    evidence = ["pass-by and CPX", "CPX", "CPX", "surface and age"]
+    assert table.loc[["E0", "E1", "E2", "E3"], "evidence"].tolist() == evidence
     assert "sudbury-1" not in table.index
-    # The line through the report's printed CPX levels and the RSI that it prints for those sites and years.
-    spots = published_table("cpx-at-sites").query("ref_speed_kmh == 80")
-    pairs = spots.merge(published_table("spb"), on="site_id").query("date_x.str[:4] == date_y.str[:4]")
-    line = np.polyfit(pairs["cpx_db"], pairs["reported_rsi_db"], 1)
-    assert table.loc["E1", "correction_db"] == pytest.approx(np.polyval(line, 101), abs=0.1)
+    # One pair moves the constant alone: −1.0 + 0.85 (103 − 101). One survey leans a little on its job.
+    assert table.loc["E1", "correction_db"] == pytest.approx(0.7, abs=0.2)
+    assert table.loc["E0", "margin_db"] < table.loc["E1", "margin_db"]
 
 
-def test_cpx_is_not_converted_for_another_tyre_or_another_family_of_surface(example):
-    laid = [surface(0, 1000, "10mm", "2016-06"), surface(1000, 2000, "HRA", "2016-06")]
+def test_an_old_pass_by_survey_does_not_override_newer_cpx(empty):
+    site = at(500, 12, site_id="own", road="A1", direction="EB", surface="10mm", laid="2012-06")
+    survey = {"site_id": "own", "date": "2013-06", "reported_rsi_db": -6.0, "speed_class": "high"}
+    add(empty, network=network(1), surfaces=[surface(0, 1000, "10mm", "2012-06")], sites=[site], spb=[survey])
+    alone_db = rows(empty, year=2020).loc["E0", "correction_db"]
+    add(empty, cpx=pd.concat([cpx(0, 1000, 103.0 + step, f"{2018 + step}-06") for step in range(3)]))
+    # The default relation gives −3.0 + 0.85 (105 − 100) = +1.25 from CPX alone.
+    assert alone_db + 2 < rows(empty, year=2020).loc["E0", "correction_db"] < 1.25
+
+
+def test_the_default_relation_serves_the_standard_tyre_alone(example):
+    laid = [surface(0, 1000, "10mm", "2016-06"), surface(1000, 2000, "Quietex", "2016-06")]
     driven = pd.concat(
-        [cpx(0, 1000, 101.0, "2020-06", tyre="P1"), cpx(1000, 3000, 101.0, "2020-06", tyre="")]
+        [cpx(0, 1000, 101.0, "2020-06", tyre="H1"), cpx(1000, 3000, 103.0, "2020-06", tyre="P1")]
     )
     ranking = rank_sections(add(example, network=network(3, ["EB"]), surfaces=laid, cpx=driven))
-    evidence = ranking.table.set_index("section_id")["evidence"].to_dict()
-    assert evidence == {"E0": "surface and age", "E1": "surface and age", "E2": "CPX"}
-    assert any("tyre P1 is not used" in note for note in ranking.notes)
+    table = ranking.table.set_index("section_id").sort_index()
+    assert table["evidence"].tolist() == ["surface and age", "CPX", "CPX"]
+    assert table["correction_db"][1:].tolist() == pytest.approx([-0.45, -0.45], abs=0.05)
+    assert table["margin_db"][1:].min() > 1.96 * 2
+    assert any("tyre H1 gives no RSI" in note for note in ranking.notes)
 
 
 def test_a_site_does_not_speak_for_the_surface_that_replaced_it(empty):

@@ -45,12 +45,19 @@ def example(example_file):
     return open_workspace(shutil.copy(example_file, os.environ["PAVENOISE_DB"]))
 
 
-@pytest.fixture
-def empty():
-    """This test's own workspace, with nothing in it. The ``cli`` fixture uses it too."""
+@pytest.fixture(scope="session")
+def empty_file(tmp_path_factory):
     from pavenoise.services.data.opening import create_workspace
 
-    return create_workspace(empty=True)
+    return create_workspace(tmp_path_factory.mktemp("empty") / "empty.duckdb", empty=True).path
+
+
+@pytest.fixture
+def empty(empty_file):
+    """This test's own workspace, with nothing in it. The ``cli`` fixture uses it too."""
+    from pavenoise.services.data.opening import open_workspace
+
+    return open_workspace(shutil.copy(empty_file, os.environ["PAVENOISE_DB"]))
 
 
 @pytest.fixture

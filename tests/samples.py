@@ -28,6 +28,9 @@ TRAFFIC = (
     "road,year,aadt,heavy_pct,lat,lon\nA99,2022,45000,18.5,52.3631,-0.42\nA99,2023,46200,17,52.3631,-0.42\n"
 )
 RECEPTORS = "lat,lon,dwellings,important_area\n52.364,-0.42,2,\n52.364,-0.42,2,\n52.3625,-0.418,1,Mill Lane\n"
+AREAS = """important_area,geometry
+Mill Lane,"POLYGON ((-0.419 52.362, -0.417 52.362, -0.417 52.363, -0.419 52.363, -0.419 52.362))"
+"""
 TEXTURE = """road,direction,date,start_m,end_m,mtd_mm
 A99,EB,2021-06-14,1190,1200,1.25
 A99,EB,2021-06-14,1200,1210,1.3
@@ -65,6 +68,7 @@ EVERY_KIND = {
     "posts": POSTS,
     "traffic": TRAFFIC,
     "receptors": RECEPTORS,
+    "areas": AREAS,
     "texture": TEXTURE,
     "buildings": 'height_m,people,use,geometry\n7.5,3,house,"POLYGON ((0 52, 0.0002 52, 0 52.0001, 0 52))"\n',
     "barriers": 'height_m,absorption,geometry\n3,0.2,"LINESTRING (-0.421 52.3633, -0.418 52.3633)"\n',

@@ -11,6 +11,7 @@ from typing import Any
 import streamlit as st
 from streamlit.errors import StreamlitSecretNotFoundError
 
+from pavenoise.conventions.countries import Conventions
 from pavenoise.core.errors import InputError, WorkspaceError
 from pavenoise.services.data.opening import open_workspace, workspace_path
 from pavenoise.services.hosting.access import Policy, Rights, has_expired, is_local, policy_from, rights_of
@@ -73,6 +74,14 @@ def sign_out() -> None:
 def _opened(path: Path) -> Workspace:
     # Once only: a file that goes missing later is a fault to report, not one to fill with example data.
     return open_workspace(path)
+
+
+def conventions() -> Conventions:
+    """The workspace's. If it cannot be read, the page says so when it asks for its data."""
+    try:
+        return _opened(workspace_path()).conventions
+    except WorkspaceError:
+        return Conventions()
 
 
 def workspace() -> Workspace:

@@ -11,6 +11,7 @@ CONTROLS = {
     Choice.UNIT: f"Choose its unit {_SETTINGS}, or put it in the header: {{units}}.",
     Choice.ENCODING: "",
     Choice.DECIMAL_MARK: f"Or choose the decimal mark {_SETTINGS}.",
+    Choice.DAY_FIRST: f"If that is wrong, choose “Day first” {_SETTINGS}.",
     Choice.MONTH_FIRST: f"If that is wrong, choose “Month first” {_SETTINGS}.",
     Choice.REPLACE: "Or undo the earlier import.",
     Choice.WORKSPACE: "",

@@ -11,6 +11,7 @@ import streamlit as st
 from hosting.session import workspace
 from parts import transcript
 from parts.transcript import Transcript
+from pavenoise.conventions.countries import Conventions, current, following
 from pavenoise.reports import provenance
 from pavenoise.reports.document import ROWS_DOWNLOADED, Chart, Report, Table, Text
 from pavenoise.store.workspace import Workspace
@@ -67,7 +68,7 @@ def _button(title: str, offers: dict[str, Callable[[], Report]]) -> None:
             stem = re.sub(r"\W+", "-", f"{title} {subject}".lower())
             with st.container(horizontal=True):
                 for format, (label, mime) in _FORMATS.items():
-                    content = partial(_content, build, format)
+                    content = partial(_content, build, format, current())
                     key = f"report-{number}-{format}"
                     st.download_button(label, content, f"{stem}.{format}", mime, key=key, on_click="ignore")
         st.caption(
@@ -77,10 +78,10 @@ def _button(title: str, offers: dict[str, Callable[[], Report]]) -> None:
         )
 
 
-def _content(build: Callable[[], Report], format: str) -> bytes:
+def _content(build: Callable[[], Report], format: str, conventions: Conventions) -> bytes:
     from pavenoise.reports.paper import printing, workbook
 
-    with _one_at_a_time:
+    with _one_at_a_time, following(conventions):
         return (
             printing.html_bytes(build())
             if format == "html"

@@ -8,8 +8,10 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from hosting.session import conventions
 from parts import transcript, updates
 from parts.remedies import CONTROLS
+from pavenoise.conventions.countries import following
 from pavenoise.core.errors import PavenoiseError
 from pavenoise.core.remedies import worded
 from pavenoise.reports.document import Heading, Text, plain
@@ -26,7 +28,9 @@ def literal(text: object) -> str:
 def headline(sentence: str) -> None:
     """The page's answer, in one plain sentence."""
     transcript.current().findings.append(sentence)
-    unbroken = re.sub(r"[\d.,]*\d (?:%|dB|Hz|mm|km|m/s)", r"<span>\g<0></span>", html.escape(sentence))
+    unbroken = re.sub(
+        r"[\d.,]*\d (?:%|dB|Hz|mm|km|miles|mph|m/s)", r"<span>\g<0></span>", html.escape(sentence)
+    )
     st.html(f'<p class="pn-headline">{unbroken}</p>')
 
 
@@ -64,7 +68,7 @@ def simulated_notice(what: str) -> None:
 def guarded() -> Iterator[None]:
     """Show what goes wrong inside as a message, never as a traceback. Fragments need their own."""
     try:
-        with worded(CONTROLS):
+        with worded(CONTROLS), following(conventions()):
             yield
     except PavenoiseError as error:
         transcript.add(Text(str(error), caution=True))

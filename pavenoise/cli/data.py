@@ -48,6 +48,10 @@ def import_(
     values: Annotated[
         list[str] | None, typer.Option("--set", metavar="FIELD=VALUE", help="One value for every row.")
     ] = None,
+    units: Annotated[
+        list[str] | None,
+        typer.Option("--unit", metavar="FIELD=UNIT", help="A column's unit, such as start_m=km."),
+    ] = None,
     crs: Annotated[str | None, typer.Option(help="The coordinate system, such as EPSG:27700.")] = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Take the file's values where they conflict.")
@@ -95,7 +99,16 @@ def import_(
         ws,
         kind,
         files,
-        Choices(mapped, fixed, sheets or (), crs, encoding, decimal and decimal.value, day_first),
+        Choices(
+            mapped,
+            fixed,
+            sheets or (),
+            crs,
+            encoding,
+            decimal and decimal.value,
+            day_first,
+            named_values("--unit", units),
+        ),
         dry_run=dry_run,
         replace=replace,
         skip_bad=skip_bad,

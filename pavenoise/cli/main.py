@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from contextvars import copy_context
 from importlib import import_module
 from importlib.metadata import version
 from typing import Annotated
@@ -66,7 +67,8 @@ def run() -> None:
             stream.reconfigure(encoding="utf-8")
     try:
         with worded(FLAGS):
-            app(prog_name="pavenoise")
+            # The command follows its workspace's conventions, in a context of its own.
+            copy_context().run(app, prog_name="pavenoise")
     except PavenoiseError as error:
         say(str(error))
         sys.exit(1)

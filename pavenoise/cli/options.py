@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pavenoise.conventions.countries import follow
+
 if TYPE_CHECKING:
     from pavenoise.store.workspace import Workspace
 
@@ -20,7 +22,9 @@ RoadOption = Annotated[str | None, typer.Option("--road", help="A road number, s
 def workspace_at(db: Path | None) -> Workspace:
     from pavenoise.services.data.opening import open_workspace
 
-    return open_workspace(db)
+    ws = open_workspace(db)
+    follow(ws.conventions)
+    return ws
 
 
 def named_values(flag: str, given: list[str] | None) -> dict[str, str]:

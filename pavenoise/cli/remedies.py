@@ -12,6 +12,7 @@ FLAGS = {
     Choice.UNIT: "Name the unit with --unit {field}=UNIT, or put it in the header: {units}.",
     Choice.ENCODING: "Or use --encoding.",
     Choice.DECIMAL_MARK: "Or name the decimal mark with --decimal.",
+    Choice.DAY_FIRST: "If that is wrong, use --day-first.",
     Choice.MONTH_FIRST: "If that is wrong, use --month-first.",
     Choice.REPLACE: "Or use --replace to take the file's values.",
     Choice.WORKSPACE: "Or name another file with --db.",

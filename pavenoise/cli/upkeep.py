@@ -116,7 +116,11 @@ def settings(
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """List the workspace's settings, or change some."""
+    """List the workspace's settings, or change some.
+
+    preset=COUNTRY sets the conventions of Great Britain, Ireland, Netherlands, Germany, "United States",
+    Australia or "New Zealand".
+    """
     from pavenoise.services.data.settings import change_settings, settings_table
 
     texts, ws = named_values("A setting", pairs), workspace_at(db)

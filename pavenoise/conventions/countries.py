@@ -3,27 +3,42 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 METRES_PER_MILE = 1609.344
 METRES_PER_FOOT = 0.3048
 
 
+def _setting(default: str, help: str, *allowed: str) -> str:
+    return field(default=default, metadata={"help": help, "within": allowed, "unverified": False})
+
+
 @dataclass(frozen=True)
 class Conventions:
-    currency: str = "GBP"
-    # "km" or "miles".
-    distance_unit: str = "km"
-    # "km/h" or "mph".
-    speed_unit: str = "km/h"
-    # The system of grid coordinates whose file names none.
-    crs: str = "EPSG:27700"
-    # "british" (56/8), "hectometre" (56,8 Li), "kilometre" (km 56.8) or "mile" (MP 35.3).
-    marker_posts: str = "british"
-    # "day-first", "month-first" or "year-first".
-    date_order: str = "day-first"
-    # The side on which traffic keeps: "left" or "right".
-    traffic_side: str = "left"
+    """A group of workspace settings."""
+
+    currency: str = _setting("GBP", "A three-letter code. Changing it converts no amount")
+    distance_unit: str = _setting("km", "For lengths of road on pages and in reports", "km", "miles")
+    speed_unit: str = _setting("km/h", "For speeds on pages and in reports", "km/h", "mph")
+    crs: str = _setting("EPSG:27700", "The coordinate system of grid numbers whose file names none")
+    marker_posts: str = _setting(
+        "british",
+        "How posts are written: 56/8, 56,8 by the hectometre, km 56.8, or MP 35.3",
+        *("british", "hectometre", "kilometre", "mile"),
+    )
+    date_order: str = _setting(
+        "day-first",
+        "How dates are shown, and read where a file leaves doubt",
+        "day-first",
+        "month-first",
+        "year-first",
+    )
+    traffic_side: str = _setting(
+        "left",
+        "The side on which traffic keeps, which is the one that runs with the chainage",
+        "left",
+        "right",
+    )
 
 
 # The United States and Australia have a grid for each state or zone, so a file there must name its own.
@@ -44,6 +59,11 @@ _FOLLOWED: ContextVar[Conventions] = ContextVar("conventions")
 def current() -> Conventions:
     """Those of the workspace being worked on; British outside any."""
     return _FOLLOWED.get(PRESETS["Great Britain"])
+
+
+def follow(conventions: Conventions) -> None:
+    """From here to the end of this command, or this run of a page."""
+    _FOLLOWED.set(conventions)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pavenoise.conventions.countries import current
 from pavenoise.core.arrays import Floats, floats
 
 
@@ -50,8 +51,15 @@ def latest_year(*choices: pd.Series) -> int:
     return next((int(dates.max()[:4]) for dates in choices if len(dates)), this_year())
 
 
-@lru_cache(maxsize=4096)
 def spoken(date: str) -> str:
-    """``2009-09`` as "September 2009", and a day likewise."""
+    """``2009-09`` as "September 2009", and a day likewise, in the workspace's order."""
+    return _spoken(date, current().date_order)
+
+
+@lru_cache(maxsize=4096)
+def _spoken(date: str, order: str) -> str:
     moment = pd.Timestamp(date)
-    return f"{moment.day} {moment:%B %Y}" if len(date) > 7 else f"{moment:%B %Y}"
+    if len(date) <= 7:
+        return f"{moment:%B %Y}"
+    written = {"month-first": f"{moment:%B} {moment.day}, {moment.year}", "year-first": f"{moment:%Y-%m-%d}"}
+    return written.get(order, f"{moment.day} {moment:%B %Y}")

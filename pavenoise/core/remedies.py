@@ -16,6 +16,7 @@ class Choice(Enum):
     UNIT = 'Name the unit with Choices(units={{"{field}": …}}), or put it in the header: {units}.'
     ENCODING = "Or name its encoding with Choices(encoding=…)."
     DECIMAL_MARK = "Or name the decimal mark with Choices(decimal_mark=…)."
+    DAY_FIRST = "If that is wrong, give Choices(day_first=True)."
     MONTH_FIRST = "If that is wrong, give Choices(day_first=False)."
     REPLACE = "Or give replace=True to take the file's values."
     WORKSPACE = "Or give the path of another file."

@@ -2,6 +2,7 @@
 
 import math
 
+from pavenoise.conventions.writing import priced
 from pavenoise.core.levels import round_tenth
 
 
@@ -27,7 +28,10 @@ def amount(value: float) -> str:
 
 
 def pounds(value: float) -> str:
-    return f"£{value / 1e6:,.2f}".rstrip("0").rstrip(".") + " million" if value >= 1e6 else f"£{value:,.0f}"
+    """Money, in the workspace's currency."""
+    return priced(
+        f"{value / 1e6:,.2f}".rstrip("0").rstrip(".") + " million" if value >= 1e6 else f"{value:,.0f}"
+    )
 
 
 def listed(items: list[str]) -> str:

@@ -1,20 +1,24 @@
 """The one pipeline from a user's file to checked tables: read, match, parse, then apply the kind's rules."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from pavenoise.conventions.countries import current
 from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice, with_remedy
+from pavenoise.core.text import listed
 from pavenoise.ingest.fields import Field, Kind
+from pavenoise.ingest.footers import pass_over_summaries
+from pavenoise.ingest.parsing import chainages
 from pavenoise.ingest.parsing.columns import EVIDENCE_TEXTS, NUMERIC, Habits, parse_texts
 from pavenoise.ingest.parsing.dates import day_order_in
 from pavenoise.ingest.parsing.headers import Match, field_names, header_score, match_headers, unit_of
-from pavenoise.ingest.parsing.numbers import decimal_mark_in
-from pavenoise.ingest.parsing.units import SAME
+from pavenoise.ingest.parsing.numbers import decimal_mark_in, units_in_cells
+from pavenoise.ingest.parsing.units import SAME, Conversion, conversion, unit_names
 from pavenoise.ingest.readers.reading import Source, read_sheets
 from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.ingest.table import Checked, refuse_bad_rows
@@ -32,6 +36,8 @@ class Choices:
     encoding: str | None = None
     decimal_mark: str | None = None
     day_first: bool | None = None
+    # The unit of a field's column, such as {"start_m": "km"}.
+    units: Mapping[str, str] = field(default_factory=dict)
 
 
 NO_CHOICES = Choices()
@@ -60,7 +66,13 @@ def sheets_in(kind: Kind, source: Source, choices: Choices = NO_CHOICES) -> list
 
 def match_sheet(kind: Kind, sheet: Sheet, choices: Choices) -> Match:
     chosen = field_names(kind, choices.columns) | dict.fromkeys(field_names(kind, choices.values), "")
-    return match_headers(kind, list(sheet.cells.columns), chosen)
+    match = match_headers(kind, list(sheet.cells.columns), chosen)
+    # A range in one cell gives both ends.
+    start = match.columns.get("start_m")
+    lacks_end = kind.has("end_m") and "end_m" not in {*match.columns, *chosen}
+    if start and lacks_end and chainages.holds_ranges(pd.Index(sheet.cells[start].head(EVIDENCE_TEXTS))):
+        match.columns["end_m"] = start
+    return match
 
 
 def unmet_needs(kind: Kind, sheet: Sheet, choices: Choices) -> list[str]:
@@ -74,12 +86,12 @@ def likeliest_first(kind: Kind, sheets: Sequence[Sheet], choices: Choices) -> li
         key=lambda sheet: (
             not len(sheet.cells),
             len(unmet_needs(kind, sheet, choices)),
-            _shape_rank(kind, sheet),
+            shape_rank(kind, sheet),
         ),
     )
 
 
-def _shape_rank(kind: Kind, sheet: Sheet) -> int:
+def shape_rank(kind: Kind, sheet: Sheet) -> int:
     """0 for a table, or a layer with the kind's likeliest shapes."""
     held = () if sheet.geometry is None else set(shapely.get_dimensions(sheet.geometry[:1000]))
     ranks = [rank for rank, dimension in enumerate(kind.dimensions) if dimension in held]
@@ -94,8 +106,8 @@ def check_sheets(
     if unknown := [name for name in choices.sheets if name not in names]:
         raise InputError(f"{sheets[0].file} has no sheet “{unknown[0]}”. Choose from: {', '.join(names)}.")
     fitting = [sheet for sheet in sheets if not unmet_needs(kind, sheet, choices) and len(sheet.cells)]
-    best = min((_shape_rank(kind, sheet) for sheet in fitting), default=0)
-    fitting = [sheet for sheet in fitting if _shape_rank(kind, sheet) == best]
+    best = min((shape_rank(kind, sheet) for sheet in fitting), default=0)
+    fitting = [sheet for sheet in fitting if shape_rank(kind, sheet) == best]
     named = [sheet for sheet in sheets if sheet.name in choices.sheets]
     if kind.layer_word and not named and sum(sheet.geometry is not None for sheet in fitting) > 1:
         fitting = _layers_named_for(kind, fitting)
@@ -126,7 +138,8 @@ def _check(kind: Kind, sheet: Sheet, choices: Choices, near: Box | None) -> Chec
     table = Checked(sheet, match.columns, crs, near, notes=list(sheet.notes))
     if unused := [name for name in sheet.cells.columns if name not in match.columns.values()]:
         table.notes.append(f"Columns not used: {', '.join(unused)}.")
-    for prepare in kind.preparations:
+    _settle_units(kind, table, choices)
+    for prepare in (pass_over_summaries, *kind.preparations):
         prepare(table)
     if not len(table.frame):
         raise InputError(" ".join([f"{sheet.title} holds no {kind.title.lower()}.", *table.notes[-1:]]))
@@ -180,10 +193,18 @@ def _habits(kind: Kind, table: Checked, choices: Choices) -> Habits:
         return [text for header in headers for text in table.sheet.cells[header].cat.categories[:most]]
 
     shown = day_order_in(texts_of("date"))
-    day_first = choices.day_first if choices.day_first is not None else "month" not in shown or "day" in shown
+    proof = shown & {"day", "month"}
+    day_first = "day" in proof if len(proof) == 1 else current().date_order != "month-first"
+    day_first = day_first if choices.day_first is None else choices.day_first
     if shown:
         proven = choices.day_first is not None or shown != {"either"}
-        doubt = "" if proven else with_remedy(" Nothing in the file shows the order.", Choice.MONTH_FIRST)
+        doubt = (
+            ""
+            if proven
+            else with_remedy(
+                " Nothing in the file shows the order.", Choice.MONTH_FIRST if day_first else Choice.DAY_FIRST
+            )
+        )
         table.notes.append(f"Dates were read {'day' if day_first else 'month'} first.{doubt}")
     return Habits(
         choices.decimal_mark or decimal_mark_in(texts_of(*NUMERIC, most=EVIDENCE_TEXTS)),
@@ -193,22 +214,78 @@ def _habits(kind: Kind, table: Checked, choices: Choices) -> Habits:
     )
 
 
+def _texts(table: Checked, declared: Field) -> pd.Index:
+    """A column's distinct texts or, where they are ranges, the field's end of each."""
+    texts = table.sheet.cells[table.columns[declared.name]].cat.categories
+    if declared.name in ("start_m", "end_m") and chainages.holds_ranges(texts):
+        return chainages.range_ends(texts, last=declared.name == "end_m")
+    return texts
+
+
+def _settle_units(kind: Kind, table: Checked, choices: Choices) -> None:
+    """The user's word comes first, then the header's. A unit that is not understood stops the import."""
+    told = field_names(kind, choices.units)
+    # Both ends of a length are in one unit, so a marker post's column or both of theirs are judged together.
+    ends = [kind.field(name) for name in table.columns if kind.field(name).type == "chainage"]
+    for name, header in table.columns.items():
+        is_post = name == "marker_post"
+        declared = replace(kind.field(name), unit="m") if is_post else kind.field(name)
+        try:
+            unit = _told_unit(declared, told[name]) if name in told else unit_of(declared, header)
+        except InputError as error:
+            choose = ", ".join(unit_names(declared.unit))
+            raise InputError(f"{table.sheet.title}: {error}", Choice.UNIT, field=name, units=choose) from None
+        if name not in told and (is_post or declared.type == "chainage"):
+            texts = (
+                text
+                for end in ([declared] if is_post else ends)
+                for text in _texts(table, end)[:EVIDENCE_TEXTS]
+            )
+            unit = chainages.unit_of_numbers(header, unit, texts, are_posts=is_post)
+        if unit:
+            table.units[name] = unit
+    for one, other in (
+        ("start_m", "end_m"),
+        ("end_m", "start_m"),
+        ("easting", "northing"),
+        ("northing", "easting"),
+    ):
+        if one in table.units and other in table.columns:
+            table.units.setdefault(other, table.units[one])
+    if current().speed_unit != "km/h":
+        bare = [h for n, h in table.columns.items() if kind.field(n).unit == "km/h" and n not in table.units]
+        table.notes += [
+            f"“{h}” names no unit. If it is not km/h, put (mph) in its header."
+            for h in bare
+            if kind.name != "network"
+        ]
+
+
+def _told_unit(declared: Field, written: str) -> Conversion:
+    if found := SAME if written == declared.unit else conversion(declared.unit, written):
+        return found
+    raise InputError(f"“{written}” is not a known unit of {declared.name}.")
+
+
 def _parse_column(table: Checked, declared: Field, header: str, habits: Habits) -> None:
     cells = table.sheet.cells[header].array
-    parsed = parse_texts(cells.categories, declared, header, habits)
+    unit = table.units.get(declared.name, SAME)
+    parsed = parse_texts(_texts(table, declared), declared, habits, unit)
     table.frame[declared.name] = parsed.spread(cells.codes)
     faulty = np.isin(cells.codes, list(parsed.faults))
     table.reject(faulty, declared.name, lambda at: parsed.faults[int(cells.codes[at])], even_if_bad=True)
     if declared.required:
         missing = ~table.has(declared.name) & ~faulty
         table.reject(missing, declared.name, f"The {declared.name} is missing. Fill it in.", even_if_bad=True)
-    if declared.unit and unit_of(declared, header) != SAME:
-        table.notes.append(f"“{header}” was converted to {declared.unit}.")
+    if declared.unit and unit != SAME:
+        table.notes.append(f"“{header}” was converted from {unit.name} to {declared.unit}.")
+    if others := units_in_cells(_texts(table, declared)[:EVIDENCE_TEXTS], declared.unit):
+        table.notes.append(f"Cells of “{header}” in {listed(others)} were converted to {declared.unit}.")
 
 
 def _set_for_all_rows(table: Checked, declared: Field, text: str) -> None:
     habits = Habits(point_is_decimal=True)
-    parsed = parse_texts(pd.Index([text.strip()], dtype="str"), declared, declared.name, habits)
+    parsed = parse_texts(pd.Index([text.strip()], dtype="str"), declared, habits)
     table.frame[declared.name] = parsed.spread(np.zeros(len(table.frame), dtype=np.int8))
     if parsed.faults or (declared.required and not table.has(declared.name).all()):
         raise InputError(

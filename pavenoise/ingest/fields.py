@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+import pandas as pd
 
 from pavenoise.ingest.readers.reading import Source
 from pavenoise.ingest.readers.sheets import Sheet
@@ -27,6 +29,8 @@ class Field:
     high: float = math.inf
     # Puts text into its stored spelling, or raises InputError.
     tidy: Callable[[str], str] | None = None
+    # Rewrites a column's distinct texts before they are parsed, where one cell's meaning hangs on the others.
+    respell: Callable[[pd.Index], pd.Index] | None = field(default=None, kw_only=True)
     # What a blank means.
     default: str | bool = ""
     # False for one that the rules only use to work out others.

@@ -78,9 +78,9 @@ def _lat_lon(
 ) -> tuple[Floats, Floats]:
     try:
         crs, exchanged = _system(table, x, y, declared, headers)
-        if headers and table.factors.get("easting", 1) != 1:
+        if headers and "easting" in table.units and table.columns["easting"] != "easting":
             # The header's unit has been made metres, and the grid wants its own.
-            factor, own = table.factors["easting"], grids.unit_m(crs)
+            factor, own = table.units["easting"].factor, grids.unit_m(crs)
             x, y = (each / (factor if abs(own / factor - 1) < 1e-4 else own) for each in (x, y))
         return grids.to_lat_lon(*((y, x) if exchanged else (x, y)), crs)
     except InputError as error:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pavenoise.core.arrays import Flags, Floats, Shapes
 from pavenoise.core.errors import InputError
+from pavenoise.ingest.parsing.units import Conversion
 from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.network.grids import Box
 
@@ -49,8 +50,8 @@ class Checked:
     bad: Flags = field(init=False)
     problems: list[pd.DataFrame] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    # What each field's figures were multiplied by, to bring them to its unit.
-    factors: dict[str, float] = field(default_factory=dict)
+    # The unit of each field's figures, where the user or the header names one.
+    units: dict[str, Conversion] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.frame = pd.DataFrame(index=pd.RangeIndex(len(self.sheet.cells)))
@@ -85,6 +86,12 @@ class Checked:
         if name in self.columns:
             return self.sheet.cells[self.columns[name]].reset_index(drop=True)
         return self.texts("")
+
+    def rewrite(self, name: str, rewritten: Callable[[str], str]) -> None:
+        """Change a field's cells before they are parsed."""
+        if header := self.columns.get(name):
+            cells = self.sheet.cells[header].map(rewritten).astype("str").astype("category")
+            self.sheet = replace(self.sheet, cells=self.sheet.cells.assign(**{header: cells}))
 
     def pass_over(self, rows: ArrayLike, why: str = "") -> None:
         """Leave out rows that are no records of the kind, and say so."""

@@ -11,6 +11,7 @@ NAMES = (
     "posts",
     "traffic",
     "receptors",
+    "areas",
     "texture",
     "products",
     "buildings",

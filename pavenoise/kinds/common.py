@@ -57,10 +57,11 @@ ROAD = Field(
 DIRECTION = Field(
     "direction",
     "text",
-    "NB, SB, EB, WB, CW, AC or none",
+    "NB, SB, EB, WB, CW, AC, increasing, decreasing, L, R, Li, Re or none",
     "EB",
     "dir, direc code, direction of travel, travel direction, carriageway, cway",
     tidy=direction_name,
+    respell=words.directions_in_pairs,
 )
 LINK = Field("link", "text", "A stretch with a chainage of its own", synonyms="link id, link no")
 LANE = Field(
@@ -101,14 +102,16 @@ START = chainage(
     "Chainage of the lower end, or a marker post",
     "1000",
     "start chainage, chainage start, chainage from, from chainage, from, start ch, ch start, ch from, "
-    "chainage, ch, start distance, start mp, from mp, start marker post, marker post, mp, distance",
+    "chainage, ch, start distance, start mp, from mp, start marker post, marker post, mp, distance, begin "
+    "mp, beg mp, bmp, begin milepost, start milepost, from milepost, begin chainage, chainage range, from "
+    "to, start station",
 )
 END = chainage(
     "end_m",
     "Chainage of the other end",
     "1020",
     "end chainage, chainage end, chainage to, to chainage, to, end ch, ch end, ch to, end distance, "
-    "end mp, to mp, end marker post",
+    "end mp, to mp, end marker post, emp, end station",
 )
 NOTE = Field("note", "text", "Any remark", synonyms="notes, comment, comments, remark, remarks")
 AIR = number(

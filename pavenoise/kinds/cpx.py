@@ -6,17 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from pavenoise.acoustics.ageing.setups import OBSI, THIRD_OCTAVES_HZ
-from pavenoise.acoustics.measurement.cpx import CORRECTIONS, SEGMENT_M, SEGMENT_SLACK_M
+from pavenoise.acoustics.measurement.cpx import CORRECTIONS, SEGMENT_SLACK_M
 from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice
 from pavenoise.ingest import places
 from pavenoise.ingest.fields import Field, FieldType, Kind
 from pavenoise.ingest.table import Checked
-from pavenoise.kinds import common, rules
+from pavenoise.kinds import common, cpx_layouts, rules
 from pavenoise.kinds.common import cpx_level, needed, number
+from pavenoise.kinds.cpx_layouts import SURVEY as SURVEY
 from pavenoise.kinds.rules import IN_KILOMETRES
 
-SURVEY = "road direction link lane date tyre ref_speed_kmh"
+# A level is no use to anyone as the mean of a longer length than this.
+LONGEST_ROW_M = 1000.0
 
 
 def method_name(text: str) -> str:
@@ -44,6 +46,11 @@ def obsi_apart(table: Checked) -> None:
         # CPX's corrections do not apply to it.
         table.frame["corrected"] = is_obsi | np.asarray(table.frame.get("corrected", False))
         table.notes.append("OBSI levels are kept as given, under the tyre OBSI, apart from CPX.")
+
+
+def _track_names(sides: str) -> str:
+    levels = ("cpx", "lcpx", "cpx level", "level", "laeq")
+    return ",".join(f"{level} {side}" for level in levels for side in sides.split(","))
 
 
 def _band(hz: int) -> Field:
@@ -74,16 +81,13 @@ def cpx_rows(table: Checked) -> None:
     if "end_m" in table.frame:
         length_m = table.numbers("end_m") - table.numbers("start_m")
         table.reject(
-            length_m > SEGMENT_M + SEGMENT_SLACK_M,
+            length_m > LONGEST_ROW_M + SEGMENT_SLACK_M,
             "end_m",
-            lambda at: f"The segment is {length_m[at]:.0f} m long. Give segments of {SEGMENT_M:g} m or less.",
+            lambda at: (
+                f"The segment is {length_m[at]:.0f} m long. Give segments of {LONGEST_ROW_M:,g} m or less."
+            ),
         )
         table.reject(length_m < 0.1, "end_m", f"The segment has next to no length. {IN_KILOMETRES}")
-    if "corrected" not in table.frame and "corrected" in table.columns.get("cpx_db", "").lower().replace(
-        "uncorrected", ""
-    ):
-        table.frame["corrected"] = True
-        table.notes.append(f"“{table.columns['cpx_db']}” was taken as corrected already.")
 
 
 _RAW = (
@@ -161,7 +165,8 @@ KIND = Kind(
             "CPX level",
             "98.4",
             "cpx level, lcpx, l cpx p, cpxp, cpxi, cpx index, corrected cpx, cpx corrected, "
-            "corrected level, level, noise level, noise, laeq",
+            "corrected level, lcpx corr, cpx corr, lcpx corrected, lcpx gecorrigeerd, lcpx korr, level, "
+            "noise level, noise, laeq",
         ),
         *(replace(field, example="") for field in common.POSITION),
         Field(
@@ -184,12 +189,56 @@ KIND = Kind(
             cpx_level(
                 "obsi_db", "OBSI level, instead of a CPX level", "", "obsi level, sound intensity level"
             ),
+            cpx_level(
+                "left_db",
+                "The left wheel track's level, instead of the lane's",
+                "",
+                _track_names(
+                    "left, links, gauche, l, li, lwt, lwp, nearside, ns, left wheel track, left track, "
+                    "linker spoor"
+                ),
+            ),
+            cpx_level(
+                "right_db",
+                "The right wheel track's",
+                "",
+                _track_names(
+                    "right, rechts, droite, r, re, rwt, rwp, offside, os, right wheel track, right track, "
+                    "rechter spoor"
+                ),
+            ),
+            Field(
+                "track",
+                "text",
+                "The wheel track, where each has a row",
+                synonyms="wheel track, wheel path, wheel, rijspoor, spoor, wielspoor, rollspur, radspur, "
+                "trace",
+            ),
+            Field(
+                "chainage_marks",
+                "text",
+                "Where chainage falls: lower end or first driven",
+                tidy=cpx_layouts.chainage_marks,
+            ),
             *map(_band, THIRD_OCTAVES_HZ),
             usual=False,
         ),
     ),
-    (f"road direction start_m | {common.A_POSITION}", "cpx_db | mic1_db mic2_db | obsi_db"),
-    (rules.not_in_the_future, places.optional_position, rules.ends_in_order, obsi_apart, cpx_rows),
+    (
+        f"road direction start_m | {common.A_POSITION}",
+        "cpx_db | mic1_db mic2_db | obsi_db | left_db | right_db",
+    ),
+    (
+        rules.not_in_the_future,
+        places.optional_position,
+        cpx_layouts.position_of_lines,
+        rules.ends_in_order,
+        cpx_layouts.wheel_tracks,
+        cpx_layouts.corrected_already,
+        cpx_layouts.ends_from_steps,
+        obsi_apart,
+        cpx_rows,
+    ),
     key=f"{SURVEY} start_m",
     bookkeeping=(Field("from_runs", "flag", "Worked out from raw runs", default=False),),
 )

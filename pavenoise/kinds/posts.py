@@ -26,5 +26,6 @@ KIND = Kind(
     ),
     (common.A_POSITION,),
     (places.required_position, rules.post_chainage),
+    dimensions=(0,),
     key="road marker_post carriageway lat lon",
 )

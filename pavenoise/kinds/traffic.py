@@ -3,12 +3,30 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import shapely
 
 from pavenoise.ingest import places
 from pavenoise.ingest.fields import Field, Kind
+from pavenoise.ingest.parsing import words
 from pavenoise.ingest.table import Checked
 from pavenoise.kinds import common, periods
 from pavenoise.kinds.common import needed, number
+
+
+def counted_lines(table: Checked) -> None:
+    """A count on a line serves the road along it, and stands at its middle."""
+    lines = places.in_degrees(table, places.of_dimension(table, 1))
+    places.optional_position(table)
+    if not shapely.is_missing(lines).all():
+        places.position_along(table, lines, 0.5)
+    if "geometry" in table.frame or not shapely.is_missing(lines).all():
+        places.keep_shapes(table, lines)
+
+
+def _count_directions(texts: pd.Index) -> pd.Index:
+    """The Department for Transport writes C for both directions combined."""
+    return words.directions_in_pairs(texts.where(texts.str.upper() != "C", "both"))
 
 
 def traffic_rows(table: Checked) -> None:
@@ -36,6 +54,8 @@ def traffic_rows(table: Checked) -> None:
             f"The heavy share is HGVs{' and buses' * ('buses' in table.frame)} over all vehicles."
         )
     table.reject(~table.has("heavy_pct"), "heavy_pct", "The share of heavy vehicles is missing. Fill it in.")
+    if table.has("direction").any():
+        table.notes.append("A count with a direction was taken as the flow in that direction alone.")
     table.reject(table.numbers("year") % 1 > 0, "year", "The year is not a whole number. Write it like 2023.")
     table.reject(
         ~table.has("section_id") & ~table.has("lat", "lon"),
@@ -81,7 +101,7 @@ KIND = Kind(
                 500_000,
                 "Heavy goods vehicles a day, instead of the share",
                 "",
-                "all hgvs, hgv count, hgv flow",
+                "all hgvs, hgv count, hgv flow, truck aadt, dtv sv",
             ),
             number(
                 "buses",
@@ -102,10 +122,23 @@ KIND = Kind(
         ),
         Field("count_point_id", "text", "The count point", synonyms="count point, cp"),
         *common.POSITION,
+        replace(
+            common.DIRECTION,
+            help="The direction counted; blank for both together",
+            example="",
+            respell=_count_directions,
+        ),
+        Field(
+            "geometry",
+            "shape",
+            "A line, instead of a position",
+            synonyms="wkt, geom, the geom, shape",
+            usual=False,
+        ),
         *periods.FIELDS,
     ),
     ("aadt | light_day", "heavy_pct | hgvs | light_day", f"section_id | {common.A_POSITION}"),
-    (places.optional_position, periods.daily_totals, traffic_rows),
-    key="road year section_id lat lon",
-    stored_last=("count_point_id", *periods.FLOWS),
+    (counted_lines, periods.daily_totals, traffic_rows),
+    key="road year section_id lat lon direction",
+    stored_last=("count_point_id", *periods.FLOWS, "direction", "geometry"),
 )

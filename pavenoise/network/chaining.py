@@ -18,7 +18,7 @@ PARALLEL_M = 150.0
 # A run shorter than SPUR_M that leaves the middle of a much longer one is no part of its line.
 SPUR_M = 5000.0
 _SPUR_REACH_M = 1500.0
-_COMPASS = {"NB": (0, 1), "SB": (0, -1), "EB": (1, 0), "WB": (-1, 0)}
+COMPASS = {"NB": (0, 1), "SB": (0, -1), "EB": (1, 0), "WB": (-1, 0)}
 _ROTATION = {"AC": 1, "CW": -1}
 # How plainly a line must run against its stated direction before it is turned round.
 _CONTRARY = -0.25
@@ -38,7 +38,7 @@ def chain(lines: list[Segments], direction: str) -> tuple[Segments, list[Segment
         runs = [run.reversed() if agreement(run, direction) < 0 else run for run in runs]
     elif agreement(Segments.joined(runs), direction) < _CONTRARY:
         runs = [run.reversed() for run in runs]
-    if direction not in _COMPASS and direction not in _ROTATION:
+    if direction not in COMPASS and direction not in _ROTATION:
         runs = _aligned(runs)
     trunks, branches, spurs = _sort_out([_from_zero(run) for run in runs])
     placed = _end_to_end(trunks)
@@ -49,8 +49,8 @@ def chain(lines: list[Segments], direction: str) -> tuple[Segments, list[Segment
 def agreement(line: Segments, direction: str) -> float:
     """From 1 where the segments point the stated way to -1 where they point against it."""
     steps = line.head - line.tail
-    if direction in _COMPASS:
-        return float(steps.sum(axis=0) @ _COMPASS[direction] / line.length_m.sum())
+    if direction in COMPASS:
+        return float(steps.sum(axis=0) @ COMPASS[direction] / line.length_m.sum())
     if direction in _ROTATION:
         arms = line.tail - np.average(line.tail, axis=0, weights=line.length_m)
         swept = (arms[:, 0] * steps[:, 1] - arms[:, 1] * steps[:, 0]).sum()

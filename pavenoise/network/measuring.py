@@ -11,14 +11,15 @@ from pavenoise.core.arrays import Floats, Ints
 from pavenoise.network import calibration
 from pavenoise.network.calibration import Stretch
 from pavenoise.network.chaining import JOIN_M, agreement, chain
+from pavenoise.network.names import chainage_sign
 from pavenoise.network.nearest import NONE, SegmentIndex
 from pavenoise.network.segments import Segments
 
 BY_NETWORK, BY_POSTS, BY_LENGTH = "network", "posts", "length"
 # A post further than this from a carriageway says nothing about it.
 POST_REACH_M = 100.0
-# Numbers rise in the direction of travel on carriageway A, and fall on B.
-LETTER_SIGNS = {"A": 1, "B": -1}
+# Numbers rise in the direction of travel on carriageway A or Re, and fall on B or Li.
+LETTER_SIGNS = {"A": 1, "B": -1, "RE": 1, "LI": -1}
 _NETWORK_AGREEMENT_M = 100.0
 
 
@@ -36,12 +37,20 @@ class Measured:
 
 
 def measure(lines: list[Segments], given_m: Floats, direction: str, posts: pd.DataFrame) -> Measured:
-    """Measure a carriageway.
+    """Measure a carriageway. One named by the chainage, such as Li, runs that way however it is drawn.
 
     Each line is measured from its section's first vertex. `given_m` has a row for every section of
     the network: its stated start and end chainage, and its length. `posts` are the main
     carriageway posts of the road, with x and y.
     """
+    measured, sign = _measured(lines, given_m, direction, posts), chainage_sign(direction)
+    if not sign or measured.basis == BY_LENGTH:
+        return measured
+    parts = [p.reversed() if sign * (p.head_m - p.tail_m).sum() < 0 else p for p in measured.parts]
+    return replace(measured, parts=parts)
+
+
+def _measured(lines: list[Segments], given_m: Floats, direction: str, posts: pd.DataFrame) -> Measured:
     sections = np.array([line.section[0] for line in lines])
     stated = np.isfinite(given_m[sections, 0])
     if stated.all():

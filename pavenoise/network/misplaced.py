@@ -6,7 +6,7 @@ import pandas as pd
 from pavenoise.core.arrays import Flags
 from pavenoise.network.measuring import LETTER_SIGNS, POST_REACH_M
 
-MAIN_LETTERS = ("", *LETTER_SIGNS)
+MAIN_LETTERS = ("", *LETTER_SIGNS, "NB", "SB", "EB", "WB", "CW", "AC")
 OUT_OF_STEP = "out of step with the chainage of its road"
 OFF_ROAD = "far from its place on the road"
 ASTRAY = "far from the posts on either side"

@@ -1,7 +1,7 @@
 """Routes: the main carriageways of a network, chained by road and direction, with chainage."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import geopandas as gpd
 import numpy as np
@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from pavenoise.core.arrays import Flags, Floats, Ints, Shapes
 from pavenoise.network import misplaced
 from pavenoise.network.carriageway import Carriageway
+from pavenoise.network.chaining import COMPASS, agreement
 from pavenoise.network.locating import Wishes, nearest_segments
 from pavenoise.network.measuring import BY_LENGTH, BY_NETWORK, POST_REACH_M, Measured, measure
+from pavenoise.network.names import OPPOSITE, chainage_sign
 from pavenoise.network.nearest import NONE, SegmentIndex
 from pavenoise.network.projection import Plane
 from pavenoise.network.segments import Segments
@@ -118,6 +120,7 @@ class Routes:
 
         A point further off than `max_offset_m`, or `wrong_way` on the only carriageway in reach,
         has `located` false and no chainage, but names that nearest route and its `offset_m`.
+        `travel` is the route's direction or, on one that serves both, that of the point's heading.
         """
         xy = self.plane.xy(lat, lon)
         segment, wrong_way = np.full(len(xy), NONE), np.zeros(len(xy), bool)
@@ -135,9 +138,17 @@ class Routes:
         near = offset_m <= max_offset_m
         route = np.append(self._route_of, NONE)[segment]
         section = np.append(self._segments.section, NONE)[segment]
+        names = {name: _names(self.table[name], route) for name in KEY}
+        travel = names["direction"]
+        if heading_deg is not None and self._routes and (self.table["direction"] == "").any():
+            bearing = np.radians(np.broadcast_to(np.asarray(heading_deg, dtype=float), len(xy)))
+            cosine = self._index.cosine(segment, np.sin(bearing), np.cos(bearing))
+            way = self._ways_along[route, (cosine < 0).astype(int)]
+            travel = pd.array(np.where((travel == "") & ~np.isnan(cosine), way, travel), dtype="str")
         return pd.DataFrame(
             {
-                **{name: _names(self.table[name], route) for name in KEY},
+                **names,
+                "travel": travel,
                 "chainage_m": np.where(near & ~wrong_way, chainage_m, np.nan),
                 "offset_m": offset_m,
                 "section_id": _names(self._section_ids, section),
@@ -189,6 +200,27 @@ class Routes:
         segments = self._routes[self._numbers[road, direction, link]].segments
         nearest = np.abs(segments.low_m + segments.high_m - 2 * chainage_m).argmin()
         return 1 if segments.head_m[nearest] >= segments.tail_m[nearest] else -1
+
+    def direction_like(self, road: str, direction: str) -> str:
+        """The network's name for the carriageway that a file calls ``direction``; blank if unclear."""
+        own = [route for route in self._routes if route.key[0] == road and route.key[1]]
+        scores: dict[str, float] = {}
+        for route in own:
+            segments, name = route.segments, route.key[1]
+            rises = np.sign((segments.head_m - segments.tail_m).sum()) * (route.basis != BY_LENGTH)
+            if sign := chainage_sign(direction):
+                score = float(sign * (chainage_sign(name) or rises))
+            else:
+                score = agreement(segments, direction) if chainage_sign(name) else 0.0
+            scores[name] = scores.get(name, 0.0) + score * segments.length_m.sum()
+        suited = [name for name, score in scores.items() if score > 0]
+        return suited[0] if len(suited) == 1 else ""
+
+    @cached_property
+    def _ways_along(self) -> np.ndarray:
+        """For each route, the compass names of travel along its segments and against them."""
+        ways = [max(COMPASS, key=partial(agreement, route.segments)) for route in self._routes]
+        return np.array([(way, OPPOSITE[way]) for way in ways] + [("", "")], dtype=object)
 
     def _carriageway(self, road: str, direction: str, link: str) -> Carriageway | None:
         number = self._number(road, direction, link)

@@ -15,7 +15,7 @@ from pavenoise.reports.schemes import scheme_report
 from pavenoise.services.data.exporting import format_of, save_file
 from pavenoise.services.programme.files import load_programme
 from pavenoise.services.programme.planning import Programme
-from pavenoise.store.workspace import Workspace
+from pavenoise.store.workspace import Workspace, in_its_conventions
 
 WRITERS = {"html": html_bytes, "xlsx": xlsx_bytes}
 
@@ -28,6 +28,7 @@ def checked_format(path: Path) -> str:
     return format
 
 
+@in_its_conventions
 def report(
     ws: Workspace,
     path: str | Path,

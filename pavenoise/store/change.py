@@ -56,7 +56,9 @@ class Change(Workspace):
 
     def cached(self, name: Hashable, tables: Sequence[str], compute: Callable[[], T]) -> T:
         # Apart from the readers' entries, so that a long import never holds a viewer up.
-        return remembered((self.path, "draft", name), lambda: self.version(*tables), compute)
+        return remembered(
+            (self.path, "draft", name), lambda: self.version(*tables), lambda: self._in_conventions(compute)
+        )
 
     def abandon(self) -> None:
         self.outcome.abandoned = True

@@ -1,20 +1,25 @@
 """A handle on the workspace file, for reading. Changes go through ``pavenoise.store.change``."""
 
 import getpass
+import json
+import zlib
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 import pandas as pd
 
+from pavenoise.conventions.countries import Conventions, following
 from pavenoise.core.errors import WorkspaceError
 from pavenoise.store import files
 from pavenoise.store.cache import remembered
 from pavenoise.store.schema import TABLES
 
 T = TypeVar("T")
+P = ParamSpec("P")
 
 
 def _local_user() -> str:
@@ -108,16 +113,40 @@ class Workspace:
         return self.cached("counts", list(TABLES), lambda: self.query(sql))
 
     def version(self, *tables: str) -> str:
-        """Text that changes whenever one of these tables, or with none named any table, does."""
+        """Text that changes whenever one of these tables, or with none named any table, does.
+
+        It changes with the conventions too, since anything kept may hold a sentence written in them.
+        """
         tokens = self._tokens()
-        return "-".join(tokens[table][:13] for table in tables or TABLES)
+        written_in = zlib.crc32(repr(self._conventions(tokens)).encode())
+        return "-".join([*(tokens[table][:13] for table in tables or TABLES), f"{written_in:x}"])
+
+    @property
+    def conventions(self) -> Conventions:
+        return self._conventions(self._tokens())
+
+    def _conventions(self, tokens: Mapping[str, str]) -> Conventions:
+        def read() -> Conventions:
+            with self.connection() as connection:
+                stored = dict(connection.execute("SELECT name, value FROM settings").fetchall())
+            return Conventions(
+                **{f.name: json.loads(stored[f.name]) for f in fields(Conventions) if f.name in stored}
+            )
+
+        return remembered((self.path, type(self).__name__, "conventions"), lambda: tokens["settings"], read)
+
+    def _in_conventions(self, compute: Callable[[], T]) -> T:
+        with following(self.conventions):
+            return compute()
 
     def cached(self, name: Hashable, tables: Sequence[str], compute: Callable[[], T]) -> T:
         """``compute()``, kept until one of ``tables`` changes. ``name`` must hold all its other inputs.
 
         Every viewer gets the same object, so do not alter it. A DataFrame is safe: it is copied on write.
         """
-        return remembered((self.path, name), lambda: self.version(*tables), compute)
+        return remembered(
+            (self.path, name), lambda: self.version(*tables), lambda: self._in_conventions(compute)
+        )
 
     def _tokens(self) -> dict[str, str]:
         def read_checked() -> dict[str, str]:
@@ -136,6 +165,17 @@ class Workspace:
         except OSError as error:
             raise WorkspaceError(f"The workspace {self.path} cannot be read: {error.strerror}.") from error
         return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def in_its_conventions(service: Callable[P, T]) -> Callable[P, T]:
+    """For a service whose first argument is ``ws``, and which reads or writes what differs by country."""
+
+    @wraps(service)
+    def followed(*args: P.args, **kwargs: P.kwargs) -> T:
+        with following(cast(Workspace, args[0] if args else kwargs["ws"]).conventions):
+            return service(*args, **kwargs)
+
+    return followed
 
 
 def as_arrow(frame: pd.DataFrame) -> Any:

@@ -5,7 +5,8 @@ from typing import Any, cast
 import streamlit as st
 
 from parts.tables import show_table
-from pavenoise.services.data.settings import DECLARED, change_settings, settings_table
+from pavenoise.conventions.countries import PRESETS
+from pavenoise.services.data.settings import DECLARED, change_settings, preset_of, settings_table
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.columns import column_title
 
@@ -16,6 +17,7 @@ def show(ws: Workspace) -> None:
     if not ws.may_edit:
         show_table(table.astype({"value": "str", "default": "str"}), "settings")
         return
+    _preset(ws)
     for title, rows in table.groupby("group", sort=False):
         with st.expander(title), st.form(f"settings-{title}", border=False):
             with st.container(horizontal=True):
@@ -26,6 +28,24 @@ def show(ws: Workspace) -> None:
                     ws, {name: str(value) for name, value in typed.items() if value != held[name]}
                 )
                 st.rerun()
+
+
+def _preset(ws: Workspace) -> None:
+    held = preset_of(ws.conventions)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox(
+            "Conventions of",
+            list(PRESETS),
+            list(PRESETS).index(held) if held else None,
+            placeholder="Your own",
+            help="Currency, units, grid, marker posts, dates and the side of the road. Set them before "
+            "importing.",
+            key=f"preset-{ws.version('settings')}",
+            width=280,
+        )
+        if st.button("Use these conventions", disabled=chosen == held, key="use-preset"):
+            change_settings(ws, {"preset": chosen or ""})
+            st.rerun()
 
 
 def _control(row: Any, version: str) -> Any:

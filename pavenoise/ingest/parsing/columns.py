@@ -12,9 +12,10 @@ from pavenoise.core.errors import InputError
 from pavenoise.ingest.fields import Field
 from pavenoise.ingest.parsing import words
 from pavenoise.ingest.parsing.dates import parse_date
-from pavenoise.ingest.parsing.headers import unit_of
 from pavenoise.ingest.parsing.numbers import AMBIGUOUS, MISSING, NumberReader, decimal_mark_in
+from pavenoise.ingest.parsing.units import SAME, Conversion
 from pavenoise.ingest.readers.shapes import from_wkt
+from pavenoise.ingest.readers.workbooks import spreadsheet_fault
 from pavenoise.network.coordinates import parse_angle
 from pavenoise.network.posts import parse_marker_post
 
@@ -49,9 +50,20 @@ class Parsed:
         return self.values[codes]
 
 
-def parse_texts(texts: pd.Index, declared: Field, header: str, habits: Habits) -> Parsed:
+def parse_texts(texts: pd.Index, declared: Field, habits: Habits, written_in: Conversion = SAME) -> Parsed:
+    """A spreadsheet's error is a fault in any field, since a blank there would have a meaning of its own."""
+    errors = np.flatnonzero(texts.str.startswith(("#", "Err:")))
+    faults = {int(at): fault for at in errors if (fault := spreadsheet_fault(texts[at]))}
+    texts = texts.where(~np.isin(np.arange(len(texts)), list(faults)), "") if faults else texts
+    parsed = _parse_sound(
+        declared.respell(texts) if declared.respell else texts, declared, habits, written_in
+    )
+    return Parsed(parsed.values, parsed.faults | faults)
+
+
+def _parse_sound(texts: pd.Index, declared: Field, habits: Habits, written_in: Conversion) -> Parsed:
     if declared.type in NUMERIC:
-        return _parse_numbers(texts, declared, header, habits)
+        return _parse_numbers(texts, declared, habits, written_in)
     if declared.type == "shape":
         return Parsed(from_wkt(texts.tolist()))
     if declared.type == "flag":
@@ -74,12 +86,12 @@ def _each(texts: pd.Index, parse: Callable[[str], Any], blank: Any) -> Parsed:
     return parsed
 
 
-def _parse_numbers(texts: pd.Index, declared: Field, header: str, habits: Habits) -> Parsed:
+def _parse_numbers(texts: pd.Index, declared: Field, habits: Habits, written_in: Conversion) -> Parsed:
     read = NumberReader(
         declared.unit,
         declared.low,
         declared.high,
-        unit_of(declared, header),
+        written_in,
         habits.decimal_mark,
         habits.point_is_decimal,
     )
@@ -107,7 +119,9 @@ def _read_cell(text: str, declared: Field, read: NumberReader) -> float:
         and ("/" in text or "+" in text[1:] or text[0].isalpha())
         and "e+" not in text.lower()
     ):
-        return parse_marker_post(text).chainage_m
+        return parse_marker_post(
+            text, read.written_in.factor if read.written_in.factor >= 100 else None
+        ).chainage_m
     if declared.type != "lat" and declared.type != "lon":
         return read(text)
     degrees = parse_angle(text, declared.type)

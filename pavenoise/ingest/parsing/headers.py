@@ -7,10 +7,33 @@ from functools import lru_cache
 
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.fields import Field, Kind
-from pavenoise.ingest.parsing.units import SAME, UNITS, Conversion, conversion, is_unit, squeezed
+from pavenoise.ingest.parsing.translations import TRANSLATIONS
+from pavenoise.ingest.parsing.units import (
+    SAME,
+    UNITS,
+    Conversion,
+    conversion,
+    glued_unit,
+    is_unit,
+    squeezed,
+    units_among,
+    words_of,
+)
 from pavenoise.ingest.readers.sheets import HeaderScore
+from pavenoise.network.grids import named_in
 
 _ASIDE = re.compile(r"\s*[(\[](.*)[)\]]\s*$")
+_BRACKETS = re.compile(r"[(\[{<]((?:[^()\[\]{}<>]|\(\w\))*)[)\]}>]")
+# What stands in brackets after a measure without being its unit.
+_REMARK = re.compile(
+    r"(?i)(\W|gps|gnss|measured|actual|mean|average|avg|m(in|ax)|start|begin|end|from|to|van|tot|von|bis|air|road"
+    r"|ref(erence)?|nominal|corrected|raw|approx|left|right|lane \d|optional|if known|epsg\W*\d+|new|old|"
+    r"[xyen]\b)*"
+)
+# Measures that are often written in another unit, where an unknown one must not pass for ours.
+_CONVERTIBLE = ("m", "mm", "km/h", "°C")
+# A grid's name beside an axis, as in RD_X or "Easting ITM".
+_AXES = {"easting": r"x|e|east(ing)?s?", "northing": r"y|n|north(ing)?s?"}
 
 
 @dataclass
@@ -23,10 +46,26 @@ class Match:
 
 @lru_cache(maxsize=1000)
 def _names(field: Field) -> list[str]:
-    """The field's own name without its unit, then its synonyms."""
+    """The field's own name without its unit, then its synonyms, then its names in other languages."""
     stem, _, last = field.name.rpartition("_")
     own = stem if stem and conversion(field.unit, last) else field.name
-    return [squeezed(name) for name in (own, *field.synonyms.split(",")) if name]
+    names = (own, *field.synonyms.split(","), *TRANSLATIONS.get(field.name, "").split(","))
+    return [name for name in names if name.strip()]
+
+
+@lru_cache(maxsize=1000)
+def _ranks(field: Field) -> dict[str, int]:
+    """Each name, and each with its words in alphabetical order, so that their order does not matter."""
+    spelt = [
+        (rank, form)
+        for rank, name in enumerate(_names(field), 1)
+        for form in (squeezed(name), _any_order(words_of(name)))
+    ]
+    return {form: rank for rank, form in reversed(spelt)}
+
+
+def _any_order(words: list[str]) -> str:
+    return " ".join(sorted(words))
 
 
 @lru_cache(maxsize=20_000)
@@ -47,19 +86,68 @@ def _rank(field: Field, header: str) -> int | None:
     # An aside on a measure may be a unit that we do not know, so only other fields may ignore one.
     if aside and not field.unit and not is_unit(aside[1]):
         stems.add(squeezed(header[: aside.start()]))
-    ranks = [rank for rank, name in enumerate(_names(field), start=1) if name in stems]
-    return min(ranks, default=None)
+    words = words_of(header)
+    stems.add(_any_order(words))
+    own_units = [run for run in units_among(words) if conversion(field.unit, run[2])]
+    for first, end, _ in own_units:
+        rest = [word for word in words[:first] + words[end:] if word not in ("in", "en")]
+        stems |= {"".join(rest), _any_order(rest)}
+    known = _ranks(field)
+    rank = min((known[stem] for stem in stems if stem in known), default=None)
+    if rank is None and field.name in _AXES and _is_grid_axis(field, header, words):
+        return len(known)
+    return rank
 
 
-def unit_of(field: Field, header: str) -> Conversion:
-    """The conversion that a header asks for, such as "Chainage (km)" or "speed_mph"."""
-    whole, units = squeezed(re.sub(r" #\d+$", "", header)), UNITS.get(field.unit, {})
-    for name in _names(field):
-        if whole.startswith(name) and (rest := whole.removeprefix(name).removeprefix("in")) in units:
-            return units[rest]
-    words = re.findall(r"[^\W_]+", header)
-    last_words = ("".join(words[-2:]), "".join(words[-1:]), "".join(words[:1]))
-    return next(filter(None, (conversion(field.unit, word) for word in last_words)), SAME)
+def _is_grid_axis(field: Field, header: str, words: list[str]) -> bool:
+    letter = _AXES[field.name][0]
+    bare = (
+        [re.sub(rf"^({letter})\w{{2,}}|^\w{{2,}}({letter})$", r"\1\2", words[0])]
+        if len(words) == 1
+        else words
+    )
+    try:
+        return any(re.fullmatch(_AXES[field.name], word) for word in bare) and bool(named_in([header]))
+    except InputError:
+        return False
+
+
+def unit_of(field: Field, header: str) -> Conversion | None:
+    """The conversion that a header asks for, wherever it stands: "Speed (mph) measured" or "BeginKm".
+
+    None if the header names no unit. Raises InputError for one that is not understood.
+    """
+    header = re.sub(r" #\d+$", "", header)
+    if field.unit not in UNITS:
+        return None
+    if squeezed(header) == squeezed(field.name):
+        return SAME
+    asides, unknown = _BRACKETS.findall(header), ""
+    for aside in reversed(asides):
+        if own := conversion(field.unit, aside):
+            return own
+        words = words_of(aside)
+        for first, _, spelling in units_among(words, alone=True):
+            # "(100 m)" may be a scale or a spacing.
+            is_scaled = first and words[first - 1][-1].isdigit() and field.unit in _CONVERTIBLE
+            if (own := conversion(field.unit, spelling)) and not is_scaled:
+                return own
+        if is_unit(aside) or (
+            field.unit in _CONVERTIBLE and not _REMARK.fullmatch(aside) and not named_in([aside])
+        ):
+            unknown = aside
+    words = words_of(_BRACKETS.sub(" ", header))
+    spellings = [run[2] for run in reversed(units_among(words, alone=True))]
+    found = next(filter(None, (conversion(field.unit, spelling) for spelling in spellings)), None)
+    found = found or _unit_after_name(field, "".join(words)) or glued_unit(field.unit, words)
+    if unknown and not found:
+        raise InputError(f"“{unknown}” in the header “{header}” is not a known unit of {field.name}.")
+    return found
+
+
+def _unit_after_name(field: Field, whole: str) -> Conversion | None:
+    rests = (whole.removeprefix(name) for name in map(squeezed, _names(field)) if whole.startswith(name))
+    return next(filter(None, (conversion(field.unit, rest.removeprefix("in")) for rest in rests)), None)
 
 
 def match_headers(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str] | None = None) -> Match:

@@ -9,7 +9,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice
 from pavenoise.ingest.parsing.units import SAME, Conversion, conversion
 
-MISSING = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
+MISSING = frozenset({"", "-", "–", "—", "na", "n/a", "nan", "null", "none"})
 # 54,290 and 54.290: a whole number to some writers and a decimal to others.
 AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _WRITTEN = re.compile(
@@ -36,6 +36,12 @@ def decimal_mark_in(texts: Iterable[str]) -> str | None:
             if len(possible) == 1:
                 marks.add(possible[0])
     return marks.pop() if len(marks) == 1 else None
+
+
+def units_in_cells(texts: Iterable[str], unit: str) -> list[str]:
+    """The units other than ours that cells such as "50 mph" name."""
+    written = (_WRITTEN.fullmatch(text) for text in texts if unit and text[-1:].isalpha())
+    return sorted({own.name for each in written if each and (own := conversion(unit, each["unit"]))} - {""})
 
 
 @dataclass(frozen=True)

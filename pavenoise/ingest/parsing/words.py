@@ -3,12 +3,15 @@
 import re
 from collections.abc import Callable, Mapping
 
+import pandas as pd
+
 from pavenoise.core.errors import InputError
 from pavenoise.core.provenance import PROVENANCES
 from pavenoise.ingest.parsing.units import squeezed
 
-YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "valid", "ok", "✓"})
-NO = frozenset({"false", "f", "no", "n", "0", "0.0", "invalid"})
+MAIN = "main carriageway"
+YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "valid", "ok", "✓", "ja", "j", "oui", "waar", "wahr"})
+NO = frozenset({"false", "f", "no", "n", "0", "0.0", "invalid", "nee", "nein", "non", "onwaar", "falsch"})
 
 
 def _one_of(what: str, spellings: Mapping[str, str]) -> Callable[[str], str]:
@@ -43,13 +46,48 @@ def flag(text: str) -> bool:
 
 
 def lane(text: str) -> str:
-    numbered = re.fullmatch(r"(?:lane|l|cl)?\s*0?(\d)(?:\.0)?", text, re.IGNORECASE)
+    numbered = re.fullmatch(r"(?:lane|l|cl|(?:rij)?strook|fs)?\s*0?(\d)(?:\.0)?", text, re.IGNORECASE)
     return numbered[1] if numbered else "" if text.lower() in ("all", "any") else text
 
 
+# Words within a cell, then whole cells, that give a section's function. The codes are Dutch.
+_FUNCTION_WORDS = {
+    "slip road": "slip ramp oprit afrit toerit verbindingsweg auffahrt ausfahrt abfahrt bretelle",
+    "roundabout": "roundabout rotonde kreisverkehr giratoire",
+    "lay-by": "layby restarea",
+    MAIN: "main carriageway hoofdrijbaan hauptfahrbahn motorway freeway highway interstate arterial "
+    "collector "
+    "undivided divided autosnelweg autobahn",
+}
+_FUNCTION_CODES = {
+    "slip road": "opr afr vbr vbd vbi vbs vbk vbw ast",
+    "roundabout": "nrb mrb trb grb",
+    "lay-by": "pkp pkb",
+    MAIN: "hr rb single dual through road aroad broad minorroad localroad trunk primary secondary tertiary",
+}
+FUNCTIONS = tuple(_FUNCTION_WORDS)
+
+
 def function(text: str) -> str:
-    known = {"slip": "slip road", "roundabout": "roundabout", "layby": "lay-by", "main": "main carriageway"}
-    return next((name for word, name in known.items() if word in squeezed(text)), text.lower())
+    cell = squeezed(text)
+    if cell.endswith("link") and cell.removesuffix("link") in (
+        "motorway",
+        "trunk",
+        "primary",
+        "secondary",
+        "tertiary",
+    ):
+        return "slip road"
+    within = (name for name, known in _FUNCTION_WORDS.items() if any(word in cell for word in known.split()))
+    whole = (name for name, known in _FUNCTION_CODES.items() if cell in known.split())
+    return next(within, next(whole, text.lower()))
+
+
+def directions_in_pairs(texts: pd.Index) -> pd.Index:
+    """A dash beside a plus is no blank, and D beside G is droite and not decreasing."""
+    held = set(texts.str.upper())
+    paired = dict.fromkeys("-−–", "DEC") if "+" in held else {"G": "Li", "D": "Re"} if "G" in held else {}
+    return texts.map(lambda text: paired.get(text.upper(), text)) if paired else texts
 
 
 def important_area(text: str) -> str:

@@ -25,7 +25,6 @@ class Theme:
     keys: tuple[str, ...]
     # Kept however few features have them.
     tags: tuple[str, ...] = ()
-    value: str = ""
 
 
 # A kind names the one that it reads, as its ``osm_theme``.
@@ -34,7 +33,6 @@ THEMES = {
     "buildings": Theme("multipolygons", ("building",), ("height", "building:levels", "building:flats")),
     "barriers": Theme("lines", ("barrier",), ("height", "wall", "material")),
     "ground": Theme("multipolygons", ("landuse", "natural", "leisure"), ("surface",)),
-    "milestones": Theme("points", ("highway",), ("ref", "distance"), "milestone"),
 }
 # Mappers use thousands of tags. Beyond a theme's own, the commonest are kept.
 MAX_TAGS = 25
@@ -45,8 +43,7 @@ def read_extract(data: bytes, file: str, format: layers.Format, theme: str) -> l
     """One theme or, if none is named, the roads."""
     name = theme or "roads"
     wanted = THEMES[name]
-    test = f"= '{wanted.value}'" if wanted.value else "IS NOT NULL"
-    where = " OR ".join(f'"{key}" {test}' for key in wanted.keys)
+    where = " OR ".join(f'"{key}" IS NOT NULL' for key in wanted.keys)
     table = layers.read_table(data, file, format, wanted.layer, where)
     sheets.refuse_past(sheets.MAX_ROWS, len(table), file, "features")
     shapes = from_wkb(table["wkb_geometry"].to_pylist())
@@ -55,7 +52,7 @@ def read_extract(data: bytes, file: str, format: layers.Format, theme: str) -> l
         row.pop("z_order", None)
         way, other = row.pop("osm_way_id", None), json.loads(row.pop("other_tags") or "{}")
         # An outline is a closed way or a relation, and the two are numbered apart.
-        element = {"points": "node", "lines": "way"}.get(wanted.layer, "way" if way else "relation")
+        element = "way" if way or wanted.layer == "lines" else "relation"
         number = row.pop("osm_id") or way
         rows.append({"osm_id": f"{element}/{number}", **other, **{k: v for k, v in row.items() if v}})
     return [_sheet(file, name, rows, shapes)]

@@ -10,6 +10,7 @@ from pavenoise.acoustics.ageing.relations import Relation, correlation_at_equal_
 from pavenoise.core.dates import whole_months, year_of
 from pavenoise.core.provenance import REAL
 from pavenoise.core.resources import published_table
+from pavenoise.network.counts import two_way_counts
 from pavenoise.network.projection import METRES_PER_DEGREE
 from pavenoise.services.ageing.forecast import fitted_surveys
 from pavenoise.services.measurement.surveys import SURVEY_TABLES, surfaces_at_sites
@@ -112,7 +113,7 @@ def _counts(ws: Workspace, surveys: pd.DataFrame, sites: pd.DataFrame) -> list[p
     counts = ws.read("traffic", road=roads, provenance=REAL)
     if counts.empty:
         return []
-    counts = _positioned(ws, counts).assign(aadt=counts["aadt"] / 1000)
+    counts = two_way_counts(_positioned(ws, counts).assign(aadt=counts["aadt"] / 1000))
     points = counts[["road", "lat", "lon"]].dropna().drop_duplicates()
     near = sites[["site_id", "road", "lat", "lon"]].merge(points, on="road", suffixes=("_site", ""))
     east = (near["lon"] - near["lon_site"]) * np.cos(np.radians(near["lat"]))

@@ -44,8 +44,8 @@ def records(ws: Workspace, kind: str, road: str | None = None) -> pd.DataFrame:
     elif kind == "cpx":
         # Finished segments have no raw readings, but the columns are the kind's.
         table = table.assign(run="", **dict.fromkeys(_RAW_READINGS, np.nan))
-    if declared.has("geometry"):
-        shapes = shapely.from_wkb(table["geometry"].to_numpy(dtype=object))
+    if "geometry" in table:
+        shapes = shapely.from_wkb(table["geometry"].to_numpy(dtype=object, na_value=None))
         table = table.assign(geometry=pd.array(shapely.to_wkt(shapes, LINE_DECIMALS), dtype="str"))
     return table.drop(columns=[field.name for field in declared.bookkeeping])
 
@@ -84,10 +84,13 @@ def table_bytes(table: pd.DataFrame, title: str, format: str) -> bytes:
 
 
 def _with_geometry(ws: Workspace, kind: str, table: pd.DataFrame) -> gpd.GeoDataFrame:
-    if "geometry" in table:
-        return gpd.GeoDataFrame(
-            table.assign(geometry=shapely.from_wkt(table["geometry"].to_numpy(dtype=object))), crs=4326
-        )
+    drawn = (
+        shapely.from_wkt(table["geometry"].to_numpy(dtype=object, na_value=None))
+        if "geometry" in table
+        else None
+    )
+    if drawn is not None and "lat" not in table:
+        return gpd.GeoDataFrame(table.assign(geometry=drawn), crs=4326)
     places = (
         table.merge(ws.read("sites", ["site_id", "lat", "lon"]), how="left")
         if "site_id" in table and "lat" not in table
@@ -96,6 +99,8 @@ def _with_geometry(ws: Workspace, kind: str, table: pd.DataFrame) -> gpd.GeoData
     places = places.reindex(columns=["lat", "lon"])
     shapes = shapely.points(places["lon"], places["lat"])
     shapes[places["lat"].isna()] = None
+    if drawn is not None:
+        shapes, table = np.where(shapely.is_missing(drawn), shapes, drawn), table.drop(columns="geometry")
     if kind in KINDS and "start_m" in table and len(table):
         lengths = with_shapes(ws, table.assign(end_m=table["end_m"].fillna(table["start_m"] + 10)))
         shapes = np.where(lengths["geometry"].notna() & ~lengths["approximate"], lengths["geometry"], shapes)

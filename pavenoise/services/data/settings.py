@@ -2,23 +2,29 @@
 
 import difflib
 import json
+import re
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.acoustics.conformity.validity import EvidenceSettings
+from pavenoise.conventions.countries import PRESETS, Conventions
 from pavenoise.core.errors import InputError
 from pavenoise.core.settings import parsed
+from pavenoise.ingest.parsing.units import squeezed
+from pavenoise.network.grids import parse_crs
 from pavenoise.propagation.cnossos.settings import MapSettings
 from pavenoise.store.change import changing
 from pavenoise.store.workspace import Workspace
 
 T = TypeVar("T")
+COUNTRY = "Country"
 # Each group under its title. A result that uses one is cached on the table "settings" too.
 GROUPS: dict[str, Any] = {
+    COUNTRY: Conventions,
     "Monitoring by CPX": MonitoringSettings,
     "Noise map": MapSettings,
     "Conformity": EvidenceSettings,
@@ -51,8 +57,61 @@ def settings_table(ws: Workspace) -> pd.DataFrame:
     )
 
 
+_PRESET_NAMES = {
+    "Great Britain": "gb uk britain unitedkingdom england scotland wales",
+    "Ireland": "ie",
+    "Netherlands": "nl thenetherlands nederland dutch",
+    "Germany": "de deutschland",
+    "United States": "us usa",
+    "Australia": "au",
+    "New Zealand": "nz",
+}
+_OTHER_SPELLINGS = {
+    "distance_unit": {"mi": "miles", "mile": "miles", "kilometres": "km", "kilometers": "km"},
+    "speed_unit": {"kmh": "km/h", "kph": "km/h"},
+    "marker_posts": {
+        "hectometres": "hectometre",
+        "hm": "hectometre",
+        "km": "kilometre",
+        "milepost": "mile",
+        "miles": "mile",
+    },
+    "date_order": {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"},
+}
+
+
+def preset_of(conventions: Conventions) -> str | None:
+    return next((name for name, preset in PRESETS.items() if preset == conventions), None)
+
+
+def _with_conventions_spelt_out(given: Mapping[str, str]) -> dict[str, str]:
+    texts = {
+        name: _OTHER_SPELLINGS.get(name, {}).get(squeezed(text), text.strip()) for name, text in given.items()
+    }
+    for country in [texts.pop(name) or "gb" for name in ("preset", "country") if name in texts]:
+        named = [
+            name
+            for name, others in _PRESET_NAMES.items()
+            if squeezed(country) in (squeezed(name), *others.split())
+        ]
+        if not named:
+            raise InputError(f"There is no preset “{country}”. Choose from {', '.join(PRESETS)}.")
+        texts = asdict(PRESETS[named[0]]) | texts
+    if texts.get("crs"):
+        texts["crs"] = parse_crs(texts["crs"])
+    if currency := texts.get("currency"):
+        texts["currency"] = {"£": "GBP", "€": "EUR", "$": "USD"}.get(currency, currency.upper())
+        if not re.fullmatch("[A-Z]{3}", texts["currency"]):
+            raise InputError(f"“{currency}” is not a currency. Give its three letters, such as EUR.")
+    return texts
+
+
 def change_settings(ws: Workspace, texts: Mapping[str, str]) -> None:
-    """Set each from text, as one change. A blank goes back to the default."""
+    """Set each from text, as one change. A blank goes back to the default.
+
+    ``preset`` names a country, whose conventions are set before any others given.
+    """
+    texts = _with_conventions_spelt_out(texts)
     for name in texts.keys() - DECLARED:
         close = difflib.get_close_matches(name, DECLARED, 1)
         remedy = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(DECLARED)}."

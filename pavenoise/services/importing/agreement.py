@@ -1,6 +1,7 @@
 """Checks of new rows against what the workspace holds already."""
 
 import difflib
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -43,6 +44,8 @@ def use_stored_spellings(ws: Workspace, kind: str, table: Checked) -> None:
         ]
         spelling = {name_key(name): name for name in reversed([*stored, *frame["surface"].unique()])}
         frame["surface"] = frame["surface"].map(lambda name: spelling[name_key(name)]).astype("category")
+    if "road" in frame and frame["road"].cat.categories.str.contains(r"\d").any():
+        _use_stored_road_names(ws, table)
     owner = "site_id" if "site_id" in frame else "road"
     for column in {"date", "laid"} & set(frame):
         if owner in frame and frame[column].cat.categories.str.fullmatch(r"\d+-\d+-01").any():
@@ -53,6 +56,28 @@ def use_stored_spellings(ws: Workspace, kind: str, table: Checked) -> None:
                 is_month = pd.MultiIndex.from_arrays([frame[owner], months]).isin(stored)
                 is_day = pd.MultiIndex.from_arrays([frame[owner], dates]).isin(stored)
                 frame[column] = dates.mask(is_month & ~is_day, months).astype("category")
+
+
+def _use_stored_road_names(ws: Workspace, table: Checked) -> None:
+    """I-95, I 95 and I95 are one road, and so are N201 and N 201."""
+
+    def key(name: str) -> str:
+        return re.sub(r"(?<=[^\W\d])[ \-_.]*0*(?=\d)", "", name)
+
+    names = table.frame["road"].cat.categories
+    stored = [
+        name
+        for held in ("network", "surfaces", "cpx", "posts")
+        for name in ws.distinct(held, ["road"])["road"]
+    ]
+    spelling = {key(name): name for name in reversed([*stored, *names])}
+    respelt = {
+        name: spelling[key(name)] for name in names if name not in stored and spelling[key(name)] != name
+    }
+    if respelt:
+        table.frame["road"] = table.frame["road"].map(lambda name: respelt.get(name, name)).astype("category")
+        told = ", ".join(f"{name} as {own}" for name, own in list(respelt.items())[:5])
+        table.notes.append(f"Roads were stored under one spelling: {told}.")
 
 
 def check_against_workspace(ws: Workspace, kind: str, table: Checked) -> None:

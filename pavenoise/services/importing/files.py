@@ -8,17 +8,19 @@ from pavenoise.ingest.checking import NO_CHOICES, Choices, check_file
 from pavenoise.ingest.readers.reading import Source
 from pavenoise.ingest.table import Checked, problems_of, refuse_bad_rows
 from pavenoise.kinds.registry import kind_named
-from pavenoise.services.importing import agreement, cpx, passby
+from pavenoise.services.importing import agreement, areas, cpx, directions, passby
 from pavenoise.services.importing.batch import Batch, ConflictError, ImportResult
 from pavenoise.services.measurement.runs import derive_segments
+from pavenoise.services.network.place import network_bounds
 from pavenoise.store.change import changing, require_editor
-from pavenoise.store.workspace import Workspace
+from pavenoise.store.workspace import Workspace, in_its_conventions
 
 Progress = Callable[[str], None]
 # Where these change, raw runs may lie elsewhere or on another kind of pavement.
 _MOVES_RUNS = ("network", "posts", "surfaces", "products")
 
 
+@in_its_conventions
 def import_files(
     ws: Workspace,
     kind: str,
@@ -39,10 +41,11 @@ def import_files(
     """
     require_editor(ws)
     declared = kind_named(kind)
+    near = network_bounds(ws) if provenance == "imported" else None
     tables: list[Checked] = []
     for source in [sources] if isinstance(sources, Source) else sources:
         progress(f"Reading {getattr(source, 'name', source)}")
-        tables += check_file(declared, source, choices)
+        tables += check_file(declared, source, choices, near)
     rows = sum(len(table.frame) for table in tables)
     progress(f"Checking {rows:,} rows against the workspace")
     files = ", ".join(dict.fromkeys(table.sheet.file for table in tables))
@@ -53,6 +56,8 @@ def import_files(
             refuse_bad_rows(tables)
         if batch.conflicts and not replace:
             raise ConflictError(pd.concat(batch.conflicts, ignore_index=True), batch.result.replaced)
+        if kind in ("network", "posts") and batch.result.added + batch.result.replaced:
+            batch.result.notes += directions.rename_stored_directions(change)
         if kind in _MOVES_RUNS and batch.result.added + batch.result.replaced:
             batch.result.notes += derive_segments(change)
         if provenance == "imported":
@@ -69,6 +74,9 @@ def import_files(
 def _store(batch: Batch, kind: str, tables: Sequence[Checked]) -> None:
     for table in tables:
         agreement.use_stored_spellings(batch.change, kind, table)
+        if kind != "network" and batch.provenance == "imported":
+            directions.use_stored_directions(batch.change, table)
+    areas_before = batch.change.version("areas")
     if kind == "passby":
         passby.store_logs(batch, tables)
     elif kind == "cpx":
@@ -77,8 +85,14 @@ def _store(batch: Batch, kind: str, tables: Sequence[Checked]) -> None:
         for table in tables:
             if "provenance" not in table.frame:
                 table.frame["provenance"] = batch.provenance
+            if kind == "receptors":
+                areas.store_outlines(batch, table)
+                areas.mark_new_homes(batch.change, table)
             agreement.check_against_workspace(batch.change, kind, table)
-            batch.store(kind, table)
+            marked_here = kind == "receptors" and "important_area" not in table.columns
+            batch.store(kind, table, ignoring=["important_area"] * marked_here)
+    if batch.change.version("areas") != areas_before:
+        batch.result.notes += areas.mark_stored_homes(batch.change)
 
 
 def _completed(batch: Batch, tables: Sequence[Checked]) -> ImportResult:

@@ -7,25 +7,33 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pavenoise.ingest.checking import NO_CHOICES, Choices, likeliest_first, match_sheet, unmet_needs
+from pavenoise.ingest.checking import (
+    NO_CHOICES,
+    Choices,
+    likeliest_first,
+    match_sheet,
+    shape_rank,
+    unmet_needs,
+)
 from pavenoise.ingest.parsing.headers import header_score
 from pavenoise.ingest.parsing.units import squeezed
 from pavenoise.ingest.readers.rasters import read_rasters
 from pavenoise.ingest.readers.reading import Source, read_sheets
+from pavenoise.ingest.readers.shapes import from_wkt
 from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.kinds.registry import KINDS
 from pavenoise.store.documents import load_document, save_document
 from pavenoise.store.workspace import Workspace
 
 PREVIEW_ROWS = 8
-_REMEMBERED = ("columns", "values", "crs", "decimal_mark", "day_first")
+_REMEMBERED = ("columns", "values", "crs", "decimal_mark", "day_first", "units")
 
 
-def preview(source: Source, encoding: str | None = None) -> list[Sheet]:
+def preview(source: Source, encoding: str | None = None, osm_theme: str = "") -> list[Sheet]:
     """The first rows of each sheet, read without knowing the kind."""
     scores = [header_score(kind, {}) for kind in KINDS.values()]
     sheets = read_rasters(source) or read_sheets(
-        source, lambda row: max(score(row) for score in scores), encoding
+        source, lambda row: max(score(row) for score in scores), encoding, osm_theme
     )
     return [
         replace(
@@ -55,7 +63,9 @@ def likeliest_kind(ws: Workspace, sheets: Sequence[Sheet]) -> str:
             for field in kind.fields
             for _, column in spare.items()
         )
-        score = len(columns) - len(lacking) + 2 * could_fill
+        if "geometry" in columns:
+            sheet = replace(sheet, geometry=from_wkt(sheet.cells[columns["geometry"]].tolist()))
+        score = len(columns) - len(lacking) + 2 * could_fill - shape_rank(kind, sheet)
         return remembered_choices(ws, name, sheet) is not None, score, -len(lacking)
 
     return max(KINDS, key=fit)

@@ -107,6 +107,7 @@ def _placed(ws: Workspace, runs: pd.DataFrame) -> dict[str, pd.Series]:
         )
         places = places.set_axis(rows.index)[places["located"].to_numpy()]
         places["direction"] = places["direction"].mask(places["direction"] == "", rows["direction"])
+        places["direction"] = places["direction"].mask(places["direction"] == "", places["travel"])
         placed.loc[places.index, list(ROUTE_KEY)] = places[list(ROUTE_KEY)]
         placed.loc[rows.index, "end_m"] = np.nan
         placed.loc[places.index, "start_m"] = places["chainage_m"]

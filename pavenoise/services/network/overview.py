@@ -12,7 +12,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.core.levels import round_tenth
 from pavenoise.core.text import counted
 from pavenoise.network.coordinates import parse_position
-from pavenoise.network.names import DIRECTIONS, road_name, route_title
+from pavenoise.network.names import DIRECTIONS, direction_name, road_name, route_title
 from pavenoise.network.posts import parse_marker_post
 from pavenoise.services.ageing import forecast
 from pavenoise.services.conformity.verdicts import CPX_TABLES, verdicts
@@ -23,7 +23,7 @@ from pavenoise.store.workspace import Workspace
 NEAR_POST_M = 1000.0
 _LANE = ["road", "direction", "link", "lane"]
 _ROAD_AND_POST = re.compile(
-    rf"(.+?)[\s,]+(?:({'|'.join(DIRECTIONS)})[\s,]+)?((?:mp|p|km)?\s*\d+[/.+].*)", re.IGNORECASE
+    rf"(.+?)[\s,]+(?:({'|'.join(DIRECTIONS)})[\s,]+)?((?:mp|p|km|hm)?\s*\d+[/.,+].*)", re.IGNORECASE
 )
 
 
@@ -150,7 +150,7 @@ def search(ws: Workspace, text: str) -> SearchResult:
         lat, lon = parse_position(text)
     except InputError:
         if asked := _ROAD_AND_POST.fullmatch(text):
-            return _by_post(ws, known, road_name(asked[1]), (asked[2] or "").upper(), asked[3])
+            return _by_post(ws, known, road_name(asked[1]), direction_name(asked[2] or ""), asked[3])
         return SearchResult(
             [],
             nowhere,

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice, with_remedy
 from pavenoise.network import lookup
+from pavenoise.network.grids import Box
 from pavenoise.network.names import direction_name, road_name, route_title
 from pavenoise.network.posts import format_marker_post, parse_marker_post
 from pavenoise.network.routes import KEY, MAX_OFFSET_M, Routes, build_routes
-from pavenoise.store.workspace import Workspace
+from pavenoise.store.workspace import Workspace, in_its_conventions
 
 PLACE_TABLES = ("network", "posts")
 
@@ -48,6 +49,16 @@ def routes(ws: Workspace, simulated: bool = False) -> Routes:
     return ws.cached(("routes", simulated), PLACE_TABLES, build)
 
 
+def network_bounds(ws: Workspace) -> Box | None:
+    """Where the agency's own network lies."""
+
+    def bound() -> Box | None:
+        lines = ws.read("network", ["geometry"], provenance="imported")["geometry"].to_numpy(dtype=object)
+        return tuple(shapely.total_bounds(shapely.from_wkb(lines))) if len(lines) else None
+
+    return ws.cached("network bounds", ["network"], bound)
+
+
 def route_table(ws: Workspace, simulated: bool = False) -> pd.DataFrame:
     """Each route, with its number of sections and breaks."""
     network = routes(ws, simulated)
@@ -61,6 +72,7 @@ def route_table(ws: Workspace, simulated: bool = False) -> pd.DataFrame:
     )
 
 
+@in_its_conventions
 def locate_points(
     ws: Workspace,
     lat: ArrayLike,
@@ -95,6 +107,7 @@ def locate_points(
     return places[[*lookup.PLACE_COLUMNS, "offset_m", "section_id", "located", "note"]]
 
 
+@in_its_conventions
 def locate_post(
     ws: Workspace, road: str, marker_post: str, direction: str = "", simulated: bool = False
 ) -> pd.DataFrame:
@@ -109,6 +122,7 @@ def locate_post(
     return places
 
 
+@in_its_conventions
 def locate_chainage(
     ws: Workspace,
     road: str,

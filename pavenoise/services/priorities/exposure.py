@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 import pandas as pd
-import shapely
 from scipy import sparse
-from scipy.spatial import KDTree
 
+from pavenoise.conventions.countries import current
 from pavenoise.core.arrays import Floats, Shapes
 from pavenoise.core.provenance import provenances
 from pavenoise.kinds.periods import FLOWS
+from pavenoise.network.counts import counts_by_name, nearest_counts
 from pavenoise.network.projection import Plane
 from pavenoise.planning.priorities.harm import ReceivedNoise
 from pavenoise.propagation import health
@@ -21,7 +21,8 @@ from pavenoise.services.priorities.sections import SECTION
 from pavenoise.store.workspace import Workspace
 
 EXPOSURE_TABLES = (*EVIDENCE_TABLES, "receptors")
-COUNT_REACH_M = 10_000.0
+# Where a map gives a street no speed limit.
+_STREET_KMH = {"residential": 50.0, "living_street": 30.0, "local road": 50.0}
 # A count point this much further from the year than its road's others has been given up.
 _STALE_YEARS = 5
 # A dwelling's level is put down to a section that makes at least this much of its noise.
@@ -31,14 +32,16 @@ _EQUAL_EMISSION_DB = 75.0
 
 
 def is_motorway(road: str) -> bool:
-    return bool(re.search(r"^M\d|\(M\)|MOTORWAY", road))
+    """By its number. Where traffic keeps right, as on the continent, A roads are motorways."""
+    is_continental = current().traffic_side == "right" and re.match(r"(BAB ?|A[ -]?)\d", road)
+    return bool(is_continental or re.search(r"^M\d|\(M\)|MOTORWAY|^I[ -]?\d", road))
 
 
 def traffic(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
     """Each section's own `aadt`, `heavy_pct`, `traffic_year`, `speed_kmh` and `emission_db`.
 
-    A count that names a section is the flow on that section. A count at a position is for both directions,
-    and serves the main carriageways of its road that have none nearer.
+    A count that names a section is the flow on that section. One at a position or on a line is for both
+    directions unless it names one, and serves the main carriageways of its road that have none nearer.
     """
 
     def assign() -> pd.DataFrame:
@@ -48,17 +51,21 @@ def traffic(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
             ["gap", "year"], kind="stable"
         )
         columns = ["aadt", "heavy_pct", "year", *FLOWS]
-        named = counts[counts["section_id"] != ""].drop_duplicates("section_id").set_index("section_id")
-        own = named[columns].reindex(sections["section_id"]).set_axis(sections.index).astype(float)
-        nearest = _nearest_counts(sections, counts[(counts["section_id"] == "") & counts["lat"].notna()])[
-            columns
-        ]
+        own = counts_by_name(sections, counts[counts["section_id"] != ""], FLOWS)[columns].astype(float)
         ways = _carriageways(sections)
-        each_way = nearest.assign(**{name: nearest[name] / ways for name in ("aadt", *FLOWS)})
-        flows = own.where(own["aadt"].notna(), each_way, axis=0)
-        roads = sections["road"].unique()
-        motorway = sections["road"].isin([road for road in roads if is_motorway(road)])
-        assumed_kmh = np.where(motorway, DEFAULT_EXPOSURE.motorway_kmh, DEFAULT_EXPOSURE.other_road_kmh)
+        nearest = _nearest_counts(
+            sections, counts[(counts["section_id"] == "") & counts["lat"].notna()], ways
+        )
+        flows = own.where(own["aadt"].notna(), nearest[columns].astype(float), axis=0)
+        classes = ws.read("network", ["section_id", "road_class"]).set_index("section_id")["road_class"]
+        road_class = sections["section_id"].map(classes).astype("str").fillna("")
+        motorway = sections["road"].isin([road for road in sections["road"].unique() if is_motorway(road)])
+        motorway |= road_class.str.startswith("motorway")
+        assumed_kmh = np.where(
+            motorway,
+            DEFAULT_EXPOSURE.motorway_kmh,
+            road_class.map(_STREET_KMH).fillna(DEFAULT_EXPOSURE.other_road_kmh),
+        )
         speed_kmh = sections["speed_kmh"].astype(float).where(sections["speed_kmh"].notna(), assumed_kmh)
         flow_18h = flows["aadt"].to_numpy() * DEFAULT_EXPOSURE.eighteen_hour_share
         return flows.rename(columns={"year": "traffic_year"}).assign(
@@ -79,22 +86,14 @@ def _carriageways(sections: pd.DataFrame) -> Floats:
     return np.where(directed & ((directions > 1) | (sections["kind"] != SECTION)), 2.0, 1.0)
 
 
-def _nearest_counts(sections: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
-    point = counts["count_point_id"].where(counts["count_point_id"] != "", counts["lat"].astype("str"))
-    counts = counts[~counts.assign(point=point).duplicated(["road", "point"])]
+def _nearest_counts(sections: pd.DataFrame, counts: pd.DataFrame, ways: Floats) -> pd.DataFrame:
+    place = counts["lat"].astype("str") + " " + counts["lon"].astype("str")
+    counts = counts.assign(point=counts["count_point_id"].where(counts["count_point_id"] != "", place))
+    counts = counts[counts["year"] == counts.groupby(["road", "point"])["year"].transform("first")]
+    counts = counts.drop_duplicates(["road", "point", "direction"])
     counts = counts[counts["gap"] <= counts.groupby("road")["gap"].transform("min") + _STALE_YEARS]
-    which = np.full(len(sections), len(counts))
-    placed = (sections["main"] & sections["geometry"].notna()).to_numpy()
-    if len(counts) and placed.any():
-        middles = shapely.get_coordinates(shapely.centroid(sections.loc[placed, "geometry"].to_numpy()))
-        plane = Plane.around(counts["lat"], counts["lon"])
-        road = pd.factorize(pd.concat([counts["road"], sections.loc[placed, "road"]]))[0]
-        lon, lat = np.concatenate([counts[["lon", "lat"]].to_numpy(), middles]).T
-        # Each road lies on a level of its own, out of reach of the others.
-        places = np.column_stack([np.nan_to_num(plane.xy(lat, lon)), road * 2 * COUNT_REACH_M])
-        tree = KDTree(places[: len(counts)])
-        which[placed] = tree.query(places[len(counts) :], distance_upper_bound=COUNT_REACH_M)[1]
-    return counts.reset_index(drop=True).reindex(which).set_axis(sections.index)
+    on_route = sections.assign(geometry=sections["geometry"].where(sections["main"], None))
+    return nearest_counts(on_route, counts, ways, FLOWS)
 
 
 def received_noise(ws: Workspace, evidence: SectionEvidence) -> ReceivedNoise:

@@ -25,8 +25,7 @@ def main():
         app = App(launch(playwright), url, width=1360, height=900)
         for name, view in VIEWS.items():
             app.open(view)
-            if name == "conformity":
-                app.choose("Carriageway", "EXAMPLE ROAD")
+            app.page.set_viewport_size({"width": 1360, "height": 1320 if name == "conformity" else 900})
             app.page.mouse.click(5, 400)
             app.page.wait_for_timeout(2000)
             app.page.screenshot(path=Path(__file__).with_name(f"{name}.png"))

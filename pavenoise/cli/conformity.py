@@ -17,7 +17,7 @@ Allowance = Annotated[float, typer.Option(help="Decibels a year of age, added to
 
 
 def register(app: typer.Typer) -> None:
-    for command in (cop, accept, label, passby, reprocess):
+    for command in (cop, warranties, accept, label, passby, reprocess):
         app.command()(command)
 
 
@@ -66,6 +66,29 @@ def cop(
         if counts
         else "There is nothing to judge. Import surveys, and surfaces with labels."
     )
+
+
+def warranties(
+    road: RoadOption = None,
+    contract: ContractName = None,
+    ageing_allowance: Allowance = 0.0,
+    year: Annotated[
+        int | None, typer.Option(help="As at this year's start, not today.", min=1900, max=2200)
+    ] = None,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Forecast which jobs will fail before their contract's warranty ends."""
+    from pavenoise.acoustics.conformity.sections import ConformitySettings
+    from pavenoise.services.conformity.warranty import warranty_outlook
+    from pavenoise.wording.conformity import warranty_finding
+
+    settings = ConformitySettings(ageing_db_per_year=ageing_allowance, contract=contract)
+    rows = warranty_outlook(workspace_at(db), road, settings, f"{year}-01" if year else None)
+    emit(rows, format)
+    simulated = " They are simulated, not measured." * bool((rows["provenance"] == "simulated").any())
+    none = "No job is under warranty. Attach a contract that has one with `pavenoise contracts attach`."
+    say(warranty_finding(rows) + simulated if len(rows) else none)
 
 
 def accept(

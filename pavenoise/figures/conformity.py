@@ -152,7 +152,7 @@ def _add_label_and_limit(figure: go.Figure, surfaces: pd.DataFrame, end_zone_m: 
         start_m = np.maximum(rows["start_m"], rows["laid_start_m"] + end_zone_m)
         end_m = np.maximum(np.minimum(rows["end_m"], rows["laid_end_m"] - end_zone_m), start_m)
         ages = rows["age_years"].round(1).unique()
-        at_age = f" at {ages[0]:g} years" * (column == "limit_db" and len(ages) == 1)
+        at_age = f" at {ages[0]:g} year{'s' * int(ages[0] != 1)}" * (column == "limit_db" and len(ages) == 1)
         _add_levels(
             figure, name + at_age, start_m, end_m, rows[column], {"color": colour, "dash": dash, "width": 2}
         )

@@ -14,6 +14,7 @@ from pavenoise.core.dates import spoken
 from pavenoise.core.text import counted, listed, tenths
 from pavenoise.services.conformity.contracts import Use
 from pavenoise.services.conformity.jobs import job_title
+from pavenoise.services.conformity.warranty import FAILS, NO_FORECAST, PROBABLY
 
 
 def rule(contract: Contract, ageing_db_per_year: float = 0.0) -> str:
@@ -89,3 +90,18 @@ def contracts_table(known: Mapping[str, Contract], attached: Mapping[Use, str]) 
         }
         for name, contract in known.items()
     )
+
+
+def warranty_finding(rows: pd.DataFrame) -> str:
+    """Of ``warranty_outlook``, which has a row for each lane of a job."""
+    start = f"Of {counted(len(rows), 'job lane')} under warranty, "
+    failing, probable = (int((rows["outlook"] == outlook).sum()) for outlook in (FAILS, PROBABLY))
+    if not failing + probable:
+        unknown = int((rows["outlook"] == NO_FORECAST).sum())
+        return (
+            f"{start}none is expected to fail in time{f'; {unknown:,} cannot be forecast' * bool(unknown)}."
+        )
+    first = rows.head(failing + probable).sort_values("warranty_ends").iloc[0]
+    said = [f"{failing:,} already {'fails' if failing == 1 else 'fail'}"] * bool(failing)
+    said += [f"{probable:,} will probably fail before it ends"] * bool(probable)
+    return f"{start}{listed(said)}. The first of those warranties ends in {spoken(first.warranty_ends)}."

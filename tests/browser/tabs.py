@@ -13,7 +13,7 @@ TABS = {
         "relations",
         "queensland",
     ],
-    "conformity?tab=": ["profile", "contracts", "change", "label", "passby"],
+    "conformity?tab=": ["profile", "contracts", "warranties", "change", "label", "passby"],
     "what-if?whatif=": ["correction", "roadside", "scheme", "compare"],
     "priorities?view=": ["ranking", "programme", "saved"],
     "lab?lab=": ["absorption", "ultrasonic"],

@@ -14,7 +14,7 @@ from pavenoise.services.conformity.jobs import same_job
 from pavenoise.services.conformity.verdicts import finding, surveyed_routes
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.conformity import job_finding
-from views.conformity import choice, contracts, jobs, label, profile
+from views.conformity import choice, contracts, jobs, label, profile, warranty
 
 
 @report.reported("Conformity", ("cpx", "surfaces", "spb"))
@@ -39,6 +39,7 @@ def render() -> None:
         {
             "profile": ("Profile and verdicts", partial(_profile, ws, view)),
             "contracts": ("Contracts", partial(contracts.contracts, ws, view)),
+            "warranties": ("Warranties", partial(warranty.warranties, ws, settings)),
             "change": ("Change between surveys", partial(profile.change, view)),
             "label": ("Find a label", partial(label.label, ws, view)),
             "passby": ("Pass-by check", partial(label.passby_check, ws, view)),

@@ -13,6 +13,7 @@ from pavenoise.core.dates import spoken
 from pavenoise.figures import conformity as charts
 from pavenoise.figures.layers import Scene
 from pavenoise.figures.network import decibels_text, sites_layer, verdict_layer
+from pavenoise.services.ageing.uniform import uniform_lengths
 from pavenoise.services.conformity import verdicts as conformity
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.services.network.lengths import with_shapes
@@ -40,6 +41,7 @@ def profile(ws: Workspace, view: SurveyView) -> None:
         view.span,
         end_zone_m=view.settings.end_zone_m,
         chosen=list(zip(chosen["start_m"], chosen["end_m"], strict=True)),
+        uniform=_uniform(ws, view),
     )
 
     def clicked_on_chart() -> None:
@@ -68,6 +70,17 @@ def profile(ws: Workspace, view: SurveyView) -> None:
         date = next(iter(chosen["date"]), view.dates[-1])
         _map(ws, shown[shown["date"] == date], ids, beside[beside["chainage_m"].between(*view.span)])
     _details(view)
+
+
+def _uniform(ws: Workspace, view: SurveyView) -> pd.DataFrame:
+    """The latest survey's uniform lengths, over all of its nights."""
+    route, nights = view.route, view.segments.loc[view.segments["date"] == view.dates[-1], "night"].unique()
+
+    def cut() -> pd.DataFrame:
+        lengths = pd.concat(uniform_lengths(ws, route.road, night, route.direction) for night in nights)
+        return conformity.of_test(lengths[lengths["date"].isin(nights)], route, view.setup)
+
+    return ws.cached(("uniform", route, view.setup, *nights), conformity.CPX_TABLES, cut)
 
 
 def _details(view: SurveyView) -> None:

@@ -117,7 +117,13 @@ def job_verdicts(assessed: Assessment, end_zone_m: float) -> pd.DataFrame:
     ]
     return jobs.assign(
         close=close,
-        note=pd.array(["; ".join(filter(None, said)) for said in zip(*notes, strict=True)], dtype="str"),
+        note=pd.array(
+            [
+                "; ".join(filter(None, said))
+                for said in zip(*(np.asarray(each).tolist() for each in notes), strict=True)
+            ],
+            dtype="str",
+        ),
         contract=_names(assessed.contracts, jobs["contract"]),
     )[[*COLUMNS, "work"]]
 

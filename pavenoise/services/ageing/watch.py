@@ -9,9 +9,8 @@ from pavenoise.acoustics.ageing.cpx_model import CpxModel
 from pavenoise.acoustics.ageing.means import LANE
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.acoustics.ageing.tree import wear_years
-from pavenoise.acoustics.conformity.sections import DEFAULTS
 from pavenoise.core.arrays import Floats, floats
-from pavenoise.core.dates import spoken
+from pavenoise.core.dates import decimal_year, spoken
 from pavenoise.core.provenance import provenances
 from pavenoise.core.text import tenths
 from pavenoise.services.ageing.condition import (
@@ -24,9 +23,9 @@ from pavenoise.services.ageing.condition import (
 )
 from pavenoise.services.ageing.forecast import QUIET_DB
 from pavenoise.services.ageing.monitoring import MONITORING_TABLES, cpx_is_simulated, cpx_models, rsi_relation
+from pavenoise.services.conformity.terms import terms_at
 from pavenoise.services.data.settings import settings_of
 from pavenoise.store.workspace import Workspace
-from pavenoise.surfaces.stretches import on_line_mm, surface_stretches
 
 REASONS = RISE, FAST, RENEWED, NEAR_LIMIT, DUE = (
     "sudden rise",
@@ -65,25 +64,22 @@ def watch_list(
         )
         return _runs(rows[rows["reason"] != ""].sort_index())
 
-    table = ws.cached(("watch list", as_of, simulated), MONITORING_TABLES, watch)
+    table = ws.cached(("watch list", as_of, simulated), (*MONITORING_TABLES, "documents"), watch)
     return table[table["road"].isin(on_road(lengths, road)["road"].unique())].reset_index(drop=True)
 
 
 def limits_db(ws: Workspace, model: CpxModel, rows: pd.DataFrame, year: int, simulated: bool) -> Floats:
     """Each length's limit in a year, on its own CPX scale; NaN if it has none.
 
-    Without a label, a low-noise surface's is where it stops being one. The default relation to RSI is too
-    loose to date that, so it takes one fitted on paired surveys.
+    Without a label or a contract, a low-noise surface's is where it stops being one. The default relation to
+    RSI is too loose to date that, so it takes one fitted on paired surveys.
     """
     drives = model.layout.lanes.assign(
         date=f"{rows['year'].iloc[0]}-12", provenance=provenances(simulated)[0], **model.setup._asdict()
     )
-    stretches = surface_stretches(drives.assign(lane=drives["lane"].replace("", "1")), model.layout.surfaces)
     lane = model.layout.lane_and_job(rows["length"].to_numpy())[0]
-    limit_db = (
-        stretches.label_db[stretches.at(on_line_mm(lane, (rows["start_m"] + rows["end_m"]) / 2))]
-        + DEFAULTS.tolerance_db
-    )
+    terms = terms_at(ws, drives, lane, (rows["start_m"] + rows["end_m"]) / 2)
+    limit_db = terms.limit_db(np.maximum(year + rows["season"] - decimal_year(terms.jobs["laid"]), 0))
     if (relation := rsi_relation(ws, model.setup, simulated)) and relation.sites:
         quiet_db = relation.level_db + (QUIET_DB - relation.rsi_db) / relation.slope
         limit_db = np.where(

@@ -9,7 +9,7 @@ import pandas as pd
 from pavenoise.acoustics.conformity.contracts import PRESETS, Contract
 from pavenoise.core.errors import InputError
 from pavenoise.network.names import route_title
-from pavenoise.services.surfaces.catalogue import laid_surfaces
+from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
 from pavenoise.store.change import changing
 from pavenoise.store.documents import delete_document, list_documents, save_document
 from pavenoise.store.workspace import Workspace
@@ -50,6 +50,12 @@ class Use:
             & (surfaces["start_m"] + surfaces["end_m"]).between(2 * self.start_m, 2 * self.end_m)
             & ((surfaces["provenance"] == "simulated") == self.simulated)
         )
+
+
+def _laid(ws: Workspace, road: str | None = None) -> pd.DataFrame:
+    """A product goes by one name, or its aliases would part a job."""
+    laid = laid_surfaces(ws, road=road)
+    return laid.assign(product=catalogue(ws).names_of(laid["product"]))
 
 
 def uses_of(jobs: pd.DataFrame) -> list[Use]:
@@ -101,10 +107,13 @@ def uses(ws: Workspace) -> dict[Use, str]:
 def attach(ws: Workspace, targets: list[Use], name: str | None, provenance: str = "imported") -> None:
     """Hold these to a contract from now on; with None, to none. A job's own outranks its product's."""
     name = None if name is None else find_contract(ws, name).name
+    targets = [
+        replace(use, product=catalogue(ws)[use.product].name) if use.product else use for use in targets
+    ]
     what = "; ".join(map(str, targets[:3])) + " and others" * (len(targets) > 3)
     summary = f"Attached the contract {name} to {what}" if name else f"Detached the contract from {what}"
     with changing(ws, "save", summary) as change:
-        surfaces = laid_surfaces(ws)
+        surfaces = _laid(ws)
         for use in targets:
             if name is None:
                 # A job may have grown, or been named differently in another lane, since it was attached.
@@ -125,10 +134,11 @@ def attach(ws: Workspace, targets: list[Use], name: str | None, provenance: str 
             raise InputError(f"No contract is attached to {what}. It may have its product's.")
 
 
-def under_contract(
-    ws: Workspace, surfaces: pd.DataFrame, for_all: str | None = None
+def contracted_surfaces(
+    ws: Workspace, road: str | None, for_all: str | None = None
 ) -> tuple[pd.DataFrame, list[Contract]]:
-    """The surfaces with ``contract``, which counts the contracts from 1. It is 0 where none is attached."""
+    """Laid surfaces with ``contract``, which counts the contracts from 1. It is 0 where none is attached."""
+    surfaces = _laid(ws, road)
     if for_all is not None:
         return surfaces.assign(contract=1), [find_contract(ws, for_all)]
     known, attached = contracts(ws), uses(ws)

@@ -29,10 +29,9 @@ from pavenoise.core.text import listed, tenths
 from pavenoise.network.names import direction_name, road_name, road_order, route_title
 from pavenoise.network.posts import format_marker_post
 from pavenoise.services.conformity.acceptance import accepted_surveys
-from pavenoise.services.conformity.contracts import under_contract
+from pavenoise.services.conformity.contracts import contracted_surfaces
 from pavenoise.services.data.settings import settings_of
 from pavenoise.services.measurement.runs import settings_from
-from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
 from pavenoise.store.cpx import cpx_conditions, cpx_segments, cpx_surveys
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import SURVEY_KEY, chainage_of
@@ -42,10 +41,7 @@ CPX_TABLES = ("cpx", "cpx_runs", "surfaces", "products", "documents", "settings"
 
 def assessment(ws: Workspace, settings: ConformitySettings = DEFAULTS, **chosen: Any) -> Assessment:
     """Everything behind the verdicts on the ``chosen`` records of ``cpx``, of every date."""
-    laid = laid_surfaces(ws, road=chosen.get("road"))
-    # A product goes by one name, or its aliases would part a job.
-    laid = laid.assign(product=catalogue(ws).names_of(laid["product"]))
-    surfaces, contracts = under_contract(ws, laid, settings.contract)
+    surfaces, contracts = contracted_surfaces(ws, chosen.get("road"), settings.contract)
     has_runs = ws.holds("cpx_runs", placed_road=chosen.get("road"))
     segments = cpx_segments(ws, keep_off_speed=has_runs, **chosen)
     runs = None

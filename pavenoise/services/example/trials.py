@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 from scipy.ndimage import gaussian_filter1d
 
+from pavenoise.acoustics.conformity.contracts import Contract
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
 from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.resources import published_table
@@ -17,6 +18,14 @@ from pavenoise.network.projection import METRES_PER_DEGREE
 
 SEED = 485
 FICTIONAL_ROAD = "EXAMPLE ROAD"
+CONTRACT_YEARS = 7
+CONTRACT = Contract(
+    "Example contract (fictional)",
+    db_per_year=0.2,
+    warranty_years=CONTRACT_YEARS,
+    tolerance_db=1.0,
+    source="Made up for the example.",
+)
 _DATES = ("2008-09", "2009-09")
 _SPEEDS_KMH = (50, 80)
 # Typical levels at 50 and 80 km/h, near the printed ones, and the rise in a year.

@@ -6,19 +6,20 @@ import pytest
 
 from pavenoise.services.importing.files import import_files
 from pavenoise.services.measurement.surveys import surveys
+from tests.samples import SURFACES, load
 
 CASES = Path(__file__).with_name("cases")
 
 
 @pytest.fixture
 def case(empty, cli):
-    def load(name):
+    def imported(name):
         for kind in ("network", "sites", "surfaces", "spb", "passby", "cpx"):
             if (file := CASES / name / f"{kind}.csv").exists():
                 import_files(empty, kind, [file])
         return lambda *command: cli(*command, "--format", "json").rows
 
-    return load
+    return imported
 
 
 def judged(rows):
@@ -45,6 +46,22 @@ def test_a_survey_without_a_lane_is_taken_as_lane_one(case):
     rows = judged(run("cop"))
     assert some(rows, "verdict", "index_db", "limit_db") == [("fail", 100, 98.5)] * 2
     assert all("lane 1 is taken" in row["note"] for row in rows + run("cop", "--jobs"))
+
+
+def test_falling_chainage_is_stored_where_it_was_driven(case):
+    rows = judged(case("falling-chainage")("cop"))
+    assert some(rows, "start_m", "verdict") == [(60, "pass"), (160, "fail")]
+    assert rows[1]["index_db"] == 99
+
+
+def test_a_file_of_100_m_means_is_judged(empty, cli):
+    load(empty, "surfaces", SURFACES)
+    means = (
+        f"A99,EB,2021-06-14,80,{at},{at + 100},{101 if at == 1200 else 99}\n" for at in range(1000, 1500, 100)
+    )
+    load(empty, "cpx", "road,direction,date,ref_speed_kmh,start_m,end_m,cpx_db\n" + "".join(means))
+    rows = judged(cli("cop", "--format", "json").rows)
+    assert some(rows, "start_m", "verdict") == [(1100, "pass"), (1200, "fail"), (1300, "pass")]
 
 
 def test_two_nights_are_one_survey_and_the_other_lane_is_listed(case):

@@ -1,5 +1,6 @@
 """An invented agency, from its files to the letter to its contractor. Values are worked by hand."""
 
+import numpy as np
 import pytest
 
 from pavenoise.services.conformity.jobs import jobs, standing
@@ -117,3 +118,30 @@ def test_a_failure_stands_until_a_later_survey_gives_a_verdict(empty):
     assert standing(jobs(empty))["verdict"].tolist() == ["fail", "not surveyed"]
     load(empty, "cpx", cpx([99.0] * 25, date="2023-06-14"))
     assert standing(jobs(empty))["verdict"].tolist() == ["not surveyed", "pass"]
+
+
+def test_which_jobs_will_fail_before_their_warranty_ends(empty, cli):
+    """From 96 dB in June 2020, one job gains 0.8 dB a year, to 99.5 late in 2024; the other gains 0.2."""
+    head = "road,direction,start_m,end_m,surface,product,laid,label_cpx_db,label_speed_kmh\n"
+    load(
+        empty, "surfaces", head + "A99,EB,0,1000,Fast,,2020-06,98,80\nA99,EB,1000,2000,Slow,,2020-06,98,80\n"
+    )
+    random = np.random.default_rng(1)
+    for age in range(1, 4):
+        levels_db = 96 + age * np.repeat([0.8, 0.2], 50) + random.normal(0, 0.1, 100)
+        load(empty, "cpx", cpx(levels_db.round(1), 0, f"{2020 + age}-06-14"))
+
+    def outlook(years):
+        cli("contracts", "save", "c", "--warranty", years)
+        return cli("warranties", "--contract", "c", "--year", 2024, "--format", "json").rows
+
+    fast, slow = outlook(7)
+    assert (fast["surface"], fast["outlook"], fast["warranty_ends"]) == (
+        "Fast",
+        "will probably fail",
+        "2027-06",
+    )
+    assert "2024-07" <= fast["fails_from"] <= "2025-12"
+    assert (slow["limit_db"], slow["outlook"]) == (99.5, "should hold")
+    assert "will probably fail" not in [row["outlook"] for row in outlook(3.75)]
+    assert outlook(3) == []

@@ -6,9 +6,13 @@ import pandas as pd
 
 # Module name and heading, in the order shown.
 TOPICS = {
-    "measurement": "Pass-by indices and conformity",
+    "passby": "Pass-by indices",
+    "cpx": "Raw CPX runs",
+    "conformity": "Conformity, contracts and validity",
     "ageing": "Ageing and forecasts",
+    "monitoring": "From CPX to RSI, and families of surface",
     "schemes": "Corrections and traffic noise",
+    "crtn": "CRTN's terms, and the effects on people",
     "planning": "Exposure and the resurfacing programme",
     "cnossos": "CNOSSOS-EU emission and propagation",
     "mixes": "Porous absorption and the ultrasonic pulse",

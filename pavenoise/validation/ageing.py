@@ -1,5 +1,6 @@
 """The ageing lines, and the forecast against simpler methods and simulated truth."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -22,7 +23,7 @@ _LINES = {
     "HRA": (7, -0.70, 0.201, 0.022),
     "EAC": (7, -2.48, 0.171, 0.044),
 }
-# By the first year predicted: the surveys, the forecast's target, and the simpler methods' RMSE.
+# By the first year predicted: the surveys, a bound on the forecast's RMSE, and the simpler methods' RMSE.
 _BACKTESTS = {
     2009: (
         22,
@@ -55,8 +56,9 @@ def published_lines() -> dict[str, Line]:
     return {name: line for name, line in fits.items() if line}
 
 
-def checks() -> list[Check]:
-    return [*_lines(), *_backtests(), *_model()]
+def checks() -> Iterator[Check]:
+    for part in (_lines, _backtests, _model):
+        yield from part()
 
 
 def _lines() -> list[Check]:
@@ -81,6 +83,17 @@ def _lines() -> list[Check]:
         ),
         Check("Mean of their slopes, dB a year", 0.45, sum(g.slope for g in generic) / 2, 0.005, source),
         Check("HRA at 10 years, dB", 1.3, float(lines["HRA"].at(10)), 0.05, "PPR485 section 5.3.3"),
+        Check("Equation 6.1 at 10 years, dB", -1.0, float(equation_6_1(10)), 1e-6, source),
+        *(
+            Check(
+                f"The {name} level for certification, dB",
+                level_db,
+                CERTIFICATION_DB[name],
+                0,
+                "PPR485 section 5.3.2",
+            )
+            for name, level_db in (("HAPAS", -2.5), ("recommended", -3.5))
+        ),
         Check("The whole-life level, nine years on, dB", 0, whole_life_db, 0.06, "PPR485 section 5.3.2"),
     ]
 
@@ -88,7 +101,7 @@ def _lines() -> list[Check]:
 def _backtests() -> list[Check]:
     """The separate fit took RSI as printed. From the levels, an RMSE moves by up to 0.015 dB."""
     checked = []
-    for year, (n, target_db, simpler) in _BACKTESTS.items():
+    for year, (n, most_db, simpler) in _BACKTESTS.items():
         scores = backtest_scores(backtest_predictions(published_surveys(), year)).set_index("method")
         own = scores.loc["site"]
         checked.append(Check(f"From {year}: surveys predicted", n, own["n"], 0, _SEPARATE))
@@ -103,8 +116,14 @@ def _backtests() -> list[Check]:
             for name, rmse in simpler.items()
         ]
         checked += [
-            Check(f"From {year}, RMSE in dB: the site forecast", 0, own["rmse_db"], target_db, "Target"),
-            Check(f"From {year}: share inside its 95 % interval", 1, own["coverage"], 0.15, "Target: 85 %"),
+            Check(
+                f"From {year}, RMSE in dB: the site forecast",
+                0,
+                own["rmse_db"],
+                most_db,
+                f"At most {most_db:.2f} dB",
+            ),
+            Check(f"From {year}: share inside its 95 % interval", 1, own["coverage"], 0.15, "At least 85 %"),
         ]
     return checked
 

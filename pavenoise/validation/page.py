@@ -8,6 +8,9 @@ _INTRODUCTION = """# Validation
 
 Each row recomputes a published or closed-form value with the product's own code. This page is written by
 `pavenoise validate --markdown docs/methods/validation.md`; a test fails if it is out of date.
+Another test spoils the constants listed in `tests/validation/perturb.py` one at a time, and requires a row to
+fail for each. Where a source is second-hand or unverified, a row shows that the code follows the formula as
+stated, not that the formula is right.
 """
 
 

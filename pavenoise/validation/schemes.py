@@ -1,4 +1,4 @@
-"""Surface corrections, Queensland's factors, CRTN and the WHO's response curve."""
+"""Surface corrections, Queensland's factors, CRTN at the published sites, and the magnitudes of change."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,8 +11,8 @@ from pavenoise.acoustics.corrections.methods import (
     yearly_corrections,
 )
 from pavenoise.core.resources import published_table
-from pavenoise.propagation.crtn import terms as crtn
-from pavenoise.propagation.health import highly_annoyed_pct
+from pavenoise.planning.schemes.assessment import magnitude
+from pavenoise.planning.schemes.settings import AssessmentSettings
 from pavenoise.services.corrections.queensland import published_2007, published_by_year
 from pavenoise.services.corrections.whatif import published_roadside
 from pavenoise.surfaces.surfacing import Surfacing
@@ -21,6 +21,7 @@ from pavenoise.validation.check import Check
 
 _OPENING = 2030
 _BY_HAND, _TABLE_5_1 = "Equation 6.1, worked separately", "PPR485 Table 5.1"
+_LA_111 = "LA 111, unverified"
 # The surface, the method, and its corrections in the opening and 15th years.
 _CASES: tuple[tuple[str, dict[str, Any], str, float, float, str], ...] = (
     ("New, life 10", {"laid": 2030}, "ppr485", -5.5, -3.25, _BY_HAND),
@@ -37,6 +38,9 @@ _CASES: tuple[tuple[str, dict[str, Any], str, float, float, str], ...] = (
     ("HA 213/08, new low-noise", {"laid": 2030}, "ha213", -3.5, -3.5, _TABLE_5_1),
     ("HA 213/08, existing low-noise", {"laid": 2026}, "ha213", -2.5, -3.5, _TABLE_5_1),
     ("HA 213/08, existing HRA", {"surface": "HRA", "laid": 2020}, "ha213", 0, 0, _TABLE_5_1),
+    ("LA 111, low-noise", {"laid": 2030}, "la111", -3.5, -3.5, _LA_111),
+    ("LA 111, HRA", {"surface": "HRA", "laid": 2020}, "la111", -0.5, -0.5, _LA_111),
+    ("LA 111, concrete", {"surface": "concrete", "laid": 2020}, "la111", 3.5, 3.5, _LA_111),
     (
         "Recommended, existing HRA",
         {"surface": "HRA", "laid": 2020},
@@ -49,7 +53,7 @@ _CASES: tuple[tuple[str, dict[str, Any], str, float, float, str], ...] = (
 
 
 def checks() -> list[Check]:
-    return [*_corrections(), *_queensland(), *_roadside(), *_terms()]
+    return [*_corrections(), *_queensland(), *_roadside(), *_magnitudes()]
 
 
 def _corrections() -> list[Check]:
@@ -98,28 +102,13 @@ def _roadside() -> list[Check]:
     ]
 
 
-def _terms() -> list[Check]:
-    source = "CRTN's reference conditions"
-    annoyed = zip((55, 65, 75), (10.99, 20.87, 37.59), strict=True)
-    return [
-        Check(
-            "Speed term at 75 km/h with no heavies, dB", 0, float(crtn.speed_heavies_db(75, 0)), 0.1, source
-        ),
-        Check("Distance term at 10 m, dB", 0, float(crtn.distance_db(10, 0.5)), 0.001, source),
-        Check(
-            "Barrier term at grazing, in shadow, dB", -5, float(crtn.barrier_db(0.00101)), 0.1, "Continuity"
-        ),
-        Check(
-            "Barrier term at grazing, in sight, dB", -5, float(crtn.barrier_db(-0.000101)), 0.1, "Continuity"
-        ),
-        *(
-            Check(
-                f"Highly annoyed at {level} dB Lden, %",
-                share,
-                float(highly_annoyed_pct(level)),
-                0.006,
-                "WHO 2018",
-            )
-            for level, share in annoyed
-        ),
-    ]
+def _magnitudes() -> list[Check]:
+    checked = []
+    for term, from_db in (("short", (1.0, 3.0, 5.0)), ("long", (3.0, 5.0, 10.0))):
+        changes_db = [edge - step for edge in from_db for step in (0.1, 0)]
+        bands = magnitude(changes_db, AssessmentSettings().magnitudes_db(term))
+        wanted = ("negligible", "minor", "minor", "moderate", "moderate", "major")
+        right = sum(word in band for word, band in zip(wanted, bands, strict=True))
+        name = f"Changes either side of the {term}-term magnitudes that get the right one"
+        checked.append(Check(name, 6, right, 0, _LA_111))
+    return checked

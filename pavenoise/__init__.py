@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pavenoise.services.importing.files import import_files as import_files
     from pavenoise.services.measurement.passby import passby_results as passby_results
     from pavenoise.services.measurement.surveys import surveys as surveys
+    from pavenoise.services.noisemap.maps import noise_map as noise_map
     from pavenoise.services.priorities.ranking import rank_sections as rank_sections
     from pavenoise.services.programme.planning import plan_programme as plan_programme
     from pavenoise.services.schemes.schemes import assess_scheme as assess_scheme
@@ -46,6 +47,7 @@ _HOMES = {
     "create_workspace": "services.data.opening",
     "open_workspace": "services.data.opening",
     "passby_results": "services.measurement.passby",
+    "noise_map": "services.noisemap.maps",
     "rank_sections": "services.priorities.ranking",
     "plan_programme": "services.programme.planning",
     "assess_scheme": "services.schemes.schemes",

@@ -14,7 +14,7 @@ from pavenoise.core.errors import PavenoiseError
 
 # In these, a link or a widget can ask for many seconds of work on a large network. Each has a queue of its
 # own, so that a quick what-if never waits behind programmes.
-AT_ONCE = {"programme": 2, "priorities": 3, "what-if": 3}
+AT_ONCE = {"programme": 2, "priorities": 3, "what-if": 3, "noise-map": 3}
 MAX_WAIT_S = 60
 DOWNLOAD_KEPT_S = 15
 DOWNLOADS_AT_ONCE = 2

@@ -12,6 +12,7 @@ PAGES = {
     "conformity": ("conformity", "Conformity"),
     "what-if": ("whatif", "What-if"),
     "priorities": ("priorities", "Priorities"),
+    "noise-map": ("noisemap", "Noise map"),
     "lab": ("lab", "Lab"),
     "data": ("data", "Data"),
 }

@@ -3,6 +3,7 @@ window.pavenoiseMap = (() => {
   const here = document.currentScript.src;
   const POINT_GAP_PX = 17;
   const FAN_RINGS = 3;
+  const FILLS = { area: 0.55, block: 1, frame: 0 };
   const api = { drawn: false, show, pixelOf };
   const layers = new Map();
   let map, sender, focus, fitted, highlight, leaders;
@@ -61,6 +62,9 @@ window.pavenoiseMap = (() => {
     const drawn = isPoint
       ? L.circleMarker(where, { radius: size, color: hollow ? colour : "#1F2A33", weight: hollow ? 2 : size > 4 ? 1 : 0,
                                 fillColor: hollow ? "#FFFFFF" : colour, fillOpacity: 1 })
+      : style in FILLS
+      ? L.polygon(where, { color: style === "block" ? "#1F2A33" : colour, weight: size, stroke: style !== "area",
+                           fillColor: colour, fillOpacity: FILLS[style], smoothFactor: 0.3 })
       : L.polyline(where, { color: colour, weight: size, dashArray: style === "dashed" ? [2, size + 3] : null });
     Object.assign(drawn, { id, home: isPoint && id ? L.latLng(where) : null });
     drawn.options.interactive = Boolean(label);
@@ -74,7 +78,8 @@ window.pavenoiseMap = (() => {
     const wanted = JSON.stringify(focus);
     if (wanted === fitted || map.getSize().x < 50 || map.getSize().y < 50) return;
     fitted = wanted;
-    map.fitBounds(focus, { paddingTopLeft: [40, 24], paddingBottomRight: [30, 48], maxZoom: 16, animate: false });
+    const maxZoom = marks().some((each) => each instanceof L.Polygon) ? 18 : 16;
+    map.fitBounds(focus, { paddingTopLeft: [40, 24], paddingBottomRight: [30, 48], maxZoom, animate: false });
     api.drawn = true;
   }
 
@@ -99,7 +104,7 @@ window.pavenoiseMap = (() => {
       const look = { color: "#1F2A33", interactive: false };
       if (chosen.home) L.circleMarker(chosen.getLatLng(), { ...look, radius: chosen.getRadius() + 4, weight: 3, fill: false }).addTo(highlight);
       else {
-        L.polyline(chosen.getLatLngs(), { ...look, weight: chosen.options.weight + 7 }).addTo(highlight);
+        (chosen instanceof L.Polygon ? L.polygon : L.polyline)(chosen.getLatLngs(), { ...look, weight: chosen.options.weight + 7 }).addTo(highlight);
         chosen.bringToFront();
       }
     }

@@ -25,6 +25,7 @@ COMMAND_MODULES = (
     "contracts",
     "network",
     "planning",
+    "noisemap",
     "ageing",
     "monitoring",
     "corrections",

@@ -7,7 +7,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import shapely
 
-Style = Literal["solid", "hollow", "dashed"]
+# The last three are for polygons: see-through, solid with an outline, and the outline alone.
+Style = Literal["solid", "hollow", "dashed", "area", "block", "frame"]
 # South-west and north-east corners, as latitude and longitude.
 Bounds = tuple[tuple[float, float], tuple[float, float]]
 GREAT_BRITAIN: Bounds = ((50.0, -5.7), (55.8, 1.8))
@@ -31,7 +32,7 @@ class Key(NamedTuple):
 
     label: str
     colour: str
-    shape: Literal["point", "line"] = "point"
+    shape: Literal["point", "line", "area"] = "point"
     style: Style = "solid"
     size_px: float = 5
 
@@ -119,6 +120,28 @@ def lines(
             paths[owner].append(path.tolist())
     rows = zip(*_each(len(shapes), id, label, colour, size_px, style), paths, strict=True)
     return MapLayer([Mark(*row) for row in rows if row[-1]], legend, title, bounds_of(*lat_lon.T))
+
+
+def areas(
+    shapes: Any,
+    *,
+    colour: Any,
+    id: Any = "",
+    label: Any = "",
+    style: Style = "area",
+    legend: Sequence[Key] = (),
+    title: str = "",
+) -> MapLayer:
+    """A layer of shapely polygons in longitude and latitude. A mark's lines are its rings."""
+    shapes = np.asarray(shapes, dtype=object)
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    paths: list[list[Any]] = [[] for _ in shapes]
+    for owner, ring in zip(owners[part], shapely.simplify(rings, 3e-6), strict=True):
+        paths[owner].append(shapely.get_coordinates(ring)[:, ::-1].round(6).tolist())
+    rows = zip(*_each(len(shapes), id, label, colour, 0.7, style), paths, strict=True)
+    lon, lat = shapely.get_coordinates(rings).T
+    return MapLayer([Mark(*row) for row in rows if row[-1]], legend, title, bounds_of(lat, lon))
 
 
 def _thinned(shapes: Any) -> Any:

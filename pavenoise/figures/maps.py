@@ -84,6 +84,8 @@ def _key_html(key: Key) -> str:
             f"width:22px;border-top:{key.size_px}px {'dotted' if key.style == 'dashed' else 'solid'} "
             f"{key.colour}"
         )
+    elif key.shape == "area":
+        look = f"width:16px;height:12px;border:1px solid {INK};background:{key.colour}"
     else:
         edge = (
             f"2px solid {key.colour}" if key.style == "hollow" else f"1px solid {INK};background:{key.colour}"

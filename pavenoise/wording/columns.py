@@ -17,7 +17,15 @@ _UNITS = (
     ("_c", "°C"),
 )
 _WORDS = {word.lower(): word for word in ("RSI", "CPX", "SPB", "SPBI", "ID", "AADT", "RMSE", "LA10", "CRTN")}
-_WORDS |= {"sd": "SD", "se": "standard error", "mtd": "MTD", "mpd": "MPD", "lden": "Lden", "ref": "reference"}
+_WORDS |= {
+    "sd": "SD",
+    "se": "standard error",
+    "mtd": "MTD",
+    "mpd": "MPD",
+    "lden": "Lden",
+    "lnight": "Lnight",
+    "ref": "reference",
+}
 _WORDS |= {"heavy2": "two-axle heavy", "heavy3": "multi-axle heavy", "lat": "latitude", "lon": "longitude"}
 
 

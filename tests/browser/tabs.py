@@ -16,6 +16,7 @@ TABS = {
     "conformity?tab=": ["profile", "contracts", "warranties", "change", "label", "passby"],
     "what-if?whatif=": ["correction", "roadside", "scheme", "compare"],
     "priorities?view=": ["ranking", "programme", "saved"],
+    "noise-map?": [""],
     "lab?lab=": ["absorption", "ultrasonic"],
     "data?tab=": ["records", "passby", "runs"],
 }

@@ -17,7 +17,17 @@ from tests.browser.reading import download
 from tests.browser.tabs import screen_at
 from tests.samples import SITES
 
-PAGES = ("", "network", "ageing", "conformity", "what-if", "priorities", "lab", "data?tab=records")
+PAGES = (
+    "",
+    "network",
+    "ageing",
+    "conformity",
+    "what-if",
+    "priorities",
+    "noise-map",
+    "lab",
+    "data?tab=records",
+)
 
 
 @dataclass

@@ -4,19 +4,45 @@ Table F-4 averages a surface over its life, so ageing is never added to it. It g
 shape, and rolling noise is then scaled until the modelled pass-by index equals the RSI.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.measurement.passby import DEFAULTS, rsi
 from pavenoise.core.arrays import Floats, floats
+from pavenoise.core.errors import InputError
 from pavenoise.core.levels import decibels, energy
-from pavenoise.propagation.cnossos.bands import A_WEIGHTING_DB
-from pavenoise.propagation.cnossos.emission import SURFACE_CODES, Road, vehicle_power
+from pavenoise.core.ranges import require
+from pavenoise.propagation.cnossos.bands import A_WEIGHTING_DB, BANDS_HZ
+from pavenoise.propagation.cnossos.emission import (
+    REFERENCE,
+    SURFACE_CODES,
+    Road,
+    surface_code,
+    surface_table,
+    vehicle_power,
+    vehicles_per_metre,
+)
+from pavenoise.surfaces.types import SurfaceType
 
 # From sound power to LAmax over hard ground, 7.5 m away and 1.2 m up (unverified).
 _TO_PASSBY_DB = 20 * np.log10(np.hypot(7.5, 1.15)) + 11 - 3
+# Dense and hot rolled asphalt, and any family not named here, take the reference surface's shape.
+_SHAPES = {
+    "thin": "NL13",
+    "quiet thin": "NL14",
+    "porous": "NL01",
+    "two-layer porous": "NL02",
+    "rubber": "NL14",
+    "exposed aggregate": "NL06",
+    "ground concrete": "NL07",
+    "concrete": "NL08",
+    "dressing": "NL09",
+    "blocks": "NL10",
+}
 
 
 @cache
@@ -46,3 +72,41 @@ def rolling_scale(codes: ArrayLike, rsi_db: ArrayLike, edition: int = 2021) -> F
     """
     rolling, propulsion = _parts(codes, edition)
     return floats(np.maximum(energy(rsi_db) - propulsion, 0) / rolling)
+
+
+def shape_code(surface: SurfaceType) -> str:
+    """The F-4 surface that is built most like this one."""
+    if surface.family.name == "sma":
+        return "NL04" if surface.stone_mm and surface.stone_mm < 7 else "NL05"
+    return _SHAPES.get(surface.family.name, REFERENCE)
+
+
+def road_spectrum(
+    flow_per_hour: Sequence[float],
+    speed_kmh: float,
+    surface: str,
+    rsi_db: float | None,
+    air_c: float,
+    edition: int,
+) -> tuple[pd.DataFrame, list[str]]:
+    """`lw_db` of a metre of level road at each `frequency_hz`, from each category's flow; and remarks."""
+    require("A flow", flow_per_hour, 0, 100_000, "vehicles an hour")
+    require("The speed", speed_kmh, 1, 200, "km/h")
+    require("The air temperature", air_c, -40, 50, "°C")
+    require("The RSI", rsi_db, -20, 20, "dB")
+    if not any(flow_per_hour):
+        raise InputError("There is no traffic. Give a flow of light, medium or heavy vehicles.")
+    code = surface_code(surface) or REFERENCE
+    rolling, propulsion = vehicle_power(speed_kmh, Road(code, air_c, edition=edition))
+    scale = 1.0 if rsi_db is None else rolling_scale(code, rsi_db, edition)[0]
+    level_db = decibels(vehicles_per_metre(flow_per_hour, speed_kmh) @ (rolling * scale + propulsion))
+    weighted_db = level_db + A_WEIGHTING_DB
+    notes = [f"In all, {decibels(energy(weighted_db).sum()):.1f} dB(A) per metre."]
+    _, low_kmh, high_kmh = surface_table(edition).loc[code]
+    if speed_kmh < low_kmh or speed_kmh > high_kmh:
+        notes.append(f"Table F-4 states {code} only for {low_kmh:g} to {high_kmh:g} km/h.")
+    if scale == 0:
+        notes.append("That RSI is below what engines alone give, so the tyres are taken as silent.")
+    return pd.DataFrame(
+        {"frequency_hz": BANDS_HZ.astype(int), "lw_db": level_db, "lwa_db": weighted_db}
+    ), notes

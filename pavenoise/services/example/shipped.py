@@ -9,6 +9,7 @@ from pavenoise.ingest.writing import csv_text
 from pavenoise.services.conformity.contracts import attach, save_contract, uses_of
 from pavenoise.services.example import trials
 from pavenoise.services.example.roads import add_example_network
+from pavenoise.services.example.village import add_village
 from pavenoise.services.importing.files import import_files
 from pavenoise.store.change import Change
 
@@ -19,6 +20,7 @@ def add_shipped_data(change: Change) -> None:
     for kind, table in trials.tables().items():
         add_simulated(change, kind, table)
     add_example_network(change)
+    add_village(change)
     _add_example_contract(change)
 
 

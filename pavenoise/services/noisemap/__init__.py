@@ -1,0 +1,1 @@
+"""A noise map by CNOSSOS-EU, on each surface's state in any year."""

@@ -1,0 +1,62 @@
+"""The map under a saved programme."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from pavenoise.core.dates import this_year
+from pavenoise.core.errors import InputError
+from pavenoise.services.ageing.monitoring import surface_forecast
+from pavenoise.services.noisemap.maps import NoiseMap
+from pavenoise.services.noisemap.sources import Sources, shape_codes
+from pavenoise.services.noisemap.viewing import Case, do_minimum
+from pavenoise.services.priorities.evidence import treatment_curve
+from pavenoise.services.programme.files import KIND, load_programme
+from pavenoise.services.programme.planning import Programme
+from pavenoise.store.documents import list_documents
+
+_YEARS_AFTER = 10
+
+
+def under_programme(noise: NoiseMap, programme: Programme, year: int) -> Sources:
+    """Each section's latest works by that year. A treatment past its life holds its last level."""
+    if programme.simulated != noise.simulated:
+        made_with = "simulated" if programme.simulated else "real"
+        raise InputError(
+            f"{programme.name} was planned on {made_with} data, and this map is not. Choose another."
+        )
+    forecast = surface_forecast(noise.ws, noise.simulated)
+    treatments = {each.name: each for each in programme.valuation.treatments}
+    curves = {name: treatment_curve(forecast, each) for name, each in treatments.items()}
+    done = programme.works[programme.works["year"] <= year].sort_values("year")
+    done = done.drop_duplicates("section_id", keep="last").set_index("section_id")
+    ages = zip(done["treatment"], year - done["year"], strict=True)
+    rsi_db = np.array([curves[name][min(age, len(curves[name]) - 1)] for name, age in ages])
+    surface = done["treatment"].map({name: each.surface for name, each in treatments.items()})
+    new = pd.DataFrame({"surface": surface, "code": shape_codes(noise.ws, surface), "rsi_db": rsi_db})
+    return noise.sources(year).resurfaced(new.assign(surface_assumed=False, beyond_evidence=False))
+
+
+def sources_in(noise: NoiseMap, year: int | None, programme: str | None = None) -> tuple[Sources, int]:
+    """By default this year, with nothing renewed."""
+    when = this_year() if year is None else year
+    if programme is None:
+        return noise.sources(when), when
+    return under_programme(noise, load_programme(noise.ws, programme), when), when
+
+
+def offered(noise: NoiseMap) -> dict[str, str]:
+    """The saved works that this map can show: each one's key and title."""
+    saved = list_documents(noise.ws, KIND)
+    names = saved.loc[(saved["provenance"] == "simulated") == noise.simulated, "name"]
+    return {f"programme:{name}": f"Programme: {name}" for name in names}
+
+
+def compared(noise: NoiseMap, key: str) -> tuple[list[Case], range, int]:
+    """Do-minimum and the works, the years in which to compare them, and the most telling one."""
+    name = key.partition(":")[2]
+    programme = load_programme(noise.ws, name)
+    case = Case(name, key, noise, partial(under_programme, noise, programme))
+    years = programme.plan.years
+    return [do_minimum(noise), case], range(years[0] - 1, years[-1] + _YEARS_AFTER + 1), years[-1]

@@ -1,0 +1,36 @@
+"""The Noise map page. Its figures are checked against the library's, which the service tests prove."""
+
+import zipfile
+from urllib.parse import quote
+
+from playwright.sync_api import expect
+
+from pavenoise import Plan, noise_map, open_workspace, plan_programme
+from pavenoise.core.dates import this_year
+from pavenoise.services.programme.files import save_programme
+
+
+def test_the_village_ages_answers_a_click_and_shows_a_programme(app):
+    ws = open_workspace(app.db)
+    now, later = (noise_map(ws).levels(this_year() + ahead) for ahead in (0, 8))
+    page = app.open("noise-map")
+    expect(app.headline).to_contain_text(f"about {now.effects.highly_annoyed:.0f} are highly annoyed")
+    school = now.buildings.index[now.buildings["name"] == "Village school"][0]
+    app.click_on_map(f"building:{school + 1}")
+    expect(page.get_by_text(f"Lden {now.buildings['lden_db'][school]:.1f} dB at its loudest")).to_be_visible()
+    assert f"building={school + 1}" in page.url
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Exposure tables").click()
+    assert zipfile.is_zipfile(download.value.path())
+
+    app.open(f"noise-map?year={later.year}")
+    assert later.effects.highly_annoyed > now.effects.highly_annoyed + 1
+    expect(app.headline).to_contain_text(f"about {later.effects.highly_annoyed:.0f} are highly annoyed")
+
+    name = "<b>Bypass</b> *now*"
+    plan = Plan(this_year(), (1e6,), forced=(("FBP/NB/03", None), ("FBP/SB/03", None)))
+    save_programme(ws, name, plan_programme(ws, plan))
+    app.open(f"noise-map?works={quote(f'programme:{name}')}").get_by_text("Change in Lden").wait_for()
+    expect(app.headline).to_contain_text(f"{name} makes the homes of")
+    expect(app.headline).to_contain_text("none louder")
+    app.map_frame()

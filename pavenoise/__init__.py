@@ -12,8 +12,12 @@ if TYPE_CHECKING:
     from pavenoise.ingest.checking import Choices as Choices
     from pavenoise.planning.priorities.options import Plan as Plan
     from pavenoise.reports.writing import report as report
+    from pavenoise.services.ageing.condition import condition as condition
+    from pavenoise.services.ageing.cpx_trend import cpx_trend as cpx_trend
     from pavenoise.services.ageing.forecast import site_outlook as site_outlook
     from pavenoise.services.ageing.trend import trend as trend
+    from pavenoise.services.ageing.uniform import uniform_lengths as uniform_lengths
+    from pavenoise.services.ageing.watch import watch_list as watch_list
     from pavenoise.services.conformity.verdicts import verdicts as verdicts
     from pavenoise.services.corrections.whatif import corrections as corrections
     from pavenoise.services.data.exporting import records as records
@@ -54,6 +58,10 @@ _HOMES = {
     "read_scheme": "services.schemes.schemes",
     "surveys": "services.measurement.surveys",
     "trend": "services.ageing.trend",
+    "condition": "services.ageing.condition",
+    "cpx_trend": "services.ageing.cpx_trend",
+    "watch_list": "services.ageing.watch",
+    "uniform_lengths": "services.ageing.uniform",
     "corrections": "services.corrections.whatif",
 }
 __all__ = list(_HOMES)

@@ -23,7 +23,7 @@ COLOURINGS = {"rsi": "RSI", "surface": "Surface", "age": "Age"}
 # Upper ends of the bands, from blue for quiet or young to brown for loud or old.
 _RSI_BANDS = {"−5.0 or less": -5.0, "to −3.5": -3.5, "to −2.5": -2.5, "to 0": 0.0, "over 0": np.inf}
 _AGE_BANDS = {"2 or less": 2, "to 5": 5, "to 8": 8, "to 10": 10, "over 10": np.inf}
-_BAND_COLOURS = ("#08519C", "#6BAED6", "#F7F0B5", "#F09A3E", "#993404")
+BAND_COLOURS = ("#08519C", "#6BAED6", "#F7F0B5", "#F09A3E", "#993404")
 # Width and dashes tell verdicts apart as well as colour.
 _VERDICT_LOOKS: dict[str, tuple[float, Style]] = {
     PASS: (4, "solid"),
@@ -65,8 +65,8 @@ def sites_layer(sites: pd.DataFrame, colouring: str = "rsi") -> MapLayer:
         bands, title = (_RSI_BANDS, "RSI (dB)") if by_rsi else (_AGE_BANDS, "Age (years)")
         values = round_tenth(sites["rsi_db" if by_rsi else "age_years"])
         known = ~np.isnan(values)
-        colours = np.array([*_BAND_COLOURS, GREY])[np.searchsorted(list(bands.values()), values)]
-        legend = list(map(Key, bands, _BAND_COLOURS))
+        colours = np.array([*BAND_COLOURS, GREY])[np.searchsorted(list(bands.values()), values)]
+        legend = list(map(Key, bands, BAND_COLOURS))
     if not known.all():
         legend.append(Key(", ".join(sorted(set(sites.loc[~known, "status"]))), GREY, style="hollow"))
     return layers.points(

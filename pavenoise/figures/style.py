@@ -5,6 +5,8 @@ import zlib
 
 import plotly.graph_objects as go
 
+from pavenoise.surfaces.types import BY_NAME
+
 BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
 VERMILION, PURPLE, YELLOW = "#D55E00", "#CC79A7", "#F0E442"
 INK, GREY, PALE = "#1F2A33", "#66727C", "#C5CCD2"
@@ -26,6 +28,19 @@ _SURFACE_COLOURS = {
 }
 _OTHER_SURFACES = ("#44AA99", "#AA4499", "#117733", "#661100", "#6699CC", "#8C6D31", "#CC6677", "#5D3A9B")
 
+_FAMILY_COLOURS = {
+    "dense": "#555555",
+    "sma": "#5D3A9B",
+    "thin": "#2A6FB0",
+    "quiet thin": "#117733",
+    "porous": "#44AA99",
+    "two-layer porous": "#6699CC",
+    "rubber": "#661100",
+    "concrete": "#AA4499",
+    "dressing": "#8C6D31",
+    "hra": "#CC6677",
+}
+_SHADES = (0.0, 0.3, -0.35)
 VERDICT_COLOURS = {
     "pass": BLUE,
     "fail": VERMILION,
@@ -38,8 +53,14 @@ VERDICT_COLOURS = {
 
 def surface_colour(surface: str) -> str:
     """The same colour for a surface everywhere, whichever others are in view."""
-    fallback = _OTHER_SURFACES[zlib.crc32(surface.encode()) % len(_OTHER_SURFACES)]
-    return _SURFACE_COLOURS.get(surface, fallback)
+    if surface in _SURFACE_COLOURS:
+        return _SURFACE_COLOURS[surface]
+    # A family that its name shows gives the hue, and its stone size or its name the shade.
+    known, (turn, hue) = BY_NAME[surface], divmod(zlib.crc32(surface.encode()), len(_OTHER_SURFACES))
+    colour = _FAMILY_COLOURS.get(known.family.name, _OTHER_SURFACES[hue])
+    shade = _SHADES[(round(known.stone_mm / 2) if known.stone_mm else turn) % len(_SHADES)]
+    parts = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
+    return "#" + "".join(f"{round(part + shade * (255 - part if shade > 0 else part)):02X}" for part in parts)
 
 
 def translucent(colour: str, opacity: float) -> str:

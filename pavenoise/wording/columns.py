@@ -32,6 +32,8 @@ _WORDS |= {"heavy2": "two-axle heavy", "heavy3": "multi-axle heavy", "lat": "lat
 def column_title(name: str) -> str:
     if name == "n" or not name.replace("_", "").isalnum() or name != name.lower():
         return name
+    if name == "cost_per_lane_km":
+        return "Cost per lane-km"
     suffix, unit = next((pair for pair in _UNITS if name.endswith(pair[0])), ("", ""))
     words = " ".join(_WORDS.get(word, word) for word in name.removesuffix(suffix).split("_"))
     title = words[:1].upper() + words[1:]
@@ -42,6 +44,8 @@ def column_decimals(name: str) -> int | None:
     """How many decimals a reader needs, or None if the name does not say."""
     if name in ("lat", "lon"):
         return 6
+    if name in ("cost_per_lane_km", "life_years"):
+        return 0
     if name.endswith("_db_per_year"):
         return 2
     if name.endswith(("_db", "_years", "_pct", "_c", "_km")):

@@ -1,10 +1,13 @@
 """Ageing: how fast do surfaces age, and when does this one stop being quiet?"""
 
+from hosting.session import workspace
 from parts import links, report
-from views.ageing import checks, forecast, queensland, relations, trend
+from pavenoise.services.network.overview import mostly_cpx
+from views.ageing import checks, forecast, products, queensland, relations, trend
 
 TABS = {
     "trend": ("Trend", trend.render),
+    "products": ("Products by CPX", products.render),
     "forecast": ("Forecast", forecast.render),
     "certification": ("Certification", trend.certification),
     "surveys": ("Next surveys and outliers", checks.surveys),
@@ -14,6 +17,7 @@ TABS = {
 }
 
 
-@report.reported("Ageing", ("sites", "spb"))
+@report.reported("Ageing", ("sites", "spb", "cpx", "surfaces"))
 def render() -> None:
-    links.tabs("ageing", TABS)
+    first = "products" if mostly_cpx(workspace()) and not links.get(links.SITE) else "trend"
+    links.tabs("ageing", {first: TABS[first]} | TABS)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from parts import links
 from parts.text import guarded
@@ -41,8 +42,8 @@ def _roads(ws: Workspace) -> list[str]:
     return ws.cached("all roads", tables, listed)
 
 
-def choose(ws: Workspace) -> NetworkView:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+def choose(ws: Workspace, controls: DeltaGenerator) -> NetworkView:
+    with controls:
         text = links.text("Find", "find", placeholder="Name, A14 56/8, or GPS", width=210, max_chars=200)
         roads = tuple(links.multiselect("Road", "road", _roads(ws), placeholder="All", width=170))
         surface_slot = st.container(width=170)

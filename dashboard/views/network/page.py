@@ -13,7 +13,19 @@ from pavenoise.store.workspace import Workspace
 from pavenoise.wording.network import network_figures
 from views.network import filters as network_filters
 from views.network import map as network_map
-from views.network import sites
+from views.network import roads, sites
+
+_VIEWS = {"roads": "Roads by CPX", "sites": "Pass-by sites"}
+_SITE_PARAMETERS = (
+    links.SITE,
+    "find",
+    "surface",
+    "colour",
+    "level",
+    "min-age",
+    "max-age",
+    network_map.LENGTH,
+)
 
 
 @report.reported("Network")
@@ -26,8 +38,17 @@ def render() -> None:
         )
         explain("RSI", "CPX")
         return
-    top = st.container()
-    view = network_filters.choose(ws)
+    top, controls = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
+    if ws.holds("cpx"):
+        # A link to a site, or to any of the sites' filters, still opens on them.
+        of_sites = any(links.get(name) for name in _SITE_PARAMETERS) and not links.get(roads.PLACE)
+        usual = "roads" if overview.mostly_cpx(ws) and not of_sites else "sites"
+        with controls:
+            shown = links.choice("Show", "show", list(_VIEWS), usual, format_func=_VIEWS.get)
+        if shown == "roads":
+            roads.show(ws, top, controls)
+            return
+    view = network_filters.choose(ws, controls)
     with top:
         headline(overview.sites_finding(view.sites, view.year, modelled=view.modelled))
         _figures(ws, view)

@@ -14,7 +14,7 @@ import pandas as pd
 from pavenoise.acoustics.ageing.changes import drifting, find_changes
 from pavenoise.acoustics.ageing.means import Layout
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
-from pavenoise.acoustics.ageing.setups import RSI_PER_CPX_DB, Setup
+from pavenoise.acoustics.ageing.setups import RSI_PER_CPX_DB, TyreSetup
 from pavenoise.acoustics.ageing.spreads import blend, likeliest_point, plausible_points
 from pavenoise.acoustics.ageing.tree import (
     Lines,
@@ -121,7 +121,7 @@ def _variances(point: Floats) -> Variances:
 class CpxModel:
     """``means`` have their ``line``, and ``lines`` say what each rests on. ``products`` is by name."""
 
-    setup: Setup
+    setup: TyreSetup
     layout: Layout
     catalogue: Catalogue
     settings: MonitoringSettings
@@ -194,14 +194,14 @@ class CpxModel:
         ), pd.DataFrame(facts)
 
 
-def _assumed(setup: Setup, catalogue: Catalogue, settings: MonitoringSettings, names: pd.Index) -> Floats:
+def _assumed(setup: TyreSetup, catalogue: Catalogue, settings: MonitoringSettings, names: pd.Index) -> Floats:
     types = [catalogue[name] for name in names]
     level_db = setup.assumed_db([each.family.new_db(each.stone_mm) for each in types], settings)
     return np.column_stack([level_db, [each.family.db_per_year / RSI_PER_CPX_DB for each in types]])
 
 
 def fit_cpx(
-    setup: Setup, layout: Layout, means: pd.DataFrame, catalogue: Catalogue, settings: MonitoringSettings
+    setup: TyreSetup, layout: Layout, means: pd.DataFrame, catalogue: Catalogue, settings: MonitoringSettings
 ) -> CpxModel:
     """``means`` are one setup's, from ``length_means``."""
     length, when, level_db = means["length"].to_numpy(), floats(means["when"]), floats(means["cpx_db"])

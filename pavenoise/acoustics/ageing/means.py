@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.ageing.setups import Setup
+from pavenoise.acoustics.ageing.setups import TyreSetup
 from pavenoise.core.arrays import Floats, Ints, floats, spread
 from pavenoise.core.dates import decimal_year
 from pavenoise.surfaces.stretches import NEARSIDE, NO_SURFACE, chainage_of, on_line_mm, surface_stretches
@@ -93,7 +93,7 @@ def campaigns(dates: pd.Series) -> Ints:
     return np.asarray(dates.map(numbers), dtype=np.int64)
 
 
-def length_means(layout: Layout, surveys: pd.DataFrame, rows: pd.DataFrame) -> dict[Setup, pd.DataFrame]:
+def length_means(layout: Layout, surveys: pd.DataFrame, rows: pd.DataFrame) -> dict[TyreSetup, pd.DataFrame]:
     """For each setup, one row a ``length`` and ``campaign``, in that order.
 
     ``rows`` have a ``survey`` (its position), ``start_m``, ``end_m``, ``level_db`` and the ``metres`` valid.
@@ -119,7 +119,7 @@ def length_means(layout: Layout, surveys: pd.DataFrame, rows: pd.DataFrame) -> d
         order = np.argsort(key, kind="stable")
         kept, firsts = kept[order], np.flatnonzero(np.diff(key[order], prepend=-1))
         measured_m, first = np.add.reduceat(metres[kept], firsts), kept[firsts]
-        means[Setup(tyre, float(own["ref_speed_kmh"].mode()[0]))] = pd.DataFrame(
+        means[TyreSetup(tyre, float(own["ref_speed_kmh"].mode()[0]))] = pd.DataFrame(
             {
                 "length": length[first],
                 "campaign": campaign[survey[first]],

@@ -29,7 +29,7 @@ FREE_SLOPE_SITES, FREE_SLOPE_SPAN_DB = 10, 5.0
 _CAR_TYRES = ("", "P1", "P", "SRTT")
 
 
-class Setup(NamedTuple):
+class TyreSetup(NamedTuple):
     tyre: str
     ref_speed_kmh: float
 
@@ -83,7 +83,7 @@ def within_relation(rsi_db: ArrayLike, relation: RsiRelation) -> Flags:
     return np.asarray((floats(rsi_db) >= low_db) & (floats(rsi_db) <= high_db))
 
 
-def default_relation(setup: Setup, settings: MonitoringSettings) -> RsiRelation | None:
+def default_relation(setup: TyreSetup, settings: MonitoringSettings) -> RsiRelation | None:
     """None for a tyre that has no stated conversion, such as H1 alone."""
     if setup.tyre == OBSI:
         speed_kmh, rsi_db, level_db = OBSI_SPEED_KMH, OBSI_RSI_DB, OBSI_LEVEL_DB
@@ -95,7 +95,7 @@ def default_relation(setup: Setup, settings: MonitoringSettings) -> RsiRelation 
     return at_speed(usual, speed_kmh, setup)
 
 
-def at_speed(relation: RsiRelation, speed_kmh: float, setup: Setup) -> RsiRelation:
+def at_speed(relation: RsiRelation, speed_kmh: float, setup: TyreSetup) -> RsiRelation:
     """A relation for one speed, moved to a setup's."""
     doubt_db = SPEED_SD_DB * np.log10(setup.ref_speed_kmh / speed_kmh)
     level_db = relation.level_db + setup.above_db(speed_kmh)

@@ -9,7 +9,13 @@ from pavenoise.acoustics.ageing import means as averaging
 from pavenoise.acoustics.ageing.combined import CPX, RsiCurve, SurfaceForecast
 from pavenoise.acoustics.ageing.cpx_model import CpxModel, fit_cpx
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
-from pavenoise.acoustics.ageing.setups import RsiRelation, Setup, at_speed, default_relation, fitted_relation
+from pavenoise.acoustics.ageing.setups import (
+    RsiRelation,
+    TyreSetup,
+    at_speed,
+    default_relation,
+    fitted_relation,
+)
 from pavenoise.core.arrays import floats
 from pavenoise.core.provenance import REAL, provenances
 from pavenoise.core.text import counted, signed
@@ -29,7 +35,7 @@ MONITORING_TABLES = (*PAIRED_TABLES, "settings")
 class Averaged:
     layout: averaging.Layout
     surveys: pd.DataFrame
-    means: dict[Setup, pd.DataFrame]
+    means: dict[TyreSetup, pd.DataFrame]
 
 
 def cpx_is_simulated(ws: Workspace, asked: bool | None = None) -> bool:
@@ -48,10 +54,10 @@ def averaged(ws: Workspace, simulated: bool) -> Averaged:
     return ws.cached(("cpx means", simulated), ("cpx", *LAID_TABLES), average)
 
 
-def cpx_models(ws: Workspace, simulated: bool) -> dict[Setup, CpxModel]:
+def cpx_models(ws: Workspace, simulated: bool) -> dict[TyreSetup, CpxModel]:
     """One for each tyre and speed: those with the standard tyre first, and then the most surveyed."""
 
-    def fit() -> dict[Setup, CpxModel]:
+    def fit() -> dict[TyreSetup, CpxModel]:
         data, settings = averaged(ws, simulated), settings_of(ws, MonitoringSettings)
         setups = sorted(data.means, key=lambda setup: (not setup.has_car_tyre, -len(data.means[setup])))
         return {
@@ -63,17 +69,19 @@ def cpx_models(ws: Workspace, simulated: bool) -> dict[Setup, CpxModel]:
     return ws.cached(("cpx models", simulated), MODEL_TABLES, fit)
 
 
-def rsi_relation(ws: Workspace, setup: Setup, simulated: bool) -> RsiRelation | None:
+def rsi_relation(ws: Workspace, setup: TyreSetup, simulated: bool) -> RsiRelation | None:
     """From its paired pass-by surveys, else the standard tyre's at another speed, else the default."""
     settings = settings_of(ws, MonitoringSettings)
     default = default_relation(setup, settings)
     if simulated:
         return default
     paired = {
-        Setup(*key): rows for key, rows in paired_surveys(ws).groupby(["tyre", "ref_speed_kmh"]) if len(rows)
+        TyreSetup(*key): rows
+        for key, rows in paired_surveys(ws).groupby(["tyre", "ref_speed_kmh"])
+        if len(rows)
     }
 
-    def is_own(other: Setup) -> bool:
+    def is_own(other: TyreSetup) -> bool:
         return other.tyre == setup.tyre and abs(other.ref_speed_kmh - setup.ref_speed_kmh) <= SAME_SPEED_KMH
 
     usable = [other for other in paired if is_own(other) or (other.has_car_tyre and setup.has_car_tyre)]

@@ -9,6 +9,7 @@ from pavenoise.acoustics.ageing.means import LANE, LENGTH_M
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.acoustics.ageing.uniform import uniform_bounds
 from pavenoise.core.arrays import floats
+from pavenoise.core.provenance import REAL, provenances
 from pavenoise.services.ageing.condition import PLACE
 from pavenoise.services.conformity.verdicts import survey_filter
 from pavenoise.services.data.settings import settings_of
@@ -27,9 +28,11 @@ def uniform_lengths(
     """Each survey cut at its joints and gaps, and then wherever its level really changes.
 
     Between those, lengths are at least 100 m long and differ by at least the setting ``uniform_step_db``.
+    Simulated surveys are split only where no real one is chosen.
     """
     chosen = survey_filter(ws, road, direction, date)
     dates = chosen.pop("date", None)
+    chosen["provenance"] = provenances(not ws.holds("cpx", **chosen, date=dates, provenance=REAL))
     roads = ws.distinct("cpx", ["road"], **chosen, date=dates)["road"]
     # A road at a time, which bounds the memory.
     tables = [_of_road(ws, ws.read("cpx", **chosen | {"road": name}, valid=True), dates) for name in roads]

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pavenoise.acoustics.ageing.settings import MonitoringSettings
+from pavenoise.acoustics.ageing.setups import TyreSetup
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
 from pavenoise.core.arrays import Floats, Shapes, spread
 from pavenoise.network.projection import Plane
@@ -26,12 +28,15 @@ _SURFACES = pd.DataFrame(
     ],
     columns=["surface", "share", "oldest_years", "new_db", "slope"],
 )
-_CPX_ABOVE_RSI_DB = 104.5
 _REF_SPEED_KMH = 80.0
 _LABELLED = ("6mm", "10mm", "14mm")
 _NEW_SURFACE_CHANCE = 0.4
 _DWELLINGS_IN_A_PLACE = 120
 _IMPORTANT_WITHIN_M = 60.0
+
+
+def _cpx_db(rsi_db: pd.Series) -> pd.Series:
+    return pd.Series(TyreSetup("", _REF_SPEED_KMH).assumed_db(rsi_db, MonitoringSettings()), rsi_db.index)
 
 
 def surfaces(random: np.random.Generator, ranges: pd.DataFrame, last_year: int, surveys: int) -> pd.DataFrame:
@@ -60,7 +65,7 @@ def surfaces(random: np.random.Generator, ranges: pd.DataFrame, last_year: int, 
     labelled = laid["surface"].isin(_LABELLED) & (laid["year"] >= first_year - 2)
     return laid.assign(
         laid=laid["year"].astype("str") + "-0" + laid["month"].astype("str"),
-        label_cpx_db=(laid["new_db"] + _CPX_ABOVE_RSI_DB + 0.5).round(1).where(labelled),
+        label_cpx_db=(_cpx_db(laid["new_db"]) + 0.5).round(1).where(labelled),
         label_speed_kmh=np.where(labelled, _REF_SPEED_KMH, np.nan),
         new_db=laid["new_db"] + random.normal(0, 0.8, len(laid)),
     )
@@ -91,9 +96,7 @@ def cpx_surveys(
     for year in years:
         on_top = laid[laid["year"] <= year].sort_values(["route", "start_m", "year"])
         on_top = on_top.drop_duplicates(["route", "start_m"], keep="last")
-        level_db = (
-            on_top["new_db"] + on_top["slope"] * np.minimum(year - on_top["year"], 12) + _CPX_ABOVE_RSI_DB
-        )
+        level_db = _cpx_db(on_top["new_db"] + on_top["slope"] * np.minimum(year - on_top["year"], 12))
         starts = on_top["route"] * 1e8 + on_top["start_m"]
         under = np.maximum(
             np.searchsorted(starts, route * 1e8 + start_m + SEGMENT_M / 2, side="right") - 1, 0

@@ -8,6 +8,7 @@ from pavenoise.ingest.readers.reading import Upload
 from pavenoise.ingest.writing import csv_text
 from pavenoise.services.conformity.contracts import attach, save_contract, uses_of
 from pavenoise.services.example import trials
+from pavenoise.services.example.parkway import add_parkway
 from pavenoise.services.example.roads import add_example_network
 from pavenoise.services.example.village import add_village
 from pavenoise.services.importing.files import import_files
@@ -31,6 +32,7 @@ def _add_example_contract(change: Change) -> None:
     young = year_of(laid["laid"]) >= this_year() - trials.CONTRACT_YEARS
     save_contract(change, trials.CONTRACT, "simulated")
     attach(change, uses_of(laid[young & laid["label_cpx_db"].notna()]), trials.CONTRACT.name, "simulated")
+    add_parkway(change)
 
 
 def add_simulated(change: Change, kind: str, table: pd.DataFrame) -> None:

@@ -51,7 +51,7 @@ def simulate(ws: Workspace, surveys: int = 1, seed: int = 1) -> pd.DataFrame:
 def _clear(change: Change, roads: list[str], fictional: bool) -> None:
     """The roads to be filled, and any that an earlier simulation filled."""
     roads = sorted({*roads, *change.read("traffic", ["road"], provenance="simulated")["road"]})
-    for table in ("surfaces", "cpx", "traffic", *(() if fictional else ("network", "posts"))):
+    for table in ("surfaces", "cpx", "cpx_spectra", "traffic", *(() if fictional else ("network", "posts"))):
         change.remove(table, provenance="simulated", road=roads)
     change.remove("receptors", provenance="simulated")
 

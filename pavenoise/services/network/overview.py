@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics.conformity.sections import FAIL, PASS
+from pavenoise.acoustics.measurement.cpx import SEGMENT_M
 from pavenoise.core.dates import latest_year
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import round_tenth
@@ -36,6 +37,17 @@ def default_year(ws: Workspace, roads: tuple[str, ...] = ()) -> int:
     dated = dated[dated["road"].isin(roads)] if roads else dated
     real = dated[dated["provenance"] != "simulated"]
     return latest_year(real["date"], dated["date"], passby["date"], ws.read("sites")["laid"])
+
+
+def mostly_cpx(ws: Workspace) -> bool:
+    """Whether the user's own evidence is mostly CPX."""
+    if not ws.holds("cpx", provenance="imported"):
+        return ws.holds("cpx") and not ws.holds("sites")
+    driven = ws.distinct("cpx", ["provenance"], provenance="imported")
+    # A pass-by survey is of one spot, which is worth about half a kilometre of CPX.
+    return bool(
+        driven["records"].sum() * SEGMENT_M / 500 > len(ws.read("spb", ["site_id"], provenance="imported"))
+    )
 
 
 def sites_on_map(ws: Workspace, year: int, *, modelled: bool) -> pd.DataFrame:

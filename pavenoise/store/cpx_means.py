@@ -38,12 +38,16 @@ def cpx_means(ws: Workspace, joints: pd.DataFrame, **equals: Any) -> tuple[pd.Da
             first_row=("first_row", "min"), start_m=("start_m", "min"), end_m=("end_m", "max")
         )
         connection.register("firsts", as_arrow(extents.reset_index()))
-        surveys = connection.sql(
-            f"SELECT {_KEY}, firsts.* FROM cpx JOIN firsts ON cpx.rowid = first_row ORDER BY ALL"
-        ).df()
+        surveys = (
+            connection.sql(
+                f"SELECT {_KEY}, firsts.* FROM cpx JOIN firsts ON cpx.rowid = first_row ORDER BY ALL"
+            )
+            .to_arrow_table()
+            .to_pandas()
+        )
         connection.unregister("joints").unregister("firsts")
     rows["survey"] = pd.Index(surveys.pop("hash")).get_indexer(rows.pop("hash"))
-    return surveys.drop(columns="first_row").astype(dict.fromkeys(surveys.select_dtypes(object), "str")), rows
+    return surveys.drop(columns="first_row"), rows
 
 
 def spectrum_means(ws: Workspace, **equals: Any) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """What a surface is: by the agency's own product record or, without one, by its name."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -63,14 +64,18 @@ def alias_keys(aliases: str) -> set[str]:
 
 
 class Catalogue:
-    """``catalogue[name]`` is that surface's type. ``products`` are records of that kind."""
+    """``catalogue[name]`` is that surface's type. ``products`` are records of that kind.
 
-    def __init__(self, products: pd.DataFrame | None = None) -> None:
+    Any other spelling of a name ``in_use`` takes the first that is.
+    """
+
+    def __init__(self, products: pd.DataFrame | None = None, in_use: Sequence[str] = ()) -> None:
         self._products = products
         rows = [] if products is None else list(products.itertuples())
         self.products = [_from_product(row) for row in rows]
         pairs = zip(rows, self.products, strict=True)
-        self._by_key = {key: each for row, each in pairs for key in alias_keys(row.aliases)}
+        self._by_key = {name_key(name): _from_name(name) for name in reversed(in_use)}
+        self._by_key |= {key: each for row, each in pairs for key in alias_keys(row.aliases)}
         self._by_key |= {name_key(each.name): each for each in self.products}
 
     def __getitem__(self, name: str) -> SurfaceType:
@@ -86,7 +91,7 @@ class Catalogue:
     def described(self, surfaces: pd.DataFrame) -> pd.DataFrame:
         """The product named by a record's ``product``, else by its ``surface``, gives its name and labels."""
         if self._products is None or self._products.empty or surfaces.empty:
-            return surfaces
+            return surfaces.assign(surface=self.names_of(surfaces["surface"]))
         is_product = self.each(surfaces["product"], "source") == "product"
         names = self.names_of(surfaces["product"].where(is_product, surfaces["surface"]))
         labels = self._products.set_index("product").reindex(names).set_axis(surfaces.index)

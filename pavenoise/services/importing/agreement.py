@@ -42,7 +42,9 @@ def use_stored_spellings(ws: Workspace, kind: str, table: Checked) -> None:
         stored = [
             name for held in ("sites", "surfaces") for name in ws.distinct(held, ["surface"])["surface"]
         ]
-        spelling = {name_key(name): name for name in reversed([*stored, *frame["surface"].unique()])}
+        spelling = {
+            name_key(name): name for name in reversed([*stored, *frame["surface"].value_counts().index])
+        }
         frame["surface"] = frame["surface"].map(lambda name: spelling[name_key(name)]).astype("category")
     if "road" in frame and frame["road"].cat.categories.str.contains(r"\d").any():
         _use_stored_road_names(ws, table)

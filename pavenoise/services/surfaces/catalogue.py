@@ -14,7 +14,13 @@ LAID_TABLES = ("surfaces", "products")
 
 
 def catalogue(ws: Workspace) -> Catalogue:
-    return ws.cached("catalogue", ["products"], lambda: Catalogue(ws.read("products")))
+    def read() -> Catalogue:
+        in_use = [
+            name for table in ("surfaces", "sites") for name in ws.distinct(table, ["surface"])["surface"]
+        ]
+        return Catalogue(ws.read("products"), in_use)
+
+    return ws.cached("catalogue", [*LAID_TABLES, "sites"], read)
 
 
 def laid_surfaces(ws: Workspace, **equals: Any) -> pd.DataFrame:

@@ -42,7 +42,7 @@ def test_a_deep_tree_with_campaigns_equals_conditioning_one_dense_gaussian(monke
     )
     lines = tree.posterior(nested, variances)[0][0]
     assert tree.log_likelihood(nested, variances) == pytest.approx(
-        multivariate_normal(design @ mean, cov).logpdf(level), abs=1e-4
+        multivariate_normal(design @ mean, cov).logpdf(level) - np.log(weight).sum() / 2, abs=1e-4
     )
     assert lines.mean.ravel() == pytest.approx(mean + gain @ (level - design @ mean), abs=1e-6)
     assert lines.cov[:, [0, 1], [0, 1]].ravel() == pytest.approx(

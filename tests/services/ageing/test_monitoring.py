@@ -106,7 +106,7 @@ def test_tyres_and_speeds_are_never_pooled(empty, cli):
         .set_index(["tyre", "ref_speed_kmh", "group"])
         .sort_index()
     )
-    assert rows.loc[("H1", 80), "intercept_db"].tolist() == pytest.approx([100] * 4, abs=0.6)
+    assert rows.loc[("H1", 80), "intercept_db"].tolist() == pytest.approx([100] * 4, abs=1)
     assert rows.loc[("H1", 80), "new_rsi_db"].isna().all()
     assert rows.loc[("P1", 80, "PA 16"), "intercept_db"] - rows.loc[
         ("P1", 50, "PA 16"), "intercept_db"

@@ -6,7 +6,13 @@ from math import hypot, log10, sqrt
 import numpy as np
 
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
-from pavenoise.acoustics.ageing.setups import OBSI, Setup, default_relation, fitted_relation, within_relation
+from pavenoise.acoustics.ageing.setups import (
+    OBSI,
+    TyreSetup,
+    default_relation,
+    fitted_relation,
+    within_relation,
+)
 from pavenoise.core.resources import published_table
 from pavenoise.surfaces.families import FAMILIES
 from pavenoise.validation.check import Check
@@ -33,11 +39,11 @@ _FAMILIES = {
 def checks() -> Iterator[Check]:
     settings = MonitoringSettings()
     for setup, level_db, rsi_db, sd_db in (
-        (Setup("P1", 80), 94, -8.1, _SD_DB),
-        (Setup("P1", 80), 100, -3.0, _SD_DB),
-        (Setup("P1", 80), 103, -0.45, _SD_DB),
-        (Setup("P1", 50), 93, -3 + 0.85 * (93 + 30 * log10(80 / 50) - 100), hypot(_SD_DB, 0.408)),
-        (Setup(OBSI, 96.56), 104, -1.5, _SD_DB),
+        (TyreSetup("P1", 80), 94, -8.1, _SD_DB),
+        (TyreSetup("P1", 80), 100, -3.0, _SD_DB),
+        (TyreSetup("P1", 80), 103, -0.45, _SD_DB),
+        (TyreSetup("P1", 50), 93, -3 + 0.85 * (93 + 30 * log10(80 / 50) - 100), hypot(_SD_DB, 0.408)),
+        (TyreSetup(OBSI, 96.56), 104, -1.5, _SD_DB),
     ):
         relation = default_relation(setup, settings)
         got_db, doubt = (
@@ -45,13 +51,13 @@ def checks() -> Iterator[Check]:
         )
         yield Check(f"RSI from {level_db} dB, {setup}", rsi_db, float(got_db), 0.001, _DERIVED)
         yield Check(f"Its SD, from {level_db} dB", sd_db, sqrt(doubt), 0.001, _DERIVED)
-    if usual := default_relation(Setup("P1", 80), settings):
+    if usual := default_relation(TyreSetup("P1", 80), settings):
         yield Check(
             "That SD on a porous surface", hypot(_SD_DB, 1), sqrt(usual.variance(100, 1)), 0.001, _DERIVED
         )
         inside = within_relation(usual.at([92.9, 93.1, 105.9, 106.1]), usual)
         yield Check("Within the evidence, of 92.9, 93.1, 105.9 and 106.1 dB", 2, inside.sum(), 0, _DERIVED)
-    obsi_db = float(Setup(OBSI, 80).assumed_db(-3, settings))
+    obsi_db = float(TyreSetup(OBSI, 80).assumed_db(-3, settings))
     yield Check("OBSI assumed at 80 km/h for an RSI of −3 (dB)", 102, obsi_db, 0.001, _DERIVED)
     pairs = published_table("cpx-at-sites").query("ref_speed_kmh == 80")
     passed = published_table("spb")

@@ -23,6 +23,7 @@ def add_shipped_data(change: Change) -> None:
     add_example_network(change)
     add_village(change)
     _add_example_contract(change)
+    add_parkway(change)
 
 
 def _add_example_contract(change: Change) -> None:
@@ -32,7 +33,6 @@ def _add_example_contract(change: Change) -> None:
     young = year_of(laid["laid"]) >= this_year() - trials.CONTRACT_YEARS
     save_contract(change, trials.CONTRACT, "simulated")
     attach(change, uses_of(laid[young & laid["label_cpx_db"].notna()]), trials.CONTRACT.name, "simulated")
-    add_parkway(change)
 
 
 def add_simulated(change: Change, kind: str, table: pd.DataFrame) -> None:

@@ -121,13 +121,17 @@ def stretches(sections: pd.DataFrame) -> pd.DataFrame:
     alike["note"] = alike["note"].str.replace(CLOSE, "").str.replace("; ; ", "; ").str.strip("; ")
     follows = (alike == alike.shift()).all(axis=1) & (sections["start_m"] - sections["end_m"].shift() < 0.01)
     follows &= (sections["verdict"] != INCOMPLETE) | (sections["note"] == NOT_SURVEYED)
-    joined = sections.groupby((~follows).cumsum()).agg(
-        start_m=("start_m", "min"),
-        end_m=("end_m", "max"),
-        **{name: (name, "first") for name in alike},
-        index_db=("index_db", "max"),
-        margin_db=("margin_db", "min"),
-        close=("close", "all"),
+    joined = (
+        sections.assign(note=alike["note"])
+        .groupby((~follows).cumsum())
+        .agg(
+            start_m=("start_m", "min"),
+            end_m=("end_m", "max"),
+            **{name: (name, "first") for name in alike},
+            index_db=("index_db", "max"),
+            margin_db=("margin_db", "min"),
+            close=("close", "all"),
+        )
     )
     said = joined["note"].mask(joined["close"], (joined["note"] + "; " + CLOSE).str.removeprefix("; "))
     return joined.assign(

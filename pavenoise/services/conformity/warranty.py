@@ -62,14 +62,17 @@ def warranty_outlook(
     ``chance_pct`` is that a survey finds its worst 100 m over the limit in its worst month left, for which
     ``forecast_db`` and ``limit_db`` are. ``fails_from`` is the first month in which that is probable.
     """
-    month, simulated = month or f"{date.today():%Y-%m}", cpx_is_simulated(ws)
+    month = month or f"{date.today():%Y-%m}"
     now = round(12 * decimal_year(month)[0])
 
     def outlook() -> pd.DataFrame:
         if not (settings.contract or uses(ws)):
             return pd.DataFrame(columns=COLUMNS)
-        rows = standing(jobs(ws, settings=settings))
-        rows = rows[(rows["contract"] != "") & ((rows["provenance"] == "simulated") == simulated)]
+        rows = jobs(ws, settings=settings)
+        rows = standing(rows[(rows["contract"] != "") & (rows["date"].str[:7] <= month)])
+        # The example shows only while nothing real is surveyed or under contract.
+        simulated = cpx_is_simulated(ws) and bool((rows["provenance"] == "simulated").all())
+        rows = rows[(rows["provenance"] == "simulated") == simulated]
         years = {name: find_contract(ws, name).warranty_years for name in rows["contract"].unique()}
         laid = np.rint(12 * decimal_year(rows["laid"]))
         ends = laid + np.floor(12 * floats(rows["contract"].map(years)) + 1e-6)

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from pavenoise.acoustics.conformity.contracts import PRESETS, Contract
 from pavenoise.acoustics.conformity.jobs import job_verdicts
@@ -12,12 +14,12 @@ from pavenoise.core.errors import InputError
 from tests.acoustics.conformity.test_sections import sections, surface, survey
 
 
-def assessed(cpx, *surfaces, contract=None, evidence=None, **settings):
+def assessed(cpx, *surfaces, contract=None, evidence=None, **chosen):
     cpx = pd.concat(cpx) if isinstance(cpx, list) else cpx
     laid = pd.DataFrame(surfaces).assign(contract=int(contract is not None))
     evidence = Evidence(EvidenceSettings(**evidence or {}))
     contracts = [contract] if contract else []
-    return judge(CpxSegments.from_table(cpx), laid, ConformitySettings(**settings), contracts, evidence)
+    return judge(CpxSegments.from_table(cpx), laid, ConformitySettings(**chosen), contracts, evidence)
 
 
 def jobs(*arguments, columns=("verdict",), **options):
@@ -202,3 +204,24 @@ def test_close_and_no_longer_new_are_notes_that_change_no_verdict():
 def test_terms_that_cannot_be_meant_are_refused(terms):
     with pytest.raises(InputError):
         Contract("c", **terms)
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 2**32))
+def test_untidy_100_m_means_each_get_their_own_verdict(seed):
+    """Rows restart, go missing and cross a joint. The reference is a plain loop over them."""
+    rng = np.random.default_rng(seed)
+    lengths_m = rng.choice([100, 37, 63], 20, p=[0.9, 0.05, 0.05])
+    starts_m = np.cumsum(lengths_m) - lengths_m + rng.integers(0, 100)
+    cpx = rows_of(lengths_m, starts_m, rng.choice([99.0, 101.0], 20))[rng.random(20) > 0.1]
+    joint_m = int(rng.integers(300, 1500))
+    rows = assessed(cpx, surface(0, joint_m), surface(joint_m, 1900, product="other")).sections
+    expected = [
+        (row.start_m, "pass" if row.cpx_db == 99 else "fail")
+        for row in cpx.itertuples()
+        if row.end_m - row.start_m == 100
+        and any(low + 50 <= row.start_m <= high - 150 for low, high in ((0, joint_m), (joint_m, 1900)))
+    ]
+    alone = rows[rows["verdict"].isin(["pass", "fail"]) & rows["start_m"].isin(starts_m[lengths_m == 100])]
+    assert sections(alone) == expected
+    assert (rows["start_m"].to_numpy()[1:] >= rows["end_m"].to_numpy()[:-1]).all()

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pavenoise.acoustics.conformity.sections import ConformitySettings
 from pavenoise.services.conformity.jobs import jobs, standing
 from pavenoise.services.conformity.labels import find_labels
 from pavenoise.services.conformity.verdicts import verdicts
@@ -61,6 +62,7 @@ def test_the_report_of_a_job(agency, cli, tmp_path):
     assert tables["Jobs"][["Lane", "Verdict"]].values.tolist() == [["1", "fail"], ["2", "not surveyed"]]
     failing = tables["Failing stretches"][["From", "To", "Limit (dB)", "Over by (dB)"]]
     assert failing.values.tolist() == [["0/260", "0/460", 97.2, 0.8]]
+    assert tables["Failing stretches"]["Note"].fillna("").tolist() == [""]
     assert "30 May 2025 and 2 June 2025" in set(tables["Conditions"]["Recorded"])
     assert tables["Verdicts"]["To (m)"].max() == 800
     for said in ("200 lane-metres", "It rises by 0.4 dB a year", "Clause 9.", "has not been surveyed"):
@@ -145,3 +147,22 @@ def test_which_jobs_will_fail_before_their_warranty_ends(empty, cli):
     assert (slow["limit_db"], slow["outlook"]) == (99.5, "should hold")
     assert "will probably fail" not in [row["outlook"] for row in outlook(3.75)]
     assert outlook(3) == []
+
+
+def test_means_of_100_m_keep_their_conditions_and_pass_no_limit_on_20_m(empty):
+    load(empty, "surfaces", SURFACES)
+    head = "road,direction,date,tyre,ref_speed_kmh,start_m,end_m,cpx_db,air_c,corrected\n"
+    means = (
+        f"A99,EB,2021-06-14,P1,80,{at},{at + 100},95,{-3 if at == 1200 else 15},true\n"
+        for at in range(1000, 1500, 100)
+    )
+    load(empty, "cpx", head + "".join(means))
+    for contract, sound in ((None, "pass"), ("flanders-sma-d", "incomplete")):
+        rows = verdicts(empty, settings=ConformitySettings(contract=contract)).query(
+            "verdict != 'not assessed'"
+        )
+        assert rows[["start_m", "verdict"]].values.tolist() == [
+            [1100, sound],
+            [1200, "invalid"],
+            [1300, sound],
+        ]

@@ -16,6 +16,7 @@ from statistics import median
 
 import duckdb
 
+from pavenoise.services.conformity.jobs import jobs as job_verdicts
 from pavenoise.services.conformity.verdicts import verdicts
 from pavenoise.services.data.opening import create_workspace, open_workspace
 from pavenoise.services.importing.files import import_files
@@ -70,6 +71,10 @@ def all_verdicts(folder):
     assert (verdicts(open_workspace(folder / "ours.duckdb"))["verdict"] == "pass").any()
 
 
+def all_jobs(folder):
+    assert (job_verdicts(open_workspace(folder / "ours.duckdb"))["verdict"] == "pass").any()
+
+
 def _timed(job, folder):
     started = time.perf_counter()
     seconds = job(folder) or time.perf_counter() - started
@@ -82,7 +87,7 @@ def measured(job, folder):
 
 
 def run(rows):
-    jobs = {job: [] for job in (bare_load, checked_import, bare_means, pandas_means, all_verdicts)}
+    jobs = {job: [] for job in (bare_load, checked_import, bare_means, pandas_means, all_verdicts, all_jobs)}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_files(folder, rows)
@@ -103,6 +108,7 @@ def run(rows):
         (checked_import, bare_load),
         (all_verdicts, bare_means),
         (all_verdicts, pandas_means),
+        (all_jobs, bare_means),
     ):
         print(f"  {ours.__name__} / {baseline.__name__}: {seconds[ours] / seconds[baseline]:.2f}")
     return seconds, peak_gb

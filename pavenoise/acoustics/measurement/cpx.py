@@ -127,9 +127,10 @@ def segments_from_samples(
 ) -> pd.DataFrame:
     """20 m segments: by energy along each run, then the mean of the valid runs.
 
-    ``samples`` has the survey's key, and run, start_m, end_m, level_db, valid and off_speed.
+    ``samples`` has the survey's key, and run, start_m, end_m, level_db, valid and off_speed. Those marked
+    ``uncut`` are means of longer lengths, and each stays a segment of its own length.
     """
-    key = [*survey_key, "segment_m"]
+    key = [*survey_key, "segment_m", "span_m"]
     pieces = _cut_at_segments(samples, survey_key)
     sound = pieces["valid"] & ~pieces["off_speed"] & pieces["level_db"].notna()
     heard_m = pieces["length_m"].where(pieces["level_db"].notna(), 0)
@@ -138,8 +139,8 @@ def segments_from_samples(
     by_run = (
         pieces.assign(**sums).groupby([*key, "run"], as_index=False)[["length_m", "off_speed", *sums]].sum()
     )
-    by_run = by_run[by_run["length_m"] >= LEAST_COVER * SEGMENT_M]
-    valid = by_run["sound_m"] >= VALID_COVER * SEGMENT_M - 1e-6
+    by_run = by_run[by_run["length_m"] >= LEAST_COVER * by_run["span_m"]]
+    valid = by_run["sound_m"] >= VALID_COVER * by_run["span_m"] - 1e-6
     mean_energy = (by_run["sound"] / by_run["sound_m"]).where(valid, by_run["heard"] / by_run["heard_m"])
     by_run = by_run.assign(valid=valid, energy=mean_energy, level_db=decibels(mean_energy))
     # An invalid run counts only where no run is valid, so that the segment is flagged and not lost.
@@ -165,7 +166,7 @@ def segments_from_samples(
     level_db = segments["arithmetic"] if settings.run_mean == "arithmetic" else decibels(segments["energy"])
     return segments[[*survey_key, "valid"]].assign(
         start_m=segments["segment_m"],
-        end_m=segments["segment_m"] + SEGMENT_M,
+        end_m=(segments["segment_m"] + segments["span_m"]).round(6),
         cpx_db=np.round(level_db, 9),
         flag=flag,
     )
@@ -184,11 +185,14 @@ def _cut_at_segments(samples: pd.DataFrame, survey_key: Sequence[str]) -> pd.Dat
     counts = np.maximum(np.ceil((floats(samples["end_m"]) - phase_m) / SEGMENT_M - 1e-9) - first, 1).astype(
         int
     )
-    source, ordinal = spread(counts)
+    uncut = np.broadcast_to(samples.get("uncut", False), len(samples))
+    source, ordinal = spread(np.where(uncut, 1, counts))
     segment_m = (phase_m[source] + (first[source] + ordinal) * SEGMENT_M).round(6)
     pieces = samples.iloc[source].reset_index(drop=True)
-    length_m = np.minimum(pieces["end_m"], segment_m + SEGMENT_M) - np.maximum(pieces["start_m"], segment_m)
-    return pieces.assign(segment_m=segment_m, length_m=length_m)
+    segment_m = np.where(uncut[source], pieces["start_m"], segment_m)
+    span_m = np.where(uncut[source], (pieces["end_m"] - pieces["start_m"]).round(6), SEGMENT_M)
+    length_m = np.minimum(pieces["end_m"], segment_m + span_m) - np.maximum(pieces["start_m"], segment_m)
+    return pieces.assign(segment_m=segment_m, span_m=span_m, length_m=length_m)
 
 
 def overlapping(survey: Ints, start_m: Floats, end_m: Floats) -> Flags:

@@ -8,9 +8,6 @@ import pandas as pd
 from pavenoise.acoustics.measurement.cpx import (
     SEGMENT_M,
     SEGMENT_SLACK_M,
-    CpxSettings,
-    corrections,
-    off_speed,
     overlapping,
 )
 from pavenoise.core.dates import whole_months
@@ -26,10 +23,8 @@ from pavenoise.services.importing.agreement import whole_records
 from pavenoise.services.importing.batch import Batch
 from pavenoise.services.measurement.runs import derive_segments
 from pavenoise.services.network.place import locate_points, routes
-from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
 from pavenoise.store.cpx import cpx_surveys
 from pavenoise.store.schema import CPX_SURVEY_KEY, TABLES
-from pavenoise.surfaces.stretches import surfaces_under
 
 _RAW_FIELDS = ("run", "mic1_db", "mic2_db", "speed_kmh", "air_c", "hardness")
 _ONE_EACH = "Keep one, or tell them apart by a run, lane or tyre column."
@@ -39,8 +34,6 @@ _SPACING_SAMPLE = 100_000
 def store_surveys(batch: Batch, tables: Sequence[Checked]) -> None:
     raw_dates: set[str] = set()
     for table in tables:
-        if _has_long_raw_rows(table):
-            _work_out_long_rows(batch, table)
         spacing_m = _usual_spacing_m(table)
         is_raw = any(table.has(name).any() for name in _RAW_FIELDS) or spacing_m < SEGMENT_M - SEGMENT_SLACK_M
         if is_raw or (~table.has("start_m") & ~table.bad).any():
@@ -51,47 +44,6 @@ def store_surveys(batch: Batch, tables: Sequence[Checked]) -> None:
     if raw_dates:
         batch.result.notes += derive_segments(batch.change, raw_dates, over_imported=batch.replace)
     batch.result.notes += _notes_on_surfaces(batch, tables)
-
-
-def _has_long_raw_rows(table: Checked) -> bool:
-    if "end_m" not in table.frame or not any(table.has(name).any() for name in _RAW_FIELDS):
-        return False
-    return bool((table.numbers("end_m") - table.numbers("start_m") > SEGMENT_M + SEGMENT_SLACK_M).any())
-
-
-def _work_out_long_rows(batch: Batch, table: Checked) -> None:
-    """Raw runs are worked out in 20 m segments, which longer rows must not be cut into."""
-    table.reject(
-        ~table.has("start_m"), "start_m", "Among rows of over 20 m, each needs a chainage. Fill it in."
-    )
-    copies = settle_repeats(table, [*TABLES["cpx"].key, "run", "provenance"], _ONE_EACH)
-    frame, rows = table.frame, whole_records("cpx_runs", table)
-    rows["provenance"] = rows["provenance"].replace("", batch.provenance)
-    rows["corrected"], valid = frame.get("corrected", False), frame.get("valid", True)
-    surface = surfaces_under(rows, laid_surfaces(batch.change, road=set(rows["road"])))
-    rows["pavement"] = catalogue(batch.change).each(surface, "pavement")
-    usual = CpxSettings()
-    level_db = corrections(rows, usual)["corrected_db"]
-    sound = pd.Series(valid & ~off_speed(rows, usual) & ~copies, index=frame.index)
-    place = pd.Series(key_codes(frame, [*TABLES["cpx"].key, "end_m", "provenance"])).mask(
-        table.bad, -1 - frame.index
-    )
-    frame["valid"] = sound.groupby(place).transform("any")
-    runs_db = level_db.where(sound | ~frame["valid"]).groupby(place)
-    frame["cpx_db"] = runs_db.transform("mean").round(9)
-    flags = {
-        f"speed over {usual.speed_tolerance_pct:g} % from the reference": ~frame["valid"] & valid,
-        f"runs differ by over {usual.run_agreement_db:g} dB": runs_db.transform("max")
-        - runs_db.transform("min")
-        > usual.run_agreement_db + 1e-9,
-    }
-    frame["flag"] = pd.Categorical(np.select(list(flags.values()), list(flags), ""))
-    _note_corrections(table)
-    table.notes.append(
-        "Rows of over 20 m were worked out once and stored at their own length, so cannot be reprocessed."
-    )
-    table.frame = frame.drop(columns=[*_RAW_FIELDS, "corrected"], errors="ignore")
-    table.pass_over(place.duplicated())
 
 
 def _store_spectra(batch: Batch, table: Checked) -> None:

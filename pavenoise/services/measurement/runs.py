@@ -75,6 +75,10 @@ def derive_segments(
     samples = runs.drop(columns=list(_PLACED.values())).rename(columns=_PLACED)
     # A run added later is treated like the rest of its survey.
     runs["settings"] = samples.groupby(_SURVEY)["settings"].transform("max")
+    # Rows that state a longer length are means, which must not pose as 20 m segments.
+    stated_m = runs["end_m"] - runs["start_m"]
+    usual_m = stated_m.groupby([samples[name] for name in _SURVEY]).transform("median")
+    samples["uncut"] = np.maximum(stated_m, usual_m) > cpx.SEGMENT_M + cpx.SEGMENT_SLACK_M
     surface = surfaces_under(samples, laid_surfaces(change, road=set(samples["road"])))
     runs["pavement"] = catalogue(change).each(surface, "pavement")
     derived = []
@@ -160,4 +164,4 @@ def _replace_segments(
         return []
     doubtful = segments.loc[segments["flag"] != "", "flag"].value_counts()
     flags = "".join(f" {count:,} flagged: {flag}." for flag, count in doubtful.items())
-    return [f"The raw runs were worked out afresh, and give {len(segments):,} segments of 20 m.{flags}"]
+    return [f"The raw runs were worked out afresh, and give {len(segments):,} segments.{flags}"]

@@ -6,7 +6,7 @@ window.pavenoiseMap = (() => {
   const FILLS = { area: 0.55, block: 1, frame: 0 };
   const api = { drawn: false, show, pixelOf };
   const layers = new Map();
-  let map, sender, focus, fitted, highlight, leaders;
+  let map, sender, focus, fitted, highlight, leaders, scale;
   let selected = [];
   let clicks = 0;
 
@@ -18,14 +18,10 @@ window.pavenoiseMap = (() => {
     map.createPane("land").style.zIndex = 150; // Under the street tiles, where they can be reached.
     fetch(new URL("coastline.json", here))
       .then((response) => response.json())
-      .then((rings) => {
-        const look = { color: "#9FB3C0", weight: 1, fillColor: "#F7F6F1", fillOpacity: 1, interactive: false };
-        L.polygon(rings.map((ring) => [ring]), { ...look, renderer: L.canvas({ pane: "land" }) }).addTo(map);
-      });
+      .then(drawLand);
     map.options.renderer = L.canvas({ tolerance: 4 });
     highlight = L.layerGroup().addTo(map);
     leaders = L.layerGroup().addTo(map);
-    L.control.scale({ imperial: false }).addTo(map);
     map.getContainer().setAttribute("aria-label", "Map. The table on this page lists the same things.");
     map.on("zoomend", arrange);
     // The wheel scrolls the page until the map has been clicked or dragged.
@@ -34,6 +30,27 @@ window.pavenoiseMap = (() => {
     map.getContainer().addEventListener("mouseleave", () => map.scrollWheelZoom.disable());
     // A map that starts hidden has no size to fit anything into.
     new ResizeObserver(() => { map.invalidateSize(); fit(); }).observe(map.getContainer());
+  }
+
+  // Each ring is steps in thousandths of a degree. It is drawn once it first comes near the view.
+  function drawLand(countries) {
+    const look = { color: "#9FB3C0", weight: 1, fillColor: "#F7F6F1", fillOpacity: 1, interactive: false,
+                   renderer: L.canvas({ pane: "land" }) };
+    const waiting = new Set(Object.values(countries).flat().map((steps) => {
+      const points = [];
+      for (let at = 0, lat = 0, lon = 0; at < steps.length; at += 2) {
+        points.push([(lat += steps[at]) / 1000, (lon += steps[at + 1]) / 1000]);
+      }
+      return { points, bounds: L.latLngBounds(points) };
+    }));
+    const draw = () => {
+      const view = map.getBounds().pad(0.5);
+      for (const ring of waiting) {
+        if (ring.bounds.intersects(view) && waiting.delete(ring)) L.polygon(ring.points, look).addTo(map);
+      }
+    };
+    map.on("moveend", draw);
+    draw();
   }
 
   function show(group, encodedLayers, encodedView) {
@@ -51,7 +68,10 @@ window.pavenoiseMap = (() => {
         layers.get(digest).eachLayer((each) => each.bringToFront());
       }
     }
-    ({ focus, selected } = decode(encodedView));
+    let miles;
+    ({ focus, selected, miles } = decode(encodedView));
+    scale?.remove();
+    scale = L.control.scale({ imperial: miles, metric: !miles }).addTo(map);
     fit();
     arrange();
   }

@@ -83,6 +83,7 @@ def import_(
     from pavenoise.ingest.checking import Choices
     from pavenoise.services.data.exporting import save_file, table_bytes
     from pavenoise.services.importing.files import import_files
+    from pavenoise.wording.importing import outlook
 
     ws = workspace_at(db)
 
@@ -115,7 +116,7 @@ def import_(
         progress=lambda step: say(f"{step}…") if is_long else None,
         before_storing=give_back_rejects,
     )
-    for message in (*result.notes, result.sentence()):
+    for message in (*result.notes, result.sentence(), *(outlook(ws) if result.added and not dry_run else ())):
         say(message)
     if format is not Format.table:
         counts = {

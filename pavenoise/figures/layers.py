@@ -9,6 +9,10 @@ import shapely
 
 # The last three are for polygons: see-through, solid with an outline, and the outline alone.
 Style = Literal["solid", "hollow", "dashed", "area", "block", "frame"]
+from pavenoise.conventions.countries import current
+from pavenoise.network.grids import BRITISH_GRID, area_of
+
+Style = Literal["solid", "hollow", "dashed"]
 # South-west and north-east corners, as latitude and longitude.
 Bounds = tuple[tuple[float, float], tuple[float, float]]
 GREAT_BRITAIN: Bounds = ((50.0, -5.7), (55.8, 1.8))
@@ -58,7 +62,15 @@ class Scene:
 
     @property
     def view(self) -> Bounds:
-        return self.focus or around(layer.bounds for layer in self.layers) or GREAT_BRITAIN
+        return self.focus or around(layer.bounds for layer in self.layers) or _home()
+
+
+def _home() -> Bounds:
+    """The area of the workspace's grid."""
+    west, south, east, north = area_of(current().crs)
+    return (
+        GREAT_BRITAIN if current().crs == BRITISH_GRID else ((max(south, -60), west), (min(north, 72), east))
+    )
 
 
 def around(parts: Iterable[Bounds | None]) -> Bounds | None:

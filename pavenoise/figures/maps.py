@@ -16,6 +16,7 @@ import folium
 from branca.element import MacroElement
 from folium.template import Template
 
+from pavenoise.conventions.writing import distance_unit
 from pavenoise.figures.layers import Key, MapLayer, Scene
 from pavenoise.figures.style import INK
 
@@ -44,7 +45,9 @@ class _Drawing(MacroElement):
     def __init__(self, scene: Scene) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         self.layers = ", ".join('"L{}": "{}"'.format(*_encoded(layer)) for layer in scene.layers)
-        self.view = _base64({"focus": scene.view, "selected": list(scene.selected)})
+        self.view = _base64(
+            {"focus": scene.view, "selected": list(scene.selected), "miles": distance_unit() == "miles"}
+        )
 
     def render(self, **kwargs: Any) -> str:
         # streamlit-folium takes the script itself, and folium would compile all of it as a template.

@@ -278,9 +278,9 @@ def _parse_column(table: Checked, declared: Field, header: str, habits: Habits) 
         missing = ~table.has(declared.name) & ~faulty
         table.reject(missing, declared.name, f"The {declared.name} is missing. Fill it in.", even_if_bad=True)
     if declared.unit and unit != SAME:
-        table.notes.append(f"“{header}” was converted from {unit.name} to {declared.unit}.")
+        table.note_conversion(f"“{header}” was converted from {unit.name} to {declared.unit}.")
     if others := units_in_cells(_texts(table, declared)[:EVIDENCE_TEXTS], declared.unit):
-        table.notes.append(f"Cells of “{header}” in {listed(others)} were converted to {declared.unit}.")
+        table.note_conversion(f"Cells of “{header}” in {listed(others)} were converted to {declared.unit}.")
 
 
 def _set_for_all_rows(table: Checked, declared: Field, text: str) -> None:

@@ -44,9 +44,7 @@ def _summaries(table: Checked) -> Flags:
     lacking = np.zeros(len(cells), dtype=bool)
     for header in table.columns.values():
         column = cells[header].array
-        has_figure = np.asarray(
-            column.categories.str.contains(r"\d") & ~column.categories.str.match(_SUMMARY)
-        )
+        has_figure = np.asarray(column.categories.str.fullmatch(r"[\d\W]+"))
         for usual in (np.asarray(column != ""), has_figure[column.codes]):
             if usual[~labelled].mean() > 0.7:
                 lacking |= ~usual

@@ -10,7 +10,7 @@ from pavenoise.conventions.countries import current
 from pavenoise.core.arrays import Floats, Shapes
 from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice, with_remedy
-from pavenoise.ingest.land import land
+from pavenoise.ingest.land import land, whereabouts
 from pavenoise.ingest.parsing.columns import DECIMALS
 from pavenoise.ingest.table import Checked
 from pavenoise.network import coordinates, grids
@@ -68,7 +68,11 @@ def _system(
     crs = grids.detect_crs(x, y, land(), table.near, headers)
     if crs != WGS84:
         names = "a coordinate system that is no known place on earth" if declared else "no coordinate system"
-        told = f"The file names {names}. It was read in the workspace's own, {grids.crs_title(crs)}."
+        [lat], [lon] = grids.to_lat_lon(*(np.array([np.nanmedian(each)]) for each in (x, y)), crs)
+        told = (
+            f"The file names {names}. It was read in the workspace's own, {grids.crs_title(crs)}, "
+            f"which puts it near {whereabouts(lat, lon)}."
+        )
         table.notes.append(with_remedy(told, Choice.OTHER_CRS))
     return crs, False
 

@@ -50,6 +50,8 @@ class Checked:
     bad: Flags = field(init=False)
     problems: list[pd.DataFrame] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # The notes that tell of a unit converted.
+    conversions: list[str] = field(default_factory=list)
     # The unit of each field's figures, where the user or the header names one.
     units: dict[str, Conversion] = field(default_factory=dict)
 
@@ -144,6 +146,10 @@ class Checked:
             named = ", ".join(str(self.row_number(at)) for at in positions[:5])
             more = f" and {len(positions) - 5:,} more" if len(positions) > 5 else ""
             self.notes.append(f"{'Row' if len(positions) == 1 else 'Rows'} {named}{more}: {what}")
+
+    def note_conversion(self, what: str) -> None:
+        self.notes.append(what)
+        self.conversions.append(what)
 
     def rejected_rows(self) -> pd.DataFrame:
         """The bad rows as the file had them, each with what is wrong."""

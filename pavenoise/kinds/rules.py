@@ -43,7 +43,7 @@ def _marker_posts(table: Checked) -> pd.DataFrame:
 
     unit = table.units.get("marker_post")
     if unit and unit.factor != 1000:
-        table.notes.append(
+        table.note_conversion(
             f"The numbers in “{table.columns['marker_post']}” were read as {unit.name or 'm'}."
         )
 

@@ -127,9 +127,10 @@ def with_known_datum(crs: str, x: Floats, y: Floats) -> tuple[str, list[str]]:
     system = CRS(crs)
     if crs == WGS84:
         return crs, []
-    if _shift(crs) is not None:
+    is_geocentric = bool(system.ellipsoid and abs(system.ellipsoid.semi_major_metre - _GEOCENTRIC_AXIS_M) < 3)
+    if _shift(crs) is not None and (is_geocentric or not _shifts_by_nothing(system)):
         return crs, _accuracy_notes(crs, *_sample(x, y))
-    if system.ellipsoid and system.ellipsoid.semi_major_metre == _GEOCENTRIC_AXIS_M:
+    if is_geocentric:
         return crs, [
             f"No datum shift is known for {crs_title(crs)}, so none was made. It may be about 2 m out."
         ]
@@ -143,6 +144,12 @@ def with_known_datum(crs: str, x: Floats, y: Floats) -> tuple[str, list[str]]:
         f"The coordinate system names no known datum. Its projection and ellipsoid are those of "
         f"{crs_title(twins[0])}, which was used."
     ]
+
+
+def _shifts_by_nothing(system: CRS) -> bool:
+    """Some programs write a shift of 0, 0, 0 for a datum that they do not know."""
+    shift = system.coordinate_operation if system.is_bound else None
+    return shift is not None and not any(shift.towgs84)
 
 
 def _accuracy_notes(crs: str, x: Floats, y: Floats) -> list[str]:

@@ -11,6 +11,7 @@ from pavenoise.network.chaining import JOIN_M, PARALLEL_M
 
 _STEP_M = 60.0
 _SECTORS = 12
+_REACH = 3
 
 
 def directions_of_travel(lines: Shapes, one_way: Flags) -> list[str]:
@@ -23,26 +24,37 @@ def directions_of_travel(lines: Shapes, one_way: Flags) -> list[str]:
     first = np.searchsorted(owner, np.arange(len(lines)))
     last = np.searchsorted(owner, np.arange(len(lines)), side="right") - 1
     arms = xy - (xy.min(axis=0) + xy.max(axis=0)) / 2
-    if _is_ring(arms):
+    if _is_ring(arms, owner):
         angle = np.unwrap(np.arctan2(arms[:, 1], arms[:, 0]))
-        names, progress = ("AC", "CW"), angle[last] - angle[first]
+        names, progress = ("AC", "CW"), (angle[last] - angle[first]) * np.hypot(*arms[first].T)
     else:
         axis = np.linalg.svd(xy - xy.mean(axis=0), full_matrices=False)[2][0]
         northerly = abs(axis[1]) >= abs(axis[0])
         along_m = _along_road_m(xy, owner, axis * np.sign(axis[int(northerly)]))
         names, progress = ("NB", "SB") if northerly else ("EB", "WB"), along_m[last] - along_m[first]
     chosen = np.flatnonzero(one_way)
-    stroke = _strokes(xy, first[chosen], last[chosen])
+    joins = _straight_on(xy, first[chosen], last[chosen])
+    # A line that is short, or runs across the road, goes by those that it runs into. Following them further
+    # would carry one name round a gyratory and back down the other side.
+    votes = progress[chosen]
+    is_clear = np.abs(votes) > np.maximum(shapely.length(lines[chosen]) / 2, _STEP_M / 2)
+    for _ in range(_REACH):
+        votes = np.where(is_clear, votes, progress[chosen] + joins @ votes)
     backwards = np.zeros(len(lines), dtype=int)
-    backwards[chosen] = np.bincount(stroke, progress[chosen])[stroke] < 0
+    backwards[chosen] = votes < 0
     return [names[way] if is_one_way else "" for way, is_one_way in zip(backwards, one_way, strict=True)]
 
 
-def _is_ring(arms: Floats) -> bool:
-    """Whether the road goes all round its middle, and never near it."""
-    radius_m = np.hypot(*arms.T)
+def _is_ring(arms: Floats, owner: Ints) -> bool:
+    """Whether the road goes all round its middle, and runs round it more than to and from it."""
     sectors = np.floor(np.arctan2(arms[:, 1], arms[:, 0]) / (2 * np.pi) * _SECTORS) % _SECTORS
-    return len(set(sectors)) == _SECTORS and radius_m.min() > max(PARALLEL_M, np.median(radius_m) / 4)
+    radius_m, within = np.hypot(*arms.T), owner[1:] == owner[:-1]
+    outward_m, length_m = (
+        np.abs(np.diff(radius_m))[within].sum(),
+        np.hypot(*np.diff(arms, axis=0).T)[within].sum(),
+    )
+    is_clear = radius_m.min() > max(PARALLEL_M, np.median(radius_m) / 3)
+    return bool(len(set(sectors)) == _SECTORS and is_clear and outward_m < length_m / 2)
 
 
 def _along_road_m(xy: Floats, owner: Ints, axis: Floats) -> Floats:
@@ -71,8 +83,8 @@ def _along_road_m(xy: Floats, owner: Ints, axis: Floats) -> Floats:
     return np.where(rises[piece], along_m, -along_m)
 
 
-def _strokes(xy: Floats, first: Ints, last: Ints) -> Ints:
-    """A number for each line, shared with those that it runs straight on into."""
+def _straight_on(xy: Floats, first: Ints, last: Ints) -> sparse.csr_array:
+    """Which lines run straight on into which, either way."""
     leaving, arriving = xy[first + 1] - xy[first], xy[last] - xy[last - 1]
     near = KDTree(xy[last]).sparse_distance_matrix(KDTree(xy[first]), JOIN_M / 10, output_type="ndarray")
     before, after = near["i"], near["j"]
@@ -81,4 +93,4 @@ def _strokes(xy: Floats, first: Ints, last: Ints) -> Ints:
     joins = sparse.coo_array(
         (np.ones(straight.sum()), (before[straight], after[straight])), shape=(len(first),) * 2
     )
-    return np.asarray(csgraph.connected_components(joins, directed=False)[1])
+    return sparse.csr_array(joins + joins.T)

@@ -8,10 +8,13 @@ from typing import TypeVar
 import pandas as pd
 import streamlit as st
 
-from parts.pages import link_to
+from parts.charts import show_chart
+from parts.mapview import show_map
+from parts.pages import PAGES, link_to
 from parts.tables import show_table
 from parts.text import literal
 from pavenoise.core.errors import InputError
+from pavenoise.figures.importing import places_scene, profile_figure
 from pavenoise.ingest.checking import Choices
 from pavenoise.ingest.readers import rasters
 from pavenoise.ingest.readers.reading import SUFFIXES, Upload
@@ -24,11 +27,13 @@ from pavenoise.services.importing.batch import ImportResult
 from pavenoise.services.importing.files import import_files
 from pavenoise.store.change import changing, require_editor
 from pavenoise.store.workspace import Workspace
+from pavenoise.wording.importing import answerable, outlook
 from views.data import match
 
 T = TypeVar("T")
 # A larger file is checked when the button is pressed, rather than at each change of a choice.
 CHECK_AT_ONCE_BYTES = 20_000_000
+MAX_NOTES = 100
 
 
 def kind_title(name: str) -> str:
@@ -49,7 +54,7 @@ def show(ws: Workspace) -> None:
         _templates()
         return
     file = st.file_uploader(
-        "A spreadsheet, CSV, JSON, Parquet, GeoJSON, GeoPackage or zipped shapefile, as you were sent it",
+        "A spreadsheet, a table or a map layer, as you were sent it",
         type=[*SUFFIXES, *rasters.SUFFIXES],
         key="upload",
     )
@@ -70,6 +75,8 @@ def show(ws: Workspace) -> None:
         key=f"kind-{file.file_id}",
         width=300,
     )
+    if (theme := KINDS[kind].osm_theme) and "osm_id" in sheets[0].cells and theme != sheets[0].name:
+        sheets = _once("theme", (file.file_id, theme), lambda: layouts.preview(upload, osm_theme=theme))
     sheet, choices = match.choose(ws, KINDS[kind], sheets, f"{file.file_id}-{kind}", row)
     if choices is not None:
         _check_and_store(ws, kind, upload, sheet, choices, (file.file_id, kind, repr(choices)))
@@ -81,7 +88,7 @@ def _check_and_store(
     st.subheader("Check and import", anchor=False)
     done = st.session_state.get("imported")
     if done and done[0] == (inputs, ws.version()):
-        _show_done(*done[1:])
+        _show_done(ws, *done[1:])
         return
     is_large = len(upload.data) > CHECK_AT_ONCE_BYTES
     if (
@@ -100,7 +107,8 @@ def _check_and_store(
         )
     if isinstance(trial, InputError):
         raise trial
-    _notes(trial)
+    _drawn(trial)
+    _notes(trial, upload.name)
     skip_bad = _problems(trial)
     may_replace = _conflicts(trial)
     if not trial.added + trial.replaced:
@@ -149,9 +157,37 @@ def _surveyed_since(ws: Workspace, before: pd.DataFrame) -> Route | None:
     )
 
 
-def _notes(result: ImportResult) -> None:
-    if result.notes:
-        st.info("  \n".join(literal(note) for note in result.notes[:30]))
+def _drawn(trial: ImportResult) -> None:
+    if not (seen := trial.understood):
+        return
+    panels = iter(st.columns(max(1, bool(len(seen.places)) + bool(len(seen.profile)))))
+    if len(seen.places):
+        with next(panels):
+            show_map(places_scene(seen), "understood-map", height=340)
+            some = (
+                f"{len(seen.places):,} of the {seen.placed:,} records"
+                if len(seen.places) < seen.placed
+                else "The records"
+            )
+            st.caption(
+                f"{some} that have a place, as they would be stored, near {literal(seen.whereabouts)}."
+            )
+    if len(seen.profile):
+        with next(panels):
+            show_chart(
+                profile_figure(seen), "understood-profile", alt="The survey along the road, as it was read"
+            )
+            if (shown := seen.profile["survey"].nunique()) < seen.surveys:
+                st.caption(f"{shown} of the {seen.surveys:,} surveyed lanes.")
+
+
+def _notes(result: ImportResult, file: str) -> None:
+    assumed = [note for note in result.notes if note not in result.conversions]
+    for title, notes in (("Units converted", result.conversions), ("Assumed or noticed", assumed)):
+        if notes:
+            lines = (f"- {literal(note.removeprefix(f'{file}: '))}" for note in notes[:MAX_NOTES])
+            more = [f"- and {len(notes) - MAX_NOTES} more"] * (len(notes) > MAX_NOTES)
+            st.info("\n".join([f"**{title}**", *lines, *more]))
 
 
 def _problems(trial: ImportResult) -> bool:
@@ -175,9 +211,10 @@ def _conflicts(trial: ImportResult) -> bool:
     return st.checkbox("Replace the stored values with the file's")
 
 
-def _show_done(result: ImportResult, route: Route | None) -> None:
+def _show_done(ws: Workspace, result: ImportResult, route: Route | None) -> None:
     st.success(f"Imported. {result.sentence()} History can undo it.")
-    _notes(result)
+    for sentence in outlook(ws):
+        st.write(literal(sentence))
     if len(result.rejected):
         st.download_button(
             "Download the skipped rows",
@@ -189,6 +226,12 @@ def _show_done(result: ImportResult, route: Route | None) -> None:
         link_to("network", "See it on the map", **({"road": route.road} if route else {}))
         if route:
             link_to("conformity", "See its verdicts", route=str(route))
+        for page in dict.fromkeys(question.page for question in answerable(ws)):
+            if page in PAGES and page != "network" and not (route and page == "conformity"):
+                link_to(page, PAGES[page][1])
+    if result.notes:
+        with st.expander("What was converted and assumed"):
+            _notes(result, "")
     st.caption("If the file also holds another kind of data, choose that above.")
 
 

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from parts.text import literal
 from pavenoise.ingest.checking import NO_CHOICES, Choices, likeliest_first, match_sheet, unmet_needs
 from pavenoise.ingest.fields import Field, Kind
+from pavenoise.ingest.parsing.units import unit_names
 from pavenoise.ingest.readers.sheets import Sheet
 from pavenoise.services.importing.layouts import remembered_choices
 from pavenoise.store.workspace import Workspace
@@ -16,7 +17,7 @@ from pavenoise.wording.columns import column_title
 
 # No header can be these: headers are trimmed.
 NOT_GIVEN, ONE_VALUE = " not in the file", " one value for every row"
-_DAY_ORDERS = {None: "As the file shows, else day first", True: "Day first", False: "Month first"}
+_DAY_ORDERS = {None: "As the file or the workspace shows", True: "Day first", False: "Month first"}
 _DECIMAL_MARKS = {None: "As the file shows", ".": "Point", ",": "Comma"}
 
 
@@ -34,8 +35,10 @@ def choose(
     start = before or NO_CHOICES
     automatic, suggested = match_sheet(kind, sheet, NO_CHOICES), match_sheet(kind, sheet, start).columns
     st.subheader("Match the columns", anchor=False)
-    if start.values:
-        told = ", ".join(f"{column_title(name)} = {value}" for name, value in start.values.items())
+    if start.values or start.units:
+        told = ", ".join(
+            f"{column_title(name)} = {value}" for name, value in (*start.values.items(), *start.units.items())
+        )
         st.warning(
             literal(f"Remembered from the last such file: {told}. Check that this holds for this file too.")
         )
@@ -77,9 +80,15 @@ def choose(
             width=215,
         )
         crs = st.text_input(
-            "Coordinate system", start.crs or "", placeholder="EPSG:27700", key=f"crs-{key}", width=215
+            "Coordinate system", start.crs or "", placeholder=ws.conventions.crs, key=f"crs-{key}", width=215
         )
-    choices = Choices(columns, values, names, crs.strip() or None, None, mark, day_first)
+        units = {
+            field.name: unit
+            for field in kind.fields
+            if columns.get(field.name, automatic.columns.get(field.name)) and field.name not in values
+            if (unit := _unit(field, start.units.get(field.name), key))
+        }
+    choices = Choices(columns, values, names, crs.strip() or None, None, mark, day_first, units)
     if needs := unmet_needs(kind, sheet, choices):
         wanted = "; ".join(
             re.sub(r"\w+", lambda word: word[0] if word[0] in ("and", "or") else column_title(word[0]), need)
@@ -103,6 +112,21 @@ def _sheet(kind: Kind, sheets: Sequence[Sheet], key: str, row: DeltaGenerator) -
         "Sheets", [sheet.name for sheet in sheets], alike, key=f"sheets-{key}", width=400
     ) or [ordered[0].name]
     return next(sheet for sheet in sheets if sheet.name == names[0]), names
+
+
+def _unit(field: Field, before: str | None, key: str) -> str | None:
+    known = unit_names("m" if field.name == "marker_post" else field.unit)
+    if len(known) < 2 or field.name in ("easting", "northing"):
+        return None
+    options = [None, *known]
+    return st.selectbox(
+        f"{column_title(field.name).partition(' (')[0]} is written in",
+        options,
+        options.index(before) if before in options else 0,
+        format_func=lambda unit: unit or "What the header says",
+        key=f"unit-{key}-{field.name}",
+        width=215,
+    )
 
 
 def _field(field: Field, sheet: Sheet, column: str | None, value: str | None, key: str) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from pavenoise.ingest.parsing.units import UNITS, Conversion, squeezed, words_of
 
 KM, HM, MILES = (UNITS["m"][name] for name in ("km", "hm", "miles"))
 _FIGURE = r"-?\d(?:[\d.,']*\d)?"
-_END = rf"(?:[a-z]{{1,3}}\.? ?)?{_FIGURE}(?: ?[/+] ?{_FIGURE})?"
+_END = rf"(?:(?:km|mp|hmp?|pk?)\.? ?)?{_FIGURE}(?: ?[/+] ?{_FIGURE})?"
 _RANGE = re.compile(
     rf"(?P<first>{_END}) ?(?P<own_unit>km|m|mi|ft)?\s*(?:to|tot|t/m|bis|à|au?|[-–—−~>→]|->|\.{{2,3}}|…)\s*"
     rf"(?P<last>{_END}) ?(?P<unit>[a-z]+)?",

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from pavenoise.conventions.countries import METRES_PER_FOOT, METRES_PER_MILE
+from pavenoise.conventions.writing import distance_unit
 from pavenoise.core.arrays import Floats
 from pavenoise.figures.layers import Bounds, Mark
 from pavenoise.ingest.land import land
@@ -150,9 +152,19 @@ def _labels(block: Map, window: MapWindow, drawn: list[Drawn], kept_clear: list[
 
 def scale_bar(window: MapWindow) -> tuple[float, str]:
     """Its length in pixels, true at the middle of the map, and its words."""
-    sizes_m = [size * 10**power for power in range(8) for size in (1, 2, 5)]
-    length_m = max(size for size in sizes_m if size <= 130 * window.m_per_px)
-    words = f"{length_m} m" if length_m < 1000 else f"{length_m // 1000:,} km"
+    in_miles = distance_unit() == "miles"
+    small, large = (
+        (("ft", METRES_PER_FOOT), ("mi", METRES_PER_MILE)) if in_miles else (("m", 1.0), ("km", 1000.0))
+    )
+    counts = [size * 10**power for power in range(5) for size in (1, 2, 5)]
+    sizes = {
+        count * unit_m: f"{count:,} {name}"
+        for name, unit_m in (small, large)
+        for count in counts
+        if name == large[0] or count * unit_m < large[1]
+    }
+    length_m = max(size for size in sizes if size <= 130 * window.m_per_px)
+    words = sizes[length_m]
     return round(length_m / window.m_per_px, 1), words
 
 

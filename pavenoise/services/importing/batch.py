@@ -11,6 +11,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice
 from pavenoise.ingest.repeats import settle_repeats
 from pavenoise.ingest.table import MAX_IN_MESSAGE, MAX_LISTED, Checked
+from pavenoise.services.importing.understood import Understood
 from pavenoise.store.change import SAME_NUMBER_WITHIN, Change
 from pavenoise.store.schema import TABLES
 
@@ -33,6 +34,10 @@ class ImportResult:
     rejected: pd.DataFrame = field(default_factory=pd.DataFrame)
     problems: pd.DataFrame = field(default_factory=pd.DataFrame)
     conflicts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Those of the notes that tell of a unit converted.
+    conversions: list[str] = field(default_factory=list)
+    # For a dry run, what to draw.
+    understood: Understood | None = None
 
     def sentence(self) -> str:
         counts = {

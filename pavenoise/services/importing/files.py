@@ -10,6 +10,7 @@ from pavenoise.ingest.table import Checked, problems_of, refuse_bad_rows
 from pavenoise.kinds.registry import kind_named
 from pavenoise.services.importing import agreement, areas, cpx, directions, passby
 from pavenoise.services.importing.batch import Batch, ConflictError, ImportResult
+from pavenoise.services.importing.understood import understood
 from pavenoise.services.measurement.runs import derive_segments
 from pavenoise.services.network.place import network_bounds
 from pavenoise.store.change import changing, require_editor
@@ -65,6 +66,7 @@ def import_files(
         result = _completed(batch, tables)
         before_storing(result)
         if dry_run:
+            result.understood = understood(change, kind, tables)
             change.abandon()
         else:
             progress("Saving")
@@ -99,6 +101,7 @@ def _completed(batch: Batch, tables: Sequence[Checked]) -> ImportResult:
     result = batch.result
     notes = [f"{table.sheet.title}: {note}" for table in tables for note in table.notes]
     result.notes = list(dict.fromkeys([*notes, *result.notes]))
+    result.conversions = [f"{table.sheet.title}: {note}" for table in tables for note in table.conversions]
     result.problems = problems_of(tables)
     if rejected := [table.rejected_rows() for table in tables if table.bad.any()]:
         result.rejected = pd.concat(rejected, ignore_index=True)

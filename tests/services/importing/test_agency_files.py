@@ -267,3 +267,11 @@ def test_receptors_in_any_format(empty, take, name, dwellings):
     take(name)
     assert list(empty.read("receptors")["dwellings"]) == dwellings
     assert rows(empty, "receptors", "lat lon")[0] == [52.302, -0.501]
+
+
+def test_a_towns_extract_gives_a_network_in_one_command(empty, outside):
+    import_files(empty, "network", outside.parent / "cnossos" / "newport.osm.pbf")
+    lengths_m = route_table(empty).groupby(["road", "direction"])["length_m"].sum()
+    for road in ("M4", "A48", "A467", "A4042"):
+        one, other = lengths_m[road].drop("", errors="ignore")
+        assert one == approx(other, rel=0.1)

@@ -68,7 +68,7 @@ def _system(
     crs = grids.detect_crs(x, y, land(), table.near, headers)
     if crs != WGS84:
         names = "a coordinate system that is no known place on earth" if declared else "no coordinate system"
-        [lat], [lon] = grids.to_lat_lon(*(np.array([np.nanmedian(each)]) for each in (x, y)), crs)
+        [lat], [lon] = grids.to_lat_lon(np.array([np.nanmedian(x)]), np.array([np.nanmedian(y)]), crs)
         told = (
             f"The file names {names}. It was read in the workspace's own, {grids.crs_title(crs)}, "
             f"which puts it near {whereabouts(lat, lon)}."

@@ -45,21 +45,18 @@ class Match:
 
 
 @lru_cache(maxsize=1000)
-def _names(field: Field) -> list[str]:
-    """The field's own name without its unit, then its synonyms, then its names in other languages."""
-    stem, _, last = field.name.rpartition("_")
-    own = stem if stem and conversion(field.unit, last) else field.name
-    names = (own, *field.synonyms.split(","), *TRANSLATIONS.get(field.name, "").split(","))
-    return [name for name in names if name.strip()]
+def _ranks(name: str, unit: str, synonyms: str) -> dict[str, int]:
+    """A field's own name without its unit, then its synonyms, then its names in other languages.
 
-
-@lru_cache(maxsize=1000)
-def _ranks(field: Field) -> dict[str, int]:
-    """Each name, and each with its words in alphabetical order, so that their order does not matter."""
+    Each is there with its words in alphabetical order too, so that their order does not matter.
+    """
+    stem, _, last = name.rpartition("_")
+    own = stem if stem and conversion(unit, last) else name
+    names = filter(str.strip, (own, *synonyms.split(","), *TRANSLATIONS.get(name, "").split(",")))
     spelt = [
         (rank, form)
-        for rank, name in enumerate(_names(field), 1)
-        for form in (squeezed(name), _any_order(words_of(name)))
+        for rank, each in enumerate(names, 1)
+        for form in (squeezed(each), _any_order(words_of(each)))
     ]
     return {form: rank for rank, form in reversed(spelt)}
 
@@ -69,34 +66,33 @@ def _any_order(words: list[str]) -> str:
 
 
 @lru_cache(maxsize=20_000)
+def _readings(header: str, unit: str) -> tuple[frozenset[str], frozenset[str]]:
+    """The field names that a header spells exactly, and the names that it could be without this unit."""
+    header = re.sub(r" #\d+$", "", header)
+    whole, aside, words = squeezed(header), _ASIDE.search(header), words_of(header)
+    before_aside = squeezed(header[: aside.start()]) if aside else whole
+    exact = {whole, before_aside} if aside and conversion(unit, aside[1]) else {whole}
+    stems = {whole} | {whole.removesuffix(spelling) for spelling in UNITS.get(unit, ())}
+    stems |= {stem.removesuffix("in") for stem in stems - {whole}} | {_any_order(words)}
+    # An aside on a measure may be a unit that we do not know, so only other fields may ignore one.
+    if aside and not unit and not is_unit(aside[1]):
+        stems.add(before_aside)
+    for first, end, spelling in units_among(words) if unit in UNITS else ():
+        if conversion(unit, spelling):
+            rest = [word for word in words[:first] + words[end:] if word not in ("in", "en")]
+            stems |= {"".join(rest), _any_order(rest)}
+    return frozenset(exact), frozenset(stems)
+
+
 def _rank(field: Field, header: str) -> int | None:
     """How well the header names the field: 0 is its own name, and None not at all."""
-    header = re.sub(r" #\d+$", "", header)
-    whole, aside = squeezed(header), _ASIDE.search(header)
-    if whole == squeezed(field.name):
+    exact, stems = _readings(header, field.unit)
+    if squeezed(field.name) in exact:
         return 0
-    if (
-        aside
-        and conversion(field.unit, aside[1])
-        and squeezed(header[: aside.start()]) == squeezed(field.name)
-    ):
-        return 0
-    stems = {whole} | {whole.removesuffix(unit) for unit in UNITS.get(field.unit, ())}
-    stems |= {stem.removesuffix("in") for stem in stems - {whole}}
-    # An aside on a measure may be a unit that we do not know, so only other fields may ignore one.
-    if aside and not field.unit and not is_unit(aside[1]):
-        stems.add(squeezed(header[: aside.start()]))
-    words = words_of(header)
-    stems.add(_any_order(words))
-    own_units = [run for run in units_among(words) if conversion(field.unit, run[2])]
-    for first, end, _ in own_units:
-        rest = [word for word in words[:first] + words[end:] if word not in ("in", "en")]
-        stems |= {"".join(rest), _any_order(rest)}
-    known = _ranks(field)
-    rank = min((known[stem] for stem in stems if stem in known), default=None)
-    if rank is None and field.name in _AXES and _is_grid_axis(field, header, words):
-        return len(known)
-    return rank
+    known = _ranks(field.name, field.unit, field.synonyms)
+    if shared := stems & known.keys():
+        return min(known[stem] for stem in shared)
+    return len(known) if field.name in _AXES and _is_grid_axis(field, header, words_of(header)) else None
 
 
 def _is_grid_axis(field: Field, header: str, words: list[str]) -> bool:
@@ -146,7 +142,11 @@ def unit_of(field: Field, header: str) -> Conversion | None:
 
 
 def _unit_after_name(field: Field, whole: str) -> Conversion | None:
-    rests = (whole.removeprefix(name) for name in map(squeezed, _names(field)) if whole.startswith(name))
+    rests = (
+        whole.removeprefix(name)
+        for name in _ranks(field.name, field.unit, field.synonyms)
+        if whole.startswith(name)
+    )
     return next(filter(None, (conversion(field.unit, rest.removeprefix("in")) for rest in rests)), None)
 
 
@@ -178,6 +178,8 @@ def _header_named(column: str, headers: Sequence[str]) -> str:
 def header_score(kind: Kind, chosen: Mapping[str, str]) -> HeaderScore:
     def score(row: Sequence[str]) -> float:
         words = [cell.strip() for cell in row[:200] if re.search(r"[^\W\d]", cell) and len(cell) < 80]
+        # A row split at the wrong separator is one long cell of figures.
+        words = [word for word in words if word in chosen.values() or len(re.findall(r"\d+", word)) < 4]
         return len(match_headers(kind, words, chosen).columns)
 
     return score

@@ -106,6 +106,7 @@ _OTHER_UNITS = frozenset(
         "gon",
     ]
 )
+_SPELLINGS = _OTHER_UNITS.union(*UNITS.values())
 # Short enough to be a word or an initial, so a unit only where a unit would stand.
 _DOUBTFUL = frozenset(
     [
@@ -139,7 +140,7 @@ def conversion(unit: str, written: str) -> Conversion | None:
 
 
 def is_unit(text: str) -> bool:
-    return squeezed(text) in _OTHER_UNITS or any(squeezed(text) in known for known in UNITS.values())
+    return squeezed(text) in _SPELLINGS
 
 
 def unit_names(unit: str) -> list[str]:
@@ -160,7 +161,7 @@ def units_among(words: list[str], *, alone: bool = False) -> list[tuple[int, int
     found, at = [], 0
     while at < len(words):
         runs = ((end, "".join(words[at:end])) for end in range(min(at + 4, len(words)), at, -1))
-        end, spelling = next((run for run in runs if is_unit(run[1])), (at + 1, ""))
+        end, spelling = next((run for run in runs if run[1] in _SPELLINGS), (at + 1, ""))
         stands_as_unit = end == len(words) or (alone and at == 0 and spelling != "in")
         if spelling and (spelling not in _DOUBTFUL or stands_as_unit):
             found.append((at, end, spelling))

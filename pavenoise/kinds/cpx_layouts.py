@@ -20,6 +20,7 @@ READINGS = ("speed_kmh", "air_c", "hardness")
 # Rows further apart than this, with no ends given, are spot measurements and not lengths.
 _LONGEST_STEP_M = 250.0
 _SAMPLE = 100_000
+_RUN = (*SURVEY.split(), "run", "provenance")
 _RAW = re.compile(
     r"(un|non|not|no|on|onge|niet|niet ge|nicht|before|pre|without|zonder|ohne|sans|sin|avant) ?(ge)?(c|k)orr"
     r"|(un|non|not) ?(norm|adj|comp)|\b(raw|ruw|roh|brut|measured|gemeten|gemessen)"
@@ -57,9 +58,7 @@ def wheel_tracks(table: Checked) -> None:
             table.note(taken & ~table.has("left_db", "right_db"), "only one wheel track has a level.")
     if table.texts("track").nunique() < 2:
         return
-    key = [*SURVEY.split(), "run", "provenance", "start_m"] + ["lat", "lon"] * (
-        not table.has("start_m").all()
-    )
+    key = [*_RUN, "start_m"] + ["lat", "lon"] * (not table.has("start_m").all())
     place = pd.Series(key_codes(frame, key)).mask(table.bad, -1 - np.arange(len(frame)))
     # A track given twice is a clash, which is left to be refused.
     doubled = (
@@ -99,13 +98,11 @@ def ends_from_steps(table: Checked) -> None:
     if "start_m" not in table.frame or table.has("end_m").any() or table.bad.all():
         return
     start_m = table.numbers("start_m")
-    run = key_codes(table.frame, [*SURVEY.split(), "run", "provenance"])
-    steps_m = np.where(run[1:] == run[:-1], np.diff(start_m), np.nan)
-    length_m = _row_length_m(run[:_SAMPLE], start_m[:_SAMPLE])
+    length_m = _row_length_m(key_codes(table.frame.head(_SAMPLE), _RUN), start_m[:_SAMPLE])
     is_long = length_m > SEGMENT_M + SEGMENT_SLACK_M
     if is_long:
         table.notes.append(f"Rows are {length_m:g} m apart and have no end, so each was taken as that long.")
-    falling = _falling(table, run, steps_m) if length_m >= 0.25 else np.zeros(len(run), dtype=bool)
+    falling = _falling(table) & (length_m >= 0.25)
     if falling.any():
         table.notes.append(
             f"“{table.columns['start_m']}” falls from row to row, so each was taken as the end first driven: "
@@ -134,14 +131,19 @@ def _row_length_m(run: np.ndarray, start_m: np.ndarray) -> float:
     return usual_m if is_even and is_length else SEGMENT_M
 
 
-def _falling(table: Checked, run: np.ndarray, steps_m: np.ndarray) -> np.ndarray:
+def _falling(table: Checked) -> np.ndarray:
     """The rows whose chainage is their upper end."""
     marks = table.texts("chainage_marks")
     is_named = squeezed(table.columns.get("start_m", "start_m")) == "startm"
     may_fall = np.asarray((marks == FIRST_DRIVEN) if is_named else (marks != LOWER_END))
-    if not may_fall.any() or not (steps_m < 0).any():
-        return np.zeros(len(run), dtype=bool)
-    number = pd.factorize(run)[0]
-    falls, rises = (np.bincount(number[1:], way, number.max() + 1) for way in (steps_m < 0, steps_m > 0))
+    if not may_fall.any():
+        return may_fall
+    number = pd.factorize(key_codes(table.frame, _RUN))[0]
+    # Runs may be interleaved, as when a file gives both directions at each chainage.
+    order = np.argsort(number, kind="stable")
+    steps_m = np.where(np.diff(number[order]) == 0, np.diff(table.numbers("start_m")[order]), np.nan)
+    falls, rises = (
+        np.bincount(number[order][1:], way, number.max() + 1) for way in (steps_m < 0, steps_m > 0)
+    )
     # A file in no order at all says nothing of the way driven.
     return np.asarray(may_fall & (falls > 4 * rises)[number])

@@ -7,12 +7,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import shapely
 
-# The last three are for polygons: see-through, solid with an outline, and the outline alone.
-Style = Literal["solid", "hollow", "dashed", "area", "block", "frame"]
 from pavenoise.conventions.countries import current
 from pavenoise.network.grids import BRITISH_GRID, area_of
 
-Style = Literal["solid", "hollow", "dashed"]
+# The last three are for polygons: see-through, solid with an outline, and the outline alone.
+Style = Literal["solid", "hollow", "dashed", "area", "block", "frame"]
 # South-west and north-east corners, as latitude and longitude.
 Bounds = tuple[tuple[float, float], tuple[float, float]]
 GREAT_BRITAIN: Bounds = ((50.0, -5.7), (55.8, 1.8))

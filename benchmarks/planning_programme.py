@@ -18,7 +18,7 @@ from benchmarks.planning_data import national
 from pavenoise.planning.priorities.options import Plan, Valuation
 from pavenoise.planning.programme.optimiser import optimise
 from pavenoise.planning.programme.problem import Problem, greedy
-from pavenoise.services.programme.planning import first_year, plan_programme, programme_problem
+from pavenoise.services.programme.planning import first_year, plan_programme, planner
 
 YEARS = 15
 BUDGETS = (5e6, 2e7, 5e7, 1.5e8)
@@ -60,9 +60,7 @@ def main(limit_s: float = 120.0) -> None:
         command += ["--budget", str(COMPARED_BUDGET), "--years", str(YEARS)]
         printed, cold_s = timed(lambda: subprocess.run(command, capture_output=True, check=True).stdout)
         plans = {budget: Plan(first_year(ws), (budget,) * YEARS) for budget in BUDGETS}
-        problems = {
-            budget: programme_problem(ws, plan, Valuation(), True)[1] for budget, plan in plans.items()
-        }
+        problems = {budget: planner(ws, plan, Valuation(), True).problem for budget, plan in plans.items()}
         _, again_s = timed(lambda: plan_programme(ws, plans[COMPARED_BUDGET]))
     print("£ million a year  optimiser s  gap to bound  greedy's gap")
     solved = {}

@@ -52,6 +52,10 @@ def whatif(
     site: Annotated[str | None, typer.Option(help="Take the surface and its RSI from this site.")] = None,
     life: LifeOption = None,
     renew: Annotated[bool, typer.Option(help="Renew the surface at the end of each life.")] = True,
+    renewed: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="When it was or will be renewed. By default, not before opening."),
+    ] = None,
     rsi: Annotated[float | None, typer.Option(help="A measured RSI in dB; needs --measured.")] = None,
     measured: Annotated[int | None, typer.Option(help="The year of that RSI.")] = None,
     speed: Annotated[float | None, typer.Option(help="Mean speed in km/h; by default 75 or more.")] = None,
@@ -81,12 +85,15 @@ def whatif(
         raise typer.BadParameter("Give --surface and --laid, or else --site.")
     if rsi is not None or measured is not None:
         surfacing = replace(surfacing, rsi_db=rsi, measured=measured, site_id=None)
-    surfacing = replace(surfacing, life_years=life, renew=renew, low_noise=low_noise, texture_mm=texture_mm)
+    surfacing = replace(
+        surfacing, life_years=life, renew=renew, renewed=renewed, low_noise=low_noise, texture_mm=texture_mm
+    )
     summary, years = whatifs.corrections(ws, {whatifs.KEEP: surfacing}, opening, speed, settings)
     rows = (years if yearly else summary).drop(columns="option")
     if format is Format.table:
         brief = [
             "method",
+            "advised",
             "opening_db",
             "year15_db",
             "opening_beyond_evidence",
@@ -95,8 +102,10 @@ def whatif(
         ]
         rows = rows.drop(columns=["note", "surface", "life_years"]) if yearly else rows[brief]
     emit(rows, format)
-    if renewed := whatifs.renewal_before_opening(surfacing, opening):
-        say(renewed)
+    for row in summary[summary["advised"]].itertuples():
+        say(f"Use {row.method}. {row.advice}")
+    if overdue := whatifs.overdue_note(surfacing, opening):
+        say(overdue)
     if renew and not surfacing.in_queensland:
         say(RENEWAL_NOTE)
 
@@ -129,6 +138,7 @@ def crtn(
 ) -> None:
     """Give LA10 beside a road by CRTN, term by term. Your workspace is not used."""
     from pavenoise.propagation.crtn.levels import Roadside, crtn_levels, with_texture
+    from pavenoise.wording.schemes import low_speed_note
 
     flow = flow_18h if flow_1h is None else flow_1h
     if flow is None or None not in (flow_1h, flow_18h):
@@ -154,6 +164,8 @@ def crtn(
         roadside = with_texture(roadside, texture_mm, concrete, settings)
     levels = crtn_levels(roadside, hours, settings).assign(hours=hours)
     emit(levels, format)
+    if texture_mm is None and (slow := low_speed_note(speed, surface_db or 0.0, settings)):
+        say(slow)
     if flags := levels["flags"].iloc[0]:
         say(f"Treat with care: {flags}.")
 

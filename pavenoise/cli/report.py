@@ -5,13 +5,16 @@ from typing import Annotated
 
 import typer
 
-from pavenoise.cli import planning
+from pavenoise.cli import valuation as planning
 from pavenoise.cli.conformity import Allowance, ContractName, Date, Direction, chainage_from
 from pavenoise.cli.contracts import Job
 from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import say
 
-_PLAN_FLAGS = "years start road force exclude min_age treatments measure money discount area_weight simulated"
+_PLAN_FLAGS = (
+    "years start road force exclude min_age treatments measure money discount area_weight simulated basis "
+    "mobilisation min_scheme_length price period"
+)
 # The flag that chooses each subject, and those that go with it. The first one given decides.
 _SUBJECTS = {
     "budget": _PLAN_FLAGS.split(),
@@ -68,6 +71,11 @@ def report(
     ] = None,
     exclude: Annotated[list[str] | None, typer.Option(help="A section to keep out.")] = None,
     min_age: Annotated[int, typer.Option(help="Leave surfaces younger than this many years alone.")] = 0,
+    basis: planning.BasisOption = None,
+    mobilisation: planning.Mobilisation = 0.0,
+    min_scheme_length: planning.LeastLength = 0.0,
+    price: planning.Price = None,
+    period: planning.Period = None,
     treatments: planning.Treatments = None,
     measure: planning.MeasureOption = None,
     money: planning.Money = None,
@@ -89,8 +97,22 @@ def report(
     ws = workspace_at(db)
     if budget:
         budgets = planning.yearly_budgets(budget, years)
-        plan = planning.plan_of(ws, budgets, start, force, exclude, road, min_age, simulated)
-        valuation = planning.valuation_of(treatments, measure, money, discount, area_weight)
+        plan = planning.plan_of(
+            ws,
+            budgets,
+            start,
+            force,
+            exclude,
+            road,
+            min_age,
+            simulated,
+            basis,
+            mobilisation,
+            min_scheme_length,
+        )
+        valuation = planning.valuation_of(
+            ws, treatments, measure, money, discount, area_weight, basis, price, period
+        )
         with planning.solver_kept_quiet():
             planned = plan_programme(ws, plan, valuation, simulated)
         findings = writing.report(ws, file, programme=planned)

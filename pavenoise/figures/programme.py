@@ -12,7 +12,7 @@ from pavenoise.figures import layers
 from pavenoise.figures.layers import Key, MapLayer, Scene
 from pavenoise.figures.priorities import shape_layers
 from pavenoise.figures.style import BLUE, GREY, INK, ORANGE, PALE, SERIES, chart_text, styled, surface_colour
-from pavenoise.services.programme.planning import NOTHING, OPTIMUM, WORST_FIRST, Programme
+from pavenoise.services.programme.result import NOTHING, OPTIMUM, WORST_FIRST, Programme
 
 MAX_DRAWN = 1500
 WORST_FIRST_NOTE = "Worst first spends the same budgets on the loudest surfaces, whoever lives by them."

@@ -13,7 +13,7 @@ from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table
 from pavenoise.reports.maps import roads_under
 from pavenoise.services.priorities.ranking import ORDERS, Ranking
 from pavenoise.services.programme import files
-from pavenoise.services.programme.planning import Programme
+from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.columns import Titles
 from pavenoise.wording.network import TERMS

@@ -14,7 +14,7 @@ from pavenoise.reports.programme import programme_report
 from pavenoise.reports.schemes import scheme_report
 from pavenoise.services.data.exporting import format_of, save_file
 from pavenoise.services.programme.files import load_programme
-from pavenoise.services.programme.planning import Programme
+from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace, in_its_conventions
 
 WRITERS = {"html": html_bytes, "xlsx": xlsx_bytes}

@@ -1,10 +1,10 @@
 """A surface through time: when it was laid, when it is renewed, and what is known of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pavenoise.core.arrays import Flags, Ints
+from pavenoise.core.arrays import Flags, Floats, Ints, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
 from pavenoise.surfaces.families import FAMILIES, UNKNOWN
@@ -22,7 +22,8 @@ class Surfacing:
 
     `rsi_db`, measured in the year `measured`, and the surveys of `site_id` describe the surface laid in
     `laid`, never its renewals. `low_noise` declares an agency's own product to be a low-noise surface.
-    `texture_mm` lets CRTN supply a correction where the fixed tables have none.
+    `texture_mm` lets CRTN supply a correction where the fixed tables have none. `renewed` is the year of its
+    first renewal, where that is known or planned.
     """
 
     surface: str
@@ -34,6 +35,9 @@ class Surfacing:
     site_id: str | None = None
     low_noise: bool = False
     texture_mm: float | None = None
+    renewed: int | None = field(default=None, kw_only=True)
+    # A scheme's opening year: no renewal is assumed until it has passed.
+    kept_through: int = field(default=0, kw_only=True, repr=False)
     # Filled in from a workspace's products.
     described_as: SurfaceType | None = field(default=None, kw_only=True, repr=False)
 
@@ -43,6 +47,7 @@ class Surfacing:
         require("rsi_db", self.rsi_db, -RSI_LIMIT_DB, RSI_LIMIT_DB)
         require("measured", self.measured, self.laid, LAST_YEAR)
         require("texture_mm", self.texture_mm, 0.1, 10)
+        require("renewed", self.renewed, (self.measured or self.laid) + 1, LAST_YEAR)
         if (self.rsi_db is None) != (self.measured is None):
             raise InputError("An RSI and the year it was measured go together: give both, or neither.")
 
@@ -71,14 +76,30 @@ class Surfacing:
     def in_queensland(self) -> bool:
         return self.surface.startswith(QUEENSLAND)
 
+    def at_opening(self, year: int) -> "Surfacing":
+        return replace(self, kept_through=year)
+
     @property
     def first_renewal(self) -> int:
-        """The end of its life or, if it was measured after that, the year after the measurement."""
-        return max(self.laid + self.life, (self.measured or self.laid) + 1)
+        """Unless it is stated: the end of its life, but after its measurement and after the opening year."""
+        return self.renewed or max(self.laid + self.life, (self.measured or 0) + 1, self.kept_through + 1)
 
     def is_original(self, years: Ints) -> Flags:
-        return (years < self.first_renewal) | (not self.renew)
+        return (years < self.first_renewal) | (not self.renew and not self.renewed)
 
     def age_years(self, years: Ints) -> Ints:
         """Its age in each year. It is 0 in a year of renewal."""
-        return np.where(self.is_original(years), years - self.laid, (years - self.first_renewal) % self.life)
+        second = max(self.first_renewal + self.life, self.kept_through + 1)
+        renewed = np.where(
+            (years < second) | (not self.renew), years - self.first_renewal, (years - second) % self.life
+        )
+        return np.where(self.is_original(years), years - self.laid, renewed)
+
+    def worn_years(self, years: Ints, evidence_years: float) -> Floats:
+        """The age that sets its level. Overdue, it gets no louder once the evidence has ended.
+
+        A user who turns renewal off, or gives it a longer life, has asked for the line to run on.
+        """
+        ages = floats(self.age_years(years))
+        measured = ((self.measured or self.laid) - self.laid) * self.is_original(years)
+        return np.minimum(ages, np.maximum(max(evidence_years, self.life), measured)) if self.renew else ages

@@ -146,7 +146,7 @@ def correction_sentence(summary: pd.DataFrame, surfacing: Surfacing, subject: st
         return f"No method has a correction for {subject}: it needs surveys, or its texture depth."
     if len(rows[["opening_db", "year15_db"]].drop_duplicates()) == 1:
         return f"For {subject}, every method gives {pair('ha213')}. {rows.loc['ha213', 'note']}"
-    if "CPX" in rows.loc["forecast", "note"]:
+    if rows.loc["forecast", "advised"] and "your own" in rows.loc["forecast", "advice"]:
         return f"For {subject}, the forecast from your own surveys gives {pair('forecast')}."
     fixed = " and ".join(signed(rows.loc["ha213", name]) for name in ("opening_db", "year15_db"))
     if surfacing.is_low_noise:
@@ -154,5 +154,5 @@ def correction_sentence(summary: pd.DataFrame, surfacing: Surfacing, subject: st
     if surfacing.type.is_hra:
         return f"For {subject}, PPR485 recommends {pair('recommended')}, where HA 213/08 assumes {fixed}."
     names = {"ha213": "CRTN", "fitted": "its fitted line", "forecast": "the forecast", "la111": "LA 111"}
-    method = next(name for name in names if pd.notna(rows.loc[name, "opening_db"]))
+    method = rows["advised"].idxmax()
     return f"HA 213/08 has no correction of its own for {subject}; {names[method]} gives {pair(method)}."

@@ -6,6 +6,8 @@ from pavenoise.acoustics.corrections.methods import RENEWAL_NOTE
 from pavenoise.planning.schemes import assessment
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.propagation.crtn.levels import TERMS
+from pavenoise.core.text import signed_db
+from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings, slow_surface_db
 from pavenoise.wording.ageing import yes_no
 from pavenoise.wording.columns import Titles
 
@@ -45,8 +47,9 @@ CORRECTIONS: Titles = {
 CRTN_TERMS: Titles = {"receiver": "Receiver", **_CASE, "la10_db": "LA10,18h", **TERMS, "flags": "Flags"}
 INSULATION_NOTE = (
     "The criteria are tested on the loudest of the 15 years, which for an ageing surface is often the "
-    "last before renewal, against the level without the scheme at opening. This screens; it does not "
-    f"decide eligibility. {RENEWAL_NOTE}"
+    "last before renewal, against the level without the scheme at opening. A rise that happens without "
+    "the scheme too, and to which it adds less than the criterion, is counted apart. This screens; it does "
+    f"not decide eligibility. {RENEWAL_NOTE}"
 )
 METHODS_NOTE = (
     "HA 213/08 and LA 111 use fixed corrections; the others depend on age. Mean changes are weighted by "
@@ -56,6 +59,17 @@ LIVES_NOTE = (
     "Every low-noise surface that is renewed takes this life, without the scheme too. The count jumps "
     "about because the 15th year may fall just before a renewal, or just after."
 )
+
+
+def low_speed_note(speed_kmh: float, surface_db: float, settings: CrtnSettings = DEFAULT_CRTN) -> str:
+    """If a correction that the user typed is not what CRTN gives a surface at that speed."""
+    usual_db = slow_surface_db([False, True], settings)
+    if speed_kmh >= settings.high_speed_kmh or surface_db in usual_db:
+        return ""
+    return (
+        f"Below {settings.high_speed_kmh:g} km/h CRTN gives a surface {signed_db(usual_db[0])}, or "
+        f"{signed_db(usual_db[1])} if it is porous, whatever its RSI. This level has {signed_db(surface_db)}."
+    )
 
 
 def changes_note(model: SchemeModel) -> str:
@@ -103,6 +117,7 @@ def insulation_table(model: SchemeModel, receivers: pd.DataFrame) -> tuple[pd.Da
         "receiver": "Receiver",
         "highest_db": "Highest (dB)",
         "highest_year": "In",
+        "do_minimum_highest_db": "Highest without it (dB)",
         **criteria,
         "insulation": "Verdict",
     }

@@ -72,8 +72,10 @@ def render() -> None:
             headline(
                 correction_sentence(summary[summary["option"] == option], options[option], subject, opening)
             )
-            if renewed := whatif.renewal_before_opening(kept, opening):
-                caution(renewed)
+            advised = summary[(summary["option"] == option) & summary["advised"]].iloc[0]
+            caption(f"Advised: **{METHODS[advised['method']]}**. {advised['advice']}")
+            if overdue := whatif.overdue_note(kept, opening):
+                caution(overdue)
         shown = yearly[yearly["option"] == option]
         if shown["correction_db"].notna().any():
             show_chart(
@@ -128,7 +130,10 @@ def _kept(ws: Workspace) -> tuple[Surfacing, int, str]:
         subject = f"{'a low-noise' if surface == 'generic' else f'the {surface}'} surface laid in {kept.laid}"
     life = links.number("Life (years)", "life", kept.life, 1, LONGEST_LIFE_YEARS)
     renew = links.toggle("Renew after each life", "renew", True)
-    return replace(kept, life_years=life, renew=renew), opening, subject
+    renewed, soonest = None, min((kept.measured or kept.laid) + 1, LAST_YEAR)
+    if links.toggle("Its renewal has a date", "renewal-known"):
+        renewed = links.number("Year renewed", "renewed", max(opening, soonest), soonest, LAST_YEAR)
+    return replace(kept, life_years=life, renew=renew, renewed=renewed), opening, subject
 
 
 def _more(kept: Surfacing) -> tuple[Surfacing, float, Settings]:
@@ -137,7 +142,9 @@ def _more(kept: Surfacing) -> tuple[Surfacing, float, Settings]:
         return kept, speed_kmh, Settings()
     if kept.site_id is None and links.toggle("Its RSI is known", "rsi-known"):
         rsi_db = links.number("RSI (dB)", "rsi", -5.5, -RSI_LIMIT_DB, RSI_LIMIT_DB, step=0.1, format="%.1f")
-        measured = links.number("Year measured", "measured", kept.laid, kept.laid, LAST_YEAR)
+        measured = links.number(
+            "Year measured", "measured", kept.laid, kept.laid, (kept.renewed or LAST_YEAR + 1) - 1
+        )
         kept = replace(kept, rsi_db=rsi_db, measured=measured)
     if not kept.is_low_noise and not kept.type.is_hra:
         if links.toggle("It is a low-noise surface", "low-noise"):
@@ -168,20 +175,21 @@ def _tables(summary: pd.DataFrame, yearly: pd.DataFrame, opening: int) -> None:
         + (summary[f"{year}_beyond_evidence"] & summary[f"{year}_db"].notna()).map({True: " †", False: ""})
         for year in ("opening", "year15")
     )
-    cells = summary.assign(cell=first + "  →  " + last).pivot(index="method", columns="option", values="cell")
-    cells = cells.loc[summary["method"].unique(), summary["option"].unique()]
-    show_table(
-        cells.rename(index=METHODS).rename_axis(index="Method", columns=None).reset_index(),
-        "corrections-side-by-side",
-    )
+    marked = summary.assign(cell=first + "  →  " + last, method=summary["method"].map(METHODS))
+    advised = marked.loc[marked["advised"], ["option", "cell", "method"]]
+    show_table(advised.set_axis(["Option", "Correction", "Advised method"], axis=1), "advised-corrections")
+    cells = marked.pivot(index="method", columns="option", values="cell")
+    cells = cells.loc[marked["method"].unique(), summary["option"].unique()]
     notes = summary[summary["note"] != ""].drop_duplicates(["method", "note"])
     lines = [
         f"**{SHORT_NAMES[method]}** · {literal(' '.join(rows['note']))}"
         for method, rows in notes.groupby("method", sort=False)
     ]
     if (first + last).str.contains("†").any():
-        lines.insert(0, "**†** · Beyond the evidence: an age that the method's surveys do not reach.")
-    caption("  \n".join(lines))
+        caption("**†** · Beyond the evidence: an age that the method's surveys do not reach.")
+    with st.expander("Every method, side by side"):
+        show_table(cells.rename_axis(index="Method", columns=None).reset_index(), "corrections-side-by-side")
+        caption("  \n".join(lines))
     with st.expander("As numbers, and year by year"):
         ends = {"opening_db": ("Opening year (dB)", 2), "year15_db": ("15th year (dB)", 2)}
         titled_table(summary, "corrections", {"option": "Option", "method": "Method", **ends})

@@ -18,6 +18,7 @@ from pavenoise.propagation.crtn.levels import LIMITS, TERMS, Roadside, crtn_leve
 from pavenoise.reports.provenance import PPR485
 from pavenoise.services.corrections.whatif import published_roadside
 from pavenoise.wording.columns import Titles
+from pavenoise.wording.schemes import low_speed_note
 
 _SURFACES = {
     "correction": "An RSI or correction",
@@ -60,6 +61,8 @@ def render() -> None:
             )
             if level["flags"]:
                 caution(f"Treat with care: {level['flags']}.")
+            if slow := low_speed_note(float(floats(roadside.speed_kmh)), level["surface_db"]):
+                caution(slow)
         show_chart(terms_chart(level, hours), "crtn-chart", alt="The level, term by term")
         names = TERMS | {"la10_db": f"LA10,{hours}h"}
         with st.expander("Every term"):

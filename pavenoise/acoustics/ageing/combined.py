@@ -16,6 +16,10 @@ from pavenoise.surfaces.families import UNKNOWN
 PASS_BY, CPX, BOTH = "pass-by", "CPX", "pass-by and CPX"
 
 
+def ageing_limit_years(oldest_surveyed: float) -> float:
+    return float(np.fmax(np.round(oldest_surveyed), EQUATION_6_1_YEARS))
+
+
 @dataclass(frozen=True)
 class RsiCurve:
     """A surface's mean ``line``, the ``spread`` of one job about it, and the surveys behind it, if any."""
@@ -59,7 +63,7 @@ class SurfaceForecast:
 
     def ageing_years(self, surface: str) -> float:
         """The age at which it is taken to stop getting louder: no survey says what happens next."""
-        return float(np.fmax(np.round(self.of(surface).oldest_years), EQUATION_6_1_YEARS))
+        return ageing_limit_years(self.of(surface).oldest_years)
 
     def curve(self, surface: str, age_years: ArrayLike) -> pd.DataFrame:
         """A new job's ``rsi_db``, its ``sd_db``, and the 95 % ``margin_db`` of a pass-by survey of it."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pavenoise.acoustics.ageing.combined import BOTH, CPX, RsiCurve, SurfaceForecast
+from pavenoise.acoustics.ageing.combined import BOTH, CPX, RsiCurve, SurfaceForecast, ageing_limit_years
 from pavenoise.acoustics.ageing.forecast import ForecastModel
 from pavenoise.acoustics.ageing.lines import (
     EQUATION_6_1_YEARS,
@@ -20,7 +20,7 @@ from pavenoise.acoustics.corrections import queensland
 from pavenoise.core.arrays import Floats, Ints, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
-from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings, texture_surface_db
+from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings, slow_surface_db, texture_surface_db
 from pavenoise.surfaces.names import GENERIC, LOW_NOISE, name_key, surface_name, surface_order
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, QUEENSLAND, Surfacing
 
@@ -42,6 +42,7 @@ METHODS = {
     "queensland": "Queensland, by age",
 }
 FIXED_METHODS = ("ha213", "la111")
+_PERVIOUS_NOTE = "CRTN's value for a pervious surface."
 RENEWAL_NOTE = (
     "Renewal at the end of each life is this tool's assumption. For a low-noise surface's 15th year PPR485 "
     "keeps the average, −3.5 dB, because its age then is rarely known."
@@ -68,6 +69,8 @@ class CorrectionEvidence:
     # Products' curves from CPX surveys, and the other names on record.
     cpx: Mapping[str, RsiCurve] = field(default_factory=dict)
     recorded: tuple[str, ...] = ()
+    # Those with pass-by surveys of the agency's own.
+    surveyed: tuple[str, ...] = ()
 
     def surfaces(self) -> list[str]:
         """Every surface that a correction can be asked for."""
@@ -120,6 +123,14 @@ class CorrectionCase:
     def __post_init__(self) -> None:
         require("opening", self.opening, FIRST_YEAR, LAST_YEAR)
         require("speed_kmh", self.speed_kmh, 5, 200)
+        object.__setattr__(self, "surfacing", self.surfacing.at_opening(self.opening))
+
+    @property
+    def is_slow(self) -> bool:
+        return self.speed_kmh is not None and self.speed_kmh < self.crtn.high_speed_kmh
+
+    def worn_years(self, oldest_surveyed: float = 0.0) -> Floats:
+        return self.surfacing.worn_years(self.years, ageing_limit_years(oldest_surveyed))
 
     @property
     def years(self) -> Ints:
@@ -147,13 +158,39 @@ class YearlyCorrection:
 
 def correction_by_year(case: CorrectionCase, method: str) -> YearlyCorrection:
     """The correction from the opening year to the 15th under one method."""
-    slow = case.speed_kmh is not None and case.speed_kmh < case.crtn.high_speed_kmh
-    if not slow or method == "queensland":
+    if not case.is_slow or method == "queensland":
         return _RULES[method](case)
-    if case.surfacing.type.pavement == "porous" and method != "la111":
-        return _outside_the_tables(case)
+    # LA 111 has no value of its own for a porous surface.
+    porous = case.surfacing.type.pavement == "porous" and method != "la111"
     note = f"Below {case.crtn.high_speed_kmh:g} km/h the surface takes CRTN's low-speed correction."
-    return YearlyCorrection(case.crtn.low_speed_surface_db, note)
+    return YearlyCorrection(float(slow_surface_db(porous, case.crtn)), _PERVIOUS_NOTE if porous else note)
+
+
+def advised_method(case: CorrectionCase) -> tuple[str, str]:
+    """The method to use, and why: the agency's own surveys before published ones, and newer before older."""
+    surfacing, evidence = case.surfacing, case.evidence
+    if surfacing.in_queensland:
+        return "queensland", "It is the only method on Queensland's scale."
+    if case.is_slow:
+        return "ppr485", "At this speed CRTN's low-speed correction applies, whatever the surface's age."
+    if surfacing.surface in evidence.cpx or surfacing.surface in evidence.surveyed:
+        return "forecast", "It rests on your own surveys of this surface."
+    if surfacing.is_low_noise:
+        return "ppr485", "You have no surveys of this surface, and PPR485 advises it where the age is known."
+    if surfacing.type.is_hra:
+        return (
+            "recommended",
+            "You have no surveys of HRA, and PPR485 measured it louder than the fixed value.",
+        )
+    reasons = {
+        "forecast": "It rests on surveys of this surface, which the fixed values do not.",
+        "ha213": "There are no surveys of this surface, so CRTN's own value is used.",
+        "la111": "There are no surveys of this surface, so the newest fixed value is used.",
+    }
+    for method in list(reasons)[0 if surfacing.surface in evidence.model.surfaces.index else 1 :]:
+        if np.isfinite(correction_by_year(case, method).correction_db).any():
+            return method, reasons[method]
+    return "forecast", "No fixed value covers this surface, and it has no surveys: survey it if you can."
 
 
 def yearly_corrections(case: CorrectionCase) -> pd.DataFrame:
@@ -191,7 +228,7 @@ def _two_years(opening_db: float, year15_db: float) -> Floats:
 def _outside_the_tables(case: CorrectionCase) -> YearlyCorrection:
     surfacing = case.surfacing
     if surfacing.type.pavement == "porous":
-        return YearlyCorrection(case.crtn.pervious_surface_db, "CRTN's value for a pervious surface.")
+        return YearlyCorrection(case.crtn.pervious_surface_db, _PERVIOUS_NOTE)
     if surfacing.texture_mm is None:
         return YearlyCorrection(
             np.nan, "Covers only HRA and low-noise surfaces. Give a texture depth for CRTN's value."
@@ -206,7 +243,7 @@ def _ha213(case: CorrectionCase) -> YearlyCorrection:
         if not case.surfacing.type.is_hra:
             return _outside_the_tables(case)
         return YearlyCorrection(_two_years(0.0, 0.0), "HRA would normally be resurfaced by the 15th year.")
-    if case.surfacing.laid >= case.opening:
+    if case.ages[0] <= 0:
         return YearlyCorrection(_two_years(NEW_LOW_NOISE_DB, NEW_LOW_NOISE_DB))
     note = "For the 15th year HA 213/08 itself says −2.5 dB; PPR485 tabulates −3.5 as a proposed update."
     return YearlyCorrection(_two_years(EXISTING_LOW_NOISE_DB, case.settings.ha213_existing_year15_db), note)
@@ -228,13 +265,16 @@ def _ppr485(case: CorrectionCase) -> YearlyCorrection:
     if not surfacing.is_low_noise:
         if not surfacing.type.is_hra:
             return _outside_the_tables(case)
-        level = np.where(case.years > surfacing.laid, RECOMMENDED_HRA_DB, 0.0)
+        level = np.where(
+            (case.years > surfacing.laid) & (case.years != surfacing.renewed), RECOMMENDED_HRA_DB, 0.0
+        )
         return YearlyCorrection(
             level, "Equation 6.1 is for low-noise surfaces; PPR485 gives existing HRA +1 dB."
         )
-    level = equation_6_1(case.ages)
+    worn = case.worn_years()
+    level = equation_6_1(worn)
     if surfacing.rsi_db is not None and surfacing.measured is not None:
-        measured = equation_6_1(case.years - surfacing.measured, surfacing.rsi_db)
+        measured = equation_6_1(surfacing.laid + worn - surfacing.measured, surfacing.rsi_db)
         level = np.where(surfacing.is_original(case.years), measured, level)
     derived = surfacing.surface in (GENERIC, *GENERIC_LINES)
     note = "" if derived else f"Derived from 10 and 14 mm surfaces, not from {surfacing.surface}."
@@ -260,10 +300,11 @@ def _fitted(case: CorrectionCase) -> YearlyCorrection:
             np.nan, f"No line: the workspace needs surveys of {missing[0]} at two or more ages."
         )
     lines = [known[name] for name in names]
-    level = np.mean([line.at(case.ages) for line in lines], axis=0)
+    worn = case.worn_years(max(line.x_max for line in lines))
+    level = np.mean([line.at(worn) for line in lines], axis=0)
     if surfacing.rsi_db is not None and surfacing.measured is not None:
         slope = np.mean([line.slope for line in lines])
-        measured = surfacing.rsi_db + slope * (case.years - surfacing.measured)
+        measured = surfacing.rsi_db + slope * (surfacing.laid + worn - surfacing.measured)
         level = np.where(surfacing.is_original(case.years), measured, level)
     sites = case.evidence.model.surfaces["sites"]
     doubts = [
@@ -313,7 +354,9 @@ def _forecast(case: CorrectionCase) -> YearlyCorrection:
         survey = wear_years([surfacing.measured - surfacing.laid], bend_years), floats([surfacing.rsi_db])
         first = renewal.updated(*survey, model.spreads.survey)
     ages, original = case.ages, surfacing.is_original(case.years)
-    wear, new_wear = wear_years(ages, bend_years), wear_years(ages, curve.bend_years)
+    wear, new_wear = (
+        wear_years(case.worn_years(oldest_years), bend) for bend in (bend_years, curve.bend_years)
+    )
     level = np.where(original, first.level_db(wear), renewal.level_db(new_wear))
     margin = np.where(original, model.margin_db(first, wear), model.margin_db(renewal, new_wear))
     beyond = ~(ages <= oldest_years + EVIDENCE_REACH_YEARS)

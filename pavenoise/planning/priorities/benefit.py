@@ -17,6 +17,7 @@ from pavenoise.planning.priorities.harm import Harm
 # Past this much work, relief is worked out at a few levels and interpolated between them.
 EXACT_WORK = 20_000_000
 _DB_PER_NODE = 4.0
+_MANY_NODES = 9
 
 
 @dataclass(frozen=True)
@@ -103,3 +104,15 @@ def joint_benefits(
         after = side_by_side(harm.total, levels_db)
         totals.append(float(discounts(years, discount_pct) @ (before - after)))
     return totals
+
+
+def relief_polynomials(harm: Harm, background_db: Floats, levels_db: Floats) -> Floats:
+    """(terms, years, sections): `harm.relief` in each year of `background_db` (years, sections), as a
+    polynomial in the new correction, highest power first. It holds across the range of `levels_db`."""
+    low, high = np.floor(levels_db.min(initial=0)) - 0.5, np.ceil(levels_db.max(initial=0)) + 0.5
+    count = 2 + int(np.ceil((high - low) / _DB_PER_NODE))
+    if _MANY_NODES * len(background_db) * harm.size <= EXACT_WORK:
+        count = max(count, _MANY_NODES)
+    nodes_db = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(count)
+    values = np.array(side_by_side(lambda year: harm.relief(year, nodes_db), background_db))
+    return np.tensordot(np.linalg.inv(np.vander(nodes_db)), values, axes=(1, 2))

@@ -5,13 +5,20 @@ from itertools import pairwise
 
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
+from pavenoise.core.settings import setting
+from pavenoise.surfaces.surfacing import LONGEST_LIFE_YEARS
 
-MAX_TREATMENTS = 6
-MAX_LIFE_YEARS = 40
+MAX_TREATMENTS = 20
+MAX_LIFE_YEARS = LONGEST_LIFE_YEARS
 MAX_YEARS = 30
 MAX_BANDS = 100
 MAX_POUNDS = 1e12
 FIRST_YEAR, LAST_YEAR = 1950, 2100
+MAX_PERIOD_YEARS = 60
+
+QUIET, WHOLE_LIFE = "quiet", "whole-life"
+BASES = {WHOLE_LIFE: "Whole life", QUIET: "Quiet alone"}
+DUE, EARLY, FORCED, COMMITTED = "due", "early", "forced", "committed"
 
 ANNOYED, DWELLING_DB, MONEY, KM_DB = "annoyed", "dwelling-db", "money", "km-db"
 # What each measure counts, and the unit of its sum over the years.
@@ -24,8 +31,41 @@ MEASURES = {
 
 
 @dataclass(frozen=True)
+class ProgrammeSettings:
+    """No published figure stands behind the prices or the mobilisation."""
+
+    price_per_annoyed_year: float = setting(
+        1000.0, "The price of quiet: one person highly annoyed for a year", (0.01, 1e9), unverified=True
+    )
+    price_per_dwelling_db_year: float = setting(
+        30.0, "The price of quiet: one decibel at one dwelling for a year", (0.01, 1e9), unverified=True
+    )
+    price_per_km_db_year: float = setting(
+        1000.0, "The price of quiet: one decibel along a kilometre for a year", (0.01, 1e9), unverified=True
+    )
+    appraisal_years: int = setting(30, "The period of a whole-life appraisal", (1, MAX_PERIOD_YEARS))
+    overdue_weight: float = setting(
+        5.0, "A year overdue counts as this many times the cost of the dearest treatment", (1, 100)
+    )
+    mobilisation_cost: float = setting(
+        20_000.0, "The fixed cost of a scheme that the Priorities page starts with", (0, 1e9), unverified=True
+    )
+
+    def price(self, measure: str) -> float:
+        return {
+            ANNOYED: self.price_per_annoyed_year,
+            DWELLING_DB: self.price_per_dwelling_db_year,
+            KM_DB: self.price_per_km_db_year,
+            MONEY: 1.0,
+        }[measure]
+
+
+@dataclass(frozen=True)
 class Treatment:
-    """A way of resurfacing. Without `rsi_db` (when new) or `ageing_db_per_year`, the surveys supply them."""
+    """A way of resurfacing. Without `rsi_db` (when new) or `ageing_db_per_year`, the surveys supply them.
+
+    It is barred outside its speeds, and on the classes of road in `barred_on`, such as "motorway; B".
+    """
 
     name: str
     surface: str
@@ -33,6 +73,9 @@ class Treatment:
     life_years: int
     rsi_db: float | None = None
     ageing_db_per_year: float | None = None
+    min_speed_kmh: float | None = None
+    max_speed_kmh: float | None = None
+    barred_on: str = ""
 
     def __post_init__(self) -> None:
         if not self.name.strip() or not self.surface.strip():
@@ -44,6 +87,12 @@ class Treatment:
         object.__setattr__(self, "life_years", int(self.life_years))
         require(f"The RSI of {self.name}", self.rsi_db or 0, -15, 10)
         require(f"The ageing of {self.name}", self.ageing_db_per_year or 0, 0, 2)
+        require(f"The least speed for {self.name}", self.min_speed_kmh, 0, 200)
+        require(f"The greatest speed for {self.name}", self.max_speed_kmh, self.min_speed_kmh or 0, 200)
+
+    @property
+    def barred_classes(self) -> list[str]:
+        return [word for each in self.barred_on.replace(",", ";").split(";") if (word := each.strip())]
 
 
 # Round figures to be replaced: no price list stands behind them.
@@ -52,6 +101,15 @@ PLACEHOLDERS = (
     Treatment("10 mm thin surfacing", "10mm", 70_000, 10),
     Treatment("14 mm thin surfacing", "14mm", 60_000, 12),
 )
+# Likewise, for a surface whose cost nobody has given.
+FAMILY_PLACEHOLDERS = {
+    **dict.fromkeys(("thin", "dense", "unknown"), 70_000.0),
+    **dict.fromkeys(("sma", "quiet thin", "hra", "ground concrete"), 85_000.0),
+    **dict.fromkeys(("porous", "rubber"), 100_000.0),
+    **dict.fromkeys(("exposed aggregate", "concrete", "blocks"), 300_000.0),
+    "two-layer porous": 150_000.0,
+    "dressing": 20_000.0,
+}
 
 
 def has_placeholders(treatments: tuple[Treatment, ...]) -> bool:
@@ -65,7 +123,9 @@ class Valuation:
     """How resurfacing is costed and its benefit counted.
 
     No `measure` means the best that the data allow. Each of `money` is an Lden and what one decibel is worth
-    to one dwelling for a year, from there up to the next.
+    to one dwelling for a year, from there up to the next. No `basis` means quiet. On a whole-life basis,
+    no `price` of a unit of benefit or `period_years` means the workspace's setting, and the placeholder
+    treatments give way, as on any basis, to the workspace's products.
     """
 
     treatments: tuple[Treatment, ...] = PLACEHOLDERS
@@ -73,6 +133,9 @@ class Valuation:
     discount_pct: float = 3.5
     area_weight: float = 1.0
     money: tuple[tuple[float, float], ...] = ()
+    basis: str | None = None
+    price: float | None = None
+    period_years: int | None = None
 
     def __post_init__(self) -> None:
         require("The number of treatments", len(self.treatments), 1, MAX_TREATMENTS)
@@ -84,6 +147,18 @@ class Valuation:
         require("The discount rate", self.discount_pct, 0, 20)
         require("The weight of important areas", self.area_weight, 1, 100)
         self._check_money()
+        if self.basis is not None and self.basis not in BASES:
+            raise InputError(f"“{self.basis}” is not a basis. Choose from {', '.join(BASES)}.")
+        require("The price of quiet", self.price, 0.01, 1e9)
+        require("The appraisal period", self.period_years, 1, MAX_PERIOD_YEARS)
+        if not self.is_whole_life and (self.price or self.period_years):
+            raise InputError("A price of quiet and an appraisal period need the whole-life basis.")
+        if self.measure == MONEY and self.price not in (None, 1):
+            raise InputError("Benefit in money needs no price of quiet. Leave it out.")
+
+    @property
+    def is_whole_life(self) -> bool:
+        return self.basis == WHOLE_LIFE
 
     def _check_money(self) -> None:
         if self.measure == MONEY and not self.money:
@@ -110,10 +185,15 @@ class Plan:
     roads: tuple[str, ...] = ()
     # A younger surface is left alone unless it is forced.
     min_age_years: int = 0
+    # On a whole-life basis: the fixed cost of a scheme, and the least length of one that holds early work.
+    mobilisation: float = 0.0
+    least_scheme_m: float = 0.0
 
     def __post_init__(self) -> None:
         check_year(self.start)
         require("The least age", self.min_age_years, 0, MAX_LIFE_YEARS)
+        require("The mobilisation", self.mobilisation, 0, MAX_POUNDS)
+        require("The least scheme length", self.least_scheme_m, 0, 100_000)
         require("The number of years", len(self.budgets), 1, MAX_YEARS)
         for year, budget in zip(self.years, self.budgets, strict=True):
             require(f"The budget for {year}", budget, 0, MAX_POUNDS)
@@ -121,7 +201,9 @@ class Plan:
         seen, excluded = set(), set(self.excluded)
         for section, when in self.forced:
             if section in seen:
-                raise InputError(f"Section {section} is forced twice, but is treated at most once. Keep one.")
+                raise InputError(
+                    f"Section {section} is forced twice, but can be forced at most once. Keep one."
+                )
             if section in excluded:
                 raise InputError(f"Section {section} is both forced in and kept out. Choose one.")
             if when is not None and when not in self.years:

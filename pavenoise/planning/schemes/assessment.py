@@ -14,6 +14,7 @@ from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.planning.schemes.tables import DO_MINIMUM, DO_SOMETHING, SCENARIOS
 
 NOT_ASSESSED = "not assessed"
+MEETS, RISES_ANYWAY = "meets criteria", "rises without the scheme too"
 BANDS = (
     *("major decrease", "moderate decrease", "minor decrease", "negligible"),
     *("minor increase", "moderate increase", "major increase", NOT_ASSESSED),
@@ -89,9 +90,14 @@ def conclusion(result: Assessment) -> str:
     )
     insulated = int(counts["insulation_dwellings"])
     meeting = f"{insulated:,} meet" if insulated > 1 else f"{insulated or 'none'} meets"
+    anyway = int(counts["insulation_anyway_dwellings"])
+    regardless = (
+        f" For {anyway:,} the level rises enough, but from ageing or traffic growth that happens without the "
+        "scheme too."
+    )
     return (
         f"Of {total}, the scheme leaves {short} at opening, and {long} in the 15th year; {meeting} the "
-        "insulation criteria."
+        f"insulation criteria{' because of it' * bool(anyway)}.{regardless * bool(anyway)}"
     )
 
 
@@ -120,7 +126,7 @@ def _receivers(model: SchemeModel, method: str, life_years: int | None) -> pd.Da
     table["effect_level"] = np.select(
         effects, [NOT_ASSESSED, "SOAEL or above", "LOAEL or above"], "below LOAEL"
     )
-    table |= _insulation(model, built, without[:, 0], correction[DO_SOMETHING])
+    table |= _insulation(model, built, without, correction[DO_SOMETHING])
     table["beyond_evidence"] = _beyond_evidence(model, by_scenario)
     return model.scheme.receivers[["receiver", "dwellings"]].astype({"dwellings": int}).assign(**table)
 
@@ -139,12 +145,12 @@ def _beyond_evidence(model: SchemeModel, by_scenario: dict[str, list[dict[str, n
     return marked
 
 
-def _insulation(model: SchemeModel, built: Floats, before: Floats, correction: Floats) -> dict[str, object]:
+def _insulation(model: SchemeModel, built: Floats, without: Floats, correction: Floats) -> dict[str, object]:
     """The criteria apply to the loudest year: for an ageing surface, often the last before renewal."""
     settings, views = model.scheme.settings.assessment, model.scenarios[DO_SOMETHING].views
     # The last of equally loud years, so that a level road under a fixed correction names the 15th.
     loudest = ASSESSMENT_YEARS - np.nan_to_num(built, nan=-np.inf)[:, ::-1].argmax(axis=1)
-    each = np.arange(len(built))
+    each, before, anyway = np.arange(len(built)), without[:, 0], np.fmax.reduce(without, axis=1)
     known = ~np.isnan(before + built[:, 0] + built[:, -1])
     highest = np.where(known, built[each, loudest], np.nan)
     others = round_tenth(model.levels_db(DO_SOMETHING, correction, unaltered=True))[each, loudest]
@@ -156,11 +162,17 @@ def _insulation(model: SchemeModel, built: Floats, before: Floats, correction: F
         "near_enough": np.isin(each, views.loc[near, "receiver_row"]),
     }
     meets = np.all(list(criteria.values()), axis=0)
+    # Ageing and traffic growth can meet the criteria by themselves, with little or nothing from the scheme.
+    own_rise = _difference(highest, anyway) >= settings.insulation_rise_db
+    regardless = (anyway - settings.insulation_rise_db >= before - 1e-9) & ~own_rise
     return {
         "highest_db": highest,
+        "do_minimum_highest_db": np.where(known, anyway, np.nan),
         "highest_year": pd.Series(model.years[loudest], dtype="Int64").where(known).array,
         **criteria,
-        "insulation": np.select([~known, meets], [NOT_ASSESSED, "meets criteria"], "no"),
+        "insulation": np.select(
+            [~known, meets & regardless, meets], [NOT_ASSESSED, RISES_ANYWAY, MEETS], "no"
+        ),
     }
 
 
@@ -184,7 +196,8 @@ def _summary(receivers: pd.DataFrame) -> dict[str, object]:
             else np.nan,
         }
     return summary | {
-        "insulation_dwellings": count("insulation", "meets criteria"),
+        "insulation_dwellings": count("insulation", MEETS),
+        "insulation_anyway_dwellings": count("insulation", RISES_ANYWAY),
         "beyond_evidence": bool(receivers["beyond_evidence"].any()),
     }
 
@@ -221,10 +234,12 @@ def _notes(model: SchemeModel, corrections: pd.DataFrame, flagged: pd.DataFrame)
             years = " to ".join(dict.fromkeys(str(year) for year in (beyond.min(), beyond.max())))
             notes.append(f"{where}: the surface's age is beyond the evidence in {years}.")
         first = next(rows.itertuples())
-        if first.assumed_renewal:
+        if first.overdue:
+            renewed = rows.loc[rows["age_years"] == 0, "year"].tolist()
             notes.append(
-                f"{where}: the surface is past its life at opening, so it is taken to have been renewed in "
-                f"{first.year - first.age_years}. If it was not, give it a longer life or turn renew off."
+                f"{where}: the surface is past its life at opening. It ages no further than the evidence goes"
+                + (f", and is renewed in {renewed[0]}" if renewed else "")
+                + ". If it will be renewed sooner, list the new surface."
             )
     for (link, flags), rows in flagged.groupby(["link", "flags"], sort=False):
         names = rows["receiver"].unique()

@@ -1,6 +1,7 @@
 """A scheme's corrections and facade levels in each year from opening to the 15th."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -93,13 +94,14 @@ class SchemeModel:
         yearly: dict[str, Any] = {}
         slow = self._engine.is_slow(speed_kmh)
         for surfacing in history:
-            if life_years and surfacing.is_low_noise and surfacing.renew:
+            if life_years and surfacing.is_low_noise and surfacing.renew and not surfacing.renewed:
                 surfacing = replace(surfacing, life_years=life_years)
             there = self.years >= surfacing.laid
             facts: dict[str, Any] = {
                 "surface": surfacing.surface,
                 "age_years": surfacing.age_years(self.years),
                 "assumed_renewal": ~surfacing.is_original(self.years),
+                "overdue": surfacing.renew & (surfacing.age_years(self.years) >= surfacing.life),
             }
             for rows, speed in ((there & ~slow, None), (there & slow, float(speed_kmh.min()))):
                 if rows.any():
@@ -151,9 +153,15 @@ def _scenario(scheme: Scheme, scenario: str, surfacings: dict[int, Surfacing], e
     surfaces = scheme.rows("surfaces", scenario).sort_values("laid")
     histories = []
     for link in links["link"]:
-        *earlier, last = (surfacings[index] for index in surfaces.index[surfaces["link"] == link])
+        laid = [
+            surfacings[index].at_opening(scheme.opening) for index in surfaces.index[surfaces["link"] == link]
+        ]
         # A listed successor says when a surface goes, so only the last is renewed by assumption.
-        histories.append([*(replace(each, renew=False) for each in earlier), last])
+        earlier = [
+            replace(each, renewed=max(successor.laid, (each.measured or each.laid) + 1))
+            for each, successor in pairwise(laid)
+        ]
+        histories.append([*earlier, laid[-1]])
 
     views = scheme.rows("views", scenario).reset_index(drop=True)
     link_row = pd.Index(links["link"]).get_indexer(views["link"])

@@ -68,6 +68,11 @@ def gradient_speed_loss_kmh(gradient_pct: ArrayLike, heavy_pct: ArrayLike) -> Fl
     return (0.73 + (2.3 - 1.15 * share) * share) * floats(gradient_pct)
 
 
+def slow_surface_db(porous: ArrayLike, settings: CrtnSettings = DEFAULT_CRTN) -> Floats:
+    """Under 75 km/h a surface takes −1, or −3.5 if it is pervious, whatever its type and age."""
+    return np.where(porous, settings.pervious_surface_db, settings.low_speed_surface_db)
+
+
 def texture_surface_db(
     texture_mm: ArrayLike,
     speed_kmh: ArrayLike,

@@ -8,6 +8,7 @@ import pandas as pd
 from pavenoise.acoustics.corrections.methods import (
     CorrectionCase,
     CorrectionEvidence,
+    advised_method,
     opening_and_year15,
     yearly_corrections,
 )
@@ -36,7 +37,10 @@ def evidence(ws: Workspace) -> CorrectionEvidence:
         model = forecast_model(ws)
         lines = {name: line for name, line in trend(ws).lines.items() if name in model.surfaces.index}
         names = surface_table(ws).query("provenance == 'real'")["surface"]
-        return CorrectionEvidence(lines, model, published_by_year(), surface_forecast(ws).cpx, tuple(names))
+        own = fitted_surveys(ws).query("provenance == 'imported'")["surface"].unique()
+        return CorrectionEvidence(
+            lines, model, published_by_year(), surface_forecast(ws).cpx, tuple(names), tuple(own)
+        )
 
     return ws.cached("correction evidence", MONITORING_TABLES, gather)
 
@@ -75,14 +79,15 @@ def replacements(
     return options
 
 
-def renewal_before_opening(surfacing: Surfacing, opening: int) -> str:
-    """A warning if the surface at opening is no longer the one described, or else nothing."""
-    if not surfacing.renew or surfacing.first_renewal > opening:
+def overdue_note(surfacing: Surfacing, opening: int) -> str:
+    """What is assumed of a surface that is past its life at opening, or else nothing."""
+    laid = surfacing.renewed or surfacing.laid
+    if not surfacing.renew or laid + surfacing.life > opening:
         return ""
-    year = opening - (opening - surfacing.first_renewal) % surfacing.life
     return (
-        f"The surface laid in {surfacing.laid} is past its {surfacing.life}-year life by {opening}, so it is "
-        f"taken to have been renewed in {year}. If it was not, give it a longer life or no renewal."
+        f"The surface laid in {laid} is past its {surfacing.life}-year life by {opening}. It is taken to lie "
+        f"through that year, ageing no further than the evidence goes, and to be renewed in {opening + 1}. "
+        "If a renewal is planned, give its year."
     )
 
 
@@ -102,8 +107,10 @@ def corrections(
         )
         yearly = yearly_corrections(case)
         facts = {"option": name, "surface": surfacing.surface, "life_years": surfacing.life}
-        summaries.append(opening_and_year15(yearly).assign(**facts))
-        years.append(yearly.assign(**facts))
+        summary, (method, why) = opening_and_year15(yearly), advised_method(case)
+        advised = summary["method"] == method
+        summaries.append(summary.assign(**facts, advised=advised, advice=advised.map({True: why, False: ""})))
+        years.append(yearly.assign(**facts, advised=yearly["method"] == method))
     return pd.concat(summaries, ignore_index=True), pd.concat(years, ignore_index=True)
 
 

@@ -16,6 +16,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.core.settings import parsed
 from pavenoise.ingest.parsing.units import squeezed
 from pavenoise.network.grids import parse_crs
+from pavenoise.planning.priorities.options import ProgrammeSettings
 from pavenoise.propagation.cnossos.settings import MapSettings
 from pavenoise.store.change import changing
 from pavenoise.store.workspace import Workspace
@@ -26,6 +27,7 @@ COUNTRY = "Country"
 GROUPS: dict[str, Any] = {
     COUNTRY: Conventions,
     "Monitoring by CPX": MonitoringSettings,
+    "Whole-life programmes": ProgrammeSettings,
     "Noise map": MapSettings,
     "Conformity": EvidenceSettings,
 }

@@ -1,12 +1,12 @@
 """The cost and benefit of each treatment on each section. The ranking and the programme both start here."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from pavenoise.core.arrays import Flags, Floats
+from pavenoise.core.arrays import Flags, Floats, Ints, floats
 from pavenoise.core.dates import latest_year, this_year
 from pavenoise.core.errors import InputError
 from pavenoise.core.provenance import provenances
@@ -20,31 +20,76 @@ from pavenoise.planning.priorities.harm import (
     decibel_curve,
     money_curve,
 )
-from pavenoise.planning.priorities.options import ANNOYED, DWELLING_DB, KM_DB, MEASURES, MONEY, Valuation
+from pavenoise.planning.priorities.options import (
+    ANNOYED,
+    DWELLING_DB,
+    KM_DB,
+    MEASURES,
+    MONEY,
+    Treatment,
+    Valuation,
+)
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
+from pavenoise.propagation.crtn.terms import slow_surface_db
 from pavenoise.services.ageing.monitoring import surface_forecast
+from pavenoise.services.conformity.verdicts import CPX_TABLES
+from pavenoise.services.priorities.ahead import unplanned_db
 from pavenoise.services.priorities.evidence import SectionEvidence, treatment_curve
-from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, exposure, has_traffic, received_noise
+from pavenoise.services.priorities.exposure import (
+    EXPOSURE_TABLES,
+    exposure,
+    has_traffic,
+    received_noise,
+    traffic,
+)
+from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
+
+# Verdicts say which young surfaces may go early.
+PLANNING_TABLES = tuple(dict.fromkeys((*EXPOSURE_TABLES, *CPX_TABLES)))
 
 
 @dataclass(frozen=True)
-class Appraisal:
-    """`cost` is (sections, treatments). A section's benefit can be worked out only if it is `valued`."""
+class Counting:
+    """How benefit is counted, on either basis. A section's can be worked out only if it is `valued`."""
 
     evidence: SectionEvidence
     valuation: Valuation
     measure: str
     harm: Harm
+    valued: Flags
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What the harm depends on, besides the evidence."""
+        return self.measure, self.valuation.area_weight, self.valuation.money if self.measure == MONEY else ()
+
+
+@dataclass(frozen=True)
+class Appraisal(Counting):
+    """On the quiet basis. `cost` is (sections, treatments). `curves` has each treatment's, and then each
+    one's on a `slow` road."""
+
     baseline_db: Floats
     curves: list[Floats]
+    slow: Flags
     relief: benefit.Relief
     cost: Floats
-    valued: Flags
+
+    def curve(self, section: Ints, treatment: Ints) -> Ints:
+        return np.asarray(treatment + self.cost.shape[1] * self.slow[section])
 
     def benefits(self, years: int) -> Floats:
         """(sections, years, treatments), discounted to the first year; 0 where it cannot be worked out."""
-        values = benefit.benefits(self.relief, self.curves, years, self.valuation.discount_pct)
+        count, discount_pct = self.cost.shape[1], self.valuation.discount_pct
+        values = benefit.benefits(self.relief, self.curves[:count], years, discount_pct)
+        if self.slow.any():
+            relief = replace(self.relief, values=self.relief.values[:, self.slow])
+            # Interpolation would find a trace of benefit where nothing changes.
+            same = self.baseline_db[self.slow, -1:] == [curve[0] for curve in self.curves[count:]]
+            values[self.slow] = (
+                benefit.benefits(relief, self.curves[count:], years, discount_pct) * ~same[:, None]
+            )
         values[~self.valued] = 0.0
         return values
 
@@ -88,7 +133,7 @@ def on_roads(evidence: SectionEvidence, roads: Collection[str]) -> Flags:
     return np.asarray(evidence.sections["road"].isin(names) | (not names))
 
 
-def appraise(ws: Workspace, evidence: SectionEvidence, valuation: Valuation, start: int) -> Appraisal:
+def counting_of(ws: Workspace, evidence: SectionEvidence, valuation: Valuation) -> Counting:
     possible = available_measures(ws, evidence)
     measure = valuation.measure or possible[0]
     if measure not in possible:
@@ -97,22 +142,39 @@ def appraise(ws: Workspace, evidence: SectionEvidence, valuation: Valuation, sta
             f"Benefit cannot be measured as {measure} without {lacking}. "
             f"Import them, or measure it as {possible[0]}."
         )
-    harm, baseline_db = harm_of(ws, evidence, measure, valuation), evidence.baseline_db(start)
-    curves = [
-        treatment_curve(surface_forecast(ws, evidence.simulated), treatment)
-        for treatment in valuation.treatments
-    ]
-    levels_db = benefit.levels_to_try(curves, harm.size * baseline_db.shape[1])
-    counting = (measure, valuation.area_weight, valuation.money if measure == MONEY else ())
-    relief = ws.cached(
-        ("relief", evidence.simulated, evidence.year, start, counting, levels_db),
-        EXPOSURE_TABLES,
-        lambda: benefit.relief_by_year(harm, baseline_db, levels_db),
-    )
-    rates = [treatment.cost_per_lane_km for treatment in valuation.treatments]
-    cost = np.maximum(np.round(np.outer(evidence.sections["lane_km"], rates)), 1.0)
     valued = evidence.sections["known"] & (exposure(ws, evidence)["dwellings"].notna() | (measure == KM_DB))
-    return Appraisal(evidence, valuation, measure, harm, baseline_db, curves, relief, cost, valued.to_numpy())
+    return Counting(
+        evidence, valuation, measure, harm_of(ws, evidence, measure, valuation), valued.to_numpy()
+    )
+
+
+def appraise(ws: Workspace, counting: Counting, start: int) -> Appraisal:
+    evidence, treatments = counting.evidence, counting.valuation.treatments
+    baseline_db, slow = unplanned_db(ws, evidence, start), traffic(ws, evidence)["slow"].to_numpy()
+    curves = [treatment_curve(surface_forecast(ws, evidence.simulated), each) for each in treatments]
+    curves += slow_curves(ws, treatments, curves) if slow.any() else []
+    levels_db = benefit.levels_to_try(curves, counting.harm.size * baseline_db.shape[1])
+    relief = ws.cached(
+        ("relief", evidence.simulated, evidence.year, start, counting.key, levels_db),
+        EXPOSURE_TABLES,
+        lambda: benefit.relief_by_year(counting.harm, baseline_db, levels_db),
+    )
+    cost = costs(evidence, np.array([[each.cost_per_lane_km] for each in treatments])).T
+    return Appraisal(
+        **vars(counting), baseline_db=baseline_db, curves=curves, slow=slow, relief=relief, cost=cost
+    )
+
+
+def costs(evidence: SectionEvidence, per_lane_km: Floats) -> Floats:
+    """(treatments, sections), in whole pounds above 0."""
+    return np.asarray(np.maximum(np.round(per_lane_km * floats(evidence.sections["lane_km"])), 1.0))
+
+
+def slow_curves(ws: Workspace, treatments: Sequence[Treatment], curves: Sequence[Floats]) -> list[Floats]:
+    return [
+        np.full(len(curve), slow_surface_db(catalogue(ws)[treatment.surface].pavement == "porous"))
+        for treatment, curve in zip(treatments, curves, strict=True)
+    ]
 
 
 def harm_of(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.ageing.combined import BOTH, CPX, PASS_BY, SurfaceForecast
 from pavenoise.acoustics.ageing.forecast import Z95
@@ -42,7 +43,7 @@ _SAME_SURFACE_MONTHS = 6
 _CHORD_YEARS = 5
 _FACTS = [
     *("surface", "laid", "age_years", "past_life", "evidence", "margin_db", "site_id", "surveyed"),
-    *("measured_db", "beyond_evidence", "until_year", "renewed", "product_evidence"),
+    *("measured_db", "beyond_evidence", "until_year", "renewed", "product_evidence", "check_record"),
 ]
 
 
@@ -88,8 +89,14 @@ def section_evidence(ws: Workspace, simulated: bool, year: int) -> SectionEviden
     return ws.cached(("section evidence", simulated, year), EVIDENCE_TABLES, gather)
 
 
-def treatment_curve(forecast: SurfaceForecast, treatment: Treatment) -> Floats:
-    """A treatment's correction in each year of its life."""
+def aged_db(forecast: SurfaceForecast, surface: str, age_years: ArrayLike) -> Floats:
+    """A new job's correction at each age. It stops ageing where the evidence does."""
+    name = forecast.passby.catalogue[surface].name
+    return floats(forecast.curve(name, np.minimum(floats(age_years), forecast.ageing_years(name)))["rsi_db"])
+
+
+def treatment_curve(forecast: SurfaceForecast, treatment: Treatment, years: int | None = None) -> Floats:
+    """A treatment's correction in each year of its life, or in so many `years`."""
     surface = forecast.passby.catalogue[treatment.surface].name
     new_db, slope = treatment.rsi_db, treatment.ageing_db_per_year
     if not forecast.knows(surface) and (new_db is None or slope is None):
@@ -97,9 +104,9 @@ def treatment_curve(forecast: SurfaceForecast, treatment: Treatment) -> Floats:
             f"No survey says how loud {treatment.surface} is. Give {treatment.name} its own rsi_db "
             "and ageing_db_per_year, or a products record with its family."
         )
-    ages = np.arange(treatment.life_years, dtype=float)
-    level_db = floats(forecast.curve(surface, np.minimum(ages, forecast.ageing_years(surface)))["rsi_db"])
-    rise_db = level_db - level_db[0] if slope is None else slope * ages
+    ages = np.arange(years or treatment.life_years, dtype=float)
+    level_db = aged_db(forecast, surface, ages)
+    rise_db = level_db - level_db[0] if slope is None else slope * np.minimum(ages, treatment.life_years)
     return np.asarray((level_db[0] if new_db is None else new_db) + rise_db)
 
 
@@ -116,6 +123,7 @@ def _with_sites(parts: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
         site_id=latest["site_id"].where(latest["surveys"] > 0, ""),
         surveyed=latest["surveyed"].fillna(""),
         measured_db=latest["rsi_db"],
+        published=parts["published"] | ((parts["laid"] == "") & (latest["provenance"] == "published")),
     )
 
 
@@ -123,9 +131,10 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[
     """Each part with its evidence and its line, and notes on the CPX surveys."""
     forecast = surface_forecast(ws, simulated)
     parts = layout.pieces.groupby("part").agg(
-        **{name: (name, "first") for name in ("section", "surface", "laid")}, length_m=("length_m", "sum")
+        **{name: (name, "first") for name in ("section", "surface", "laid", "published")},
+        length_m=("length_m", "sum"),
     )
-    parts = _with_sites(parts.astype({"surface": "str", "laid": "str"}), layout.sites)
+    parts = _with_sites(parts.astype({"surface": "str", "laid": "str", "published": bool}), layout.sites)
     by_cpx = PartsByCpx(ws, layout.pieces, parts, simulated, year)
     cpx = by_cpx.facts().set_axis(parts.index)
     # What looks resurfaced is aged from the survey that showed it, and its site speaks for it no longer.
@@ -134,7 +143,9 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[
     own = forecast.passby.evidence(parts)
     by_site = (own["surveys"] > 0).to_numpy() & (year <= last_year_in_place(ws, parts))
     surveyed = np.maximum(parts["surveyed"].where(by_site, "").to_numpy(object), cpx["date"].to_numpy(object))
-    gone = year > last_year_in_place(ws, parts, year_of(surveyed))
+    doubted = year > last_year_in_place(ws, parts, year_of(surveyed))
+    # An agency's own surface lies there until its records say otherwise. Nobody keeps the published ones.
+    gone = doubted & parts["published"].to_numpy()
 
     curves = {name: forecast.of(name) for name in parts["surface"].unique()}
     known = parts["surface"].isin([name for name in curves if name and forecast.knows(name)]).to_numpy()
@@ -160,6 +171,7 @@ def _judged(ws: Workspace, layout: Layout, simulated: bool, year: int) -> tuple[
         site_id=parts["site_id"].where(by_site, ""),
         measured_db=cpx["last_db"].where(by_cpx.speaks, parts["measured_db"].where(by_site)),
         renewed=cpx["renewed"],
+        check_record=doubted & ~gone,
         product_evidence=parts["surface"].map({name: each.evidence for name, each in curves.items()}),
         base_db=now_db,
         slope=(later_db - now_db) / _CHORD_YEARS,
@@ -211,10 +223,9 @@ def _by_section(sections: pd.DataFrame, parts: pd.DataFrame) -> tuple[pd.DataFra
     longest = speaking.sort_values("length_m", kind="stable").drop_duplicates("section", keep="last")
     facts = longest.set_index("section")[_FACTS].reindex(sections.index)
     blanks = dict.fromkeys(["surface", "laid", "site_id", "surveyed"], "")
-    facts = facts.fillna(
-        blanks | {"evidence": UNKNOWN, "past_life": False, "beyond_evidence": False, "renewed": False}
-    )
-    sections = sections.join(facts.astype({"past_life": bool, "beyond_evidence": bool})).assign(
+    flags = ["past_life", "beyond_evidence", "renewed", "check_record"]
+    facts = facts.fillna(blanks | {"evidence": UNKNOWN} | dict.fromkeys(flags, False))
+    sections = sections.join(facts.astype(dict.fromkeys(flags, bool))).assign(
         known=enough, known_share=share, surfaces=np.bincount(speaking["section"], minlength=len(sections))
     )
     lines = speaking.loc[

@@ -15,9 +15,11 @@ from pavenoise.network.projection import Plane
 from pavenoise.planning.priorities.harm import ReceivedNoise
 from pavenoise.propagation import health
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
+from pavenoise.propagation.crtn.terms import slow_surface_db
 from pavenoise.propagation.engine import CRTN
 from pavenoise.services.priorities.evidence import EVIDENCE_TABLES, SectionEvidence
 from pavenoise.services.priorities.sections import SECTION
+from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
 
 EXPOSURE_TABLES = (*EVIDENCE_TABLES, "receptors")
@@ -131,6 +133,20 @@ def received_noise(ws: Workspace, evidence: SectionEvidence) -> ReceivedNoise:
     return ws.cached(("hearing", evidence.simulated, evidence.year), EXPOSURE_TABLES, listen)
 
 
+def heard_db(ws: Workspace, evidence: SectionEvidence, rsi_db: Floats, surfaces: pd.Series) -> Floats:
+    """The corrections that count, for a row of `rsi_db` on each of `surfaces`, whose index is its section's.
+
+    On a slow road that is the method's own, whatever the surface's RSI. An unknown level stays unknown.
+    """
+    slow = traffic(ws, evidence)["slow"].to_numpy()[surfaces.index]
+    fixed_db = slow_surface_db(catalogue(ws).each(surfaces, "pavement") == "porous")
+    return np.where(slow & ~np.isnan(rsi_db.T), fixed_db, rsi_db.T).T
+
+
+def corrections_db(ws: Workspace, evidence: SectionEvidence, year: int) -> Floats:
+    return heard_db(ws, evidence, evidence.corrections_db(year), evidence.sections["surface"])
+
+
 def has_traffic(ws: Workspace, evidence: SectionEvidence) -> bool:
     return bool(traffic(ws, evidence)["emission_db"].notna().any())
 
@@ -143,7 +159,7 @@ def exposure(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
 
     def share_out() -> pd.DataFrame:
         flows, heard = traffic(ws, evidence), received_noise(ws, evidence)
-        correction_db = evidence.corrections_db(evidence.year)
+        correction_db = corrections_db(ws, evidence, evidence.year)
         shares, la10_db = (
             heard.shares(np.nan_to_num(correction_db)),
             heard.la10_db(np.nan_to_num(correction_db)),

@@ -2,23 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pavenoise.core.errors import InputError
 from pavenoise.core.text import amount, counted, pounds, signed_db
-from pavenoise.planning.priorities.options import KM_DB, Valuation, check_year
+from pavenoise.planning.priorities.options import COMMITTED, DUE, EARLY, KM_DB, Valuation, check_year
+from pavenoise.planning.programme.problem import NONE
+from pavenoise.planning.programme.wholelife.accounts import Accounts
 from pavenoise.services.priorities import reasons as words
+from pavenoise.services.priorities.ahead import ahead_of
 from pavenoise.services.priorities.appraisal import (
-    Appraisal,
+    PLANNING_TABLES,
+    Counting,
     appraise,
+    counting_of,
     latest_evidence_year,
     on_roads,
     simulated_by_default,
 )
 from pavenoise.services.priorities.evidence import section_evidence
-from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, exposure
+from pavenoise.services.priorities.exposure import corrections_db, exposure
+from pavenoise.services.priorities.treatments import allowed, settled
+from pavenoise.services.priorities.wholelife import may_be_early, whole_life
 from pavenoise.store.workspace import Workspace
 
 VALUE, WORST, EXPOSURE = "value", "worst", "exposure"
@@ -38,8 +46,17 @@ COLUMNS = [
         "important_dwellings",
     ),
     *("lden_db", "lnight_db", "highly_annoyed", "sleep_disturbed", "treatment", "cost", "benefit"),
-    *("benefit_per_1000_pounds", "measure", "why", "provenance"),
+    *(
+        "benefit_per_1000_pounds",
+        "measure",
+        "due_year",
+        "committed_year",
+        "check_record",
+        "why",
+        "provenance",
+    ),
 ]
+WHOLE_LIFE_COLUMNS = [*COLUMNS[:-2], "reason", "like_for_like", "extra_cost", *COLUMNS[-2:]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +77,7 @@ class Ranking:
     unit: str
     headline: str
     notes: list[str]
+    valuation: Valuation = DEFAULT_VALUATION
 
 
 def rank_sections(
@@ -73,42 +91,90 @@ def rank_sections(
 ) -> Ranking:
     """The sections as of `year`, each with the treatment that would be best value in the year after.
 
-    By default: the year of the latest survey, and by value if it is known who lives by the road.
+    On a whole-life basis, the order by value puts what is due first. By default: the year of the latest
+    survey, and by value if it is known who lives by the road.
     """
     if order is not None and order not in ORDERS:
         raise InputError(f"“{order}” is not an order. Choose from {', '.join(ORDERS)}.")
     made_up = simulated_by_default(ws) if simulated is None else simulated
     as_of = latest_evidence_year(ws, made_up) if year is None else year
     check_year(as_of)
+    valuation = settled(ws, valuation, made_up)
 
     def rank() -> Ranking:
-        appraisal = appraise(ws, section_evidence(ws, made_up, as_of), valuation, as_of + 1)
-        return _ranked(ws, appraisal, order or (WORST if appraisal.measure == KM_DB else VALUE), roads)
+        counting = counting_of(ws, section_evidence(ws, made_up, as_of), valuation)
+        return _ranked(ws, counting, order or usual_order(counting.measure, valuation), roads)
 
-    return ws.cached(("ranking", made_up, as_of, valuation, order, tuple(roads)), EXPOSURE_TABLES, rank)
+    return ws.cached(("ranking", made_up, as_of, valuation, order, tuple(roads)), PLANNING_TABLES, rank)
 
 
-def _described(ws: Workspace, appraisal: Appraisal) -> pd.DataFrame:
-    evidence = appraisal.evidence
-    benefits = appraisal.benefits(1)[:, 0]
+def usual_order(measure: str, valuation: Valuation) -> str:
+    return WORST if measure == KM_DB and not valuation.is_whole_life else VALUE
+
+
+def _best_for_quiet(ws: Workspace, counting: Counting) -> dict[str, Any]:
+    evidence, treatments = counting.evidence, counting.valuation.treatments
+    appraisal = appraise(ws, counting, evidence.year + 1)
+    uncommitted = np.isnan(ahead_of(ws, evidence).committed_year)
+    benefits = appraisal.benefits(1)[:, 0] * (allowed(ws, evidence, treatments) & uncommitted).T
     best = (benefits / appraisal.cost).argmax(axis=1)
     benefit, cost = (values[np.arange(len(best)), best] for values in (benefits, appraisal.cost))
-    worthwhile = benefit > 0
-    benefit = np.where(appraisal.valued, np.maximum(benefit, 0.0), np.nan)
-    names = np.array([treatment.name for treatment in appraisal.valuation.treatments], dtype=object)
+    names = np.array([treatment.name for treatment in treatments], dtype=object)
+    return {
+        "treatment": pd.array(np.where(benefit > 0, names[best], ""), dtype="str"),
+        "cost": np.where(benefit > 0, cost, np.nan),
+        "benefit": np.where(benefit > 0, benefit, 0.0),
+    }
+
+
+def _best_over_whole_life(ws: Workspace, counting: Counting) -> dict[str, Any]:
+    """What is due takes the treatment that gains most at the price of quiet. Early work must gain more
+    than the best that could be done on time."""
+    evidence = counting.evidence
+    every = np.arange(len(evidence.sections))
+    appraised = whole_life(ws, counting, evidence.year + 1, every)
+    surfaces, may = appraised.futures.surfaces, may_be_early(ws, appraised, 1)[0]
+    each = [Accounts(appraised.futures, np.full((1, len(every)), k)) for k in range(len(surfaces.cost))]
+    benefit, extra_cost = np.array([a.benefit for a in each]), np.array([a.extra_cost for a in each])
+    net = np.where(appraised.offered & may, appraised.price * benefit - extra_cost, -np.inf)
+    due, on_time = surfaces.due <= 0, np.zeros(len(every))
+    falls_due = (np.arange(surfaces.period)[:, None] == surfaces.due) & may & ~due
+    for treatment, offered in enumerate(appraised.offered):
+        later = Accounts(appraised.futures, np.where(falls_due & offered, treatment, NONE))
+        np.maximum.at(on_time, later.section, appraised.price * later.benefit - later.extra_cost)
+    # Under a pound is rounding, and like for like wins a tie.
+    gains = net.max(axis=0, initial=-np.inf) > on_time + 1
+    best, done = np.where(gains, net.argmax(axis=0), surfaces.like), due | gains
+    committed = ~np.isnan(ahead_of(ws, evidence).committed_year)
+    return {
+        "treatment": pd.Series(appraised.names(best, every)).where(done, ""),
+        "cost": np.where(done, surfaces.cost[best, every], np.nan),
+        "benefit": np.where(done, benefit[best, every], 0.0),
+        "extra_cost": np.where(done, extra_cost[best, every], np.nan),
+        "like_for_like": done & (best == surfaces.like),
+        "reason": pd.array(np.select([committed, due, done], [COMMITTED, DUE, EARLY], ""), dtype="str"),
+        "may_be_early": may,
+    }
+
+
+def _described(ws: Workspace, counting: Counting) -> pd.DataFrame:
+    evidence, ahead = counting.evidence, ahead_of(ws, counting.evidence)
+    best = (_best_over_whole_life if counting.valuation.is_whole_life else _best_for_quiet)(ws, counting)
+    benefit = np.where(counting.valued, best["benefit"], np.nan)
     return (
         evidence.sections.drop(columns="speed_kmh")
         .join(exposure(ws, evidence))
         .assign(
+            **best | {"benefit": benefit},
             year=evidence.year,
-            correction_db=evidence.corrections_db(evidence.year),
+            rsi_db=evidence.corrections_db(evidence.year),
+            correction_db=corrections_db(ws, evidence, evidence.year),
             future_year=evidence.year + YEARS_AHEAD,
-            future_db=evidence.corrections_db(evidence.year + YEARS_AHEAD),
-            treatment=pd.array(np.where(worthwhile, names[best], ""), dtype="str"),
-            cost=np.where(worthwhile, cost, np.nan),
-            benefit=benefit,
-            benefit_per_1000_pounds=1000 * benefit / cost,
-            measure=appraisal.measure,
+            future_db=corrections_db(ws, evidence, evidence.year + YEARS_AHEAD),
+            benefit_per_1000_pounds=1000 * benefit / np.nan_to_num(best["cost"], nan=1.0),
+            measure=counting.measure,
+            due_year=ahead.due_year,
+            committed_year=ahead.committed_year,
         )
     )
 
@@ -132,18 +198,23 @@ def _score(rows: pd.DataFrame, order: str, unit: str) -> tuple[pd.Series, str]:
     )
 
 
-def _ranked(ws: Workspace, appraisal: Appraisal, order: str, roads: Sequence[str]) -> Ranking:
+def _ranked(ws: Workspace, appraisal: Counting, order: str, roads: Sequence[str]) -> Ranking:
     evidence, unit = appraisal.evidence, words.benefit_unit(appraisal.measure, appraisal.valuation)
     within = on_roads(evidence, roads)
     rows = _described(ws, appraisal)[within]
     score, title = _score(rows, order, unit)
-    rows = rows.assign(score=score).sort_values(
-        ["score", "correction_db", "section_id"], ascending=[False, False, True], ignore_index=True
+    whole = appraisal.valuation.is_whole_life
+    due = rows["reason"] == DUE if whole and order == VALUE else False
+    rows = rows.assign(score=score.mask(score.isna() & due, 0.0), due=due).sort_values(
+        ["due", "score", "correction_db", "section_id"],
+        ascending=[False, False, False, True],
+        ignore_index=True,
     )
     rows["rank"] = pd.Series(rows.index + 1, dtype="Int64").where(rows["score"].notna())
     rows["why"] = pd.array(words.reasons(rows, unit), dtype="str")
+    rows = rows.astype(dict.fromkeys(["due_year", "committed_year"], "Int64"))
     return Ranking(
-        rows[COLUMNS],
+        rows[WHOLE_LIFE_COLUMNS if whole else COLUMNS],
         rows["geometry"].to_numpy(),
         rows["score"].to_numpy(dtype=float),
         title,
@@ -154,6 +225,7 @@ def _ranked(ws: Workspace, appraisal: Appraisal, order: str, roads: Sequence[str
         unit,
         _headline(rows, order, title, unit, evidence.year),
         words.notes(ws, appraisal, within) if len(rows) else [],
+        appraisal.valuation,
     )
 
 
@@ -172,6 +244,13 @@ def _headline(rows: pd.DataFrame, order: str, title: str, unit: str, year: int) 
         return f"In {year} the loudest surface {among} is {name}, at {signed_db(top['correction_db'])}."
     if order == EXPOSURE:
         return f"In {year} the most exposed {among} is {name}. {title}: {amount(top['score'])}."
+    if due := int(rows["due"].sum()):
+        early = int((rows["reason"] == EARLY).sum())
+        return (
+            f"Of {counted(ranked, 'section')}, {due:,} {'is' if due == 1 else 'are'} due by {year + 1}, at "
+            f"{pounds(rows.loc[rows['due'], 'cost'].sum())}, and {early or 'no'} more would repay early "
+            f"renewal. First comes {name}."
+        )
     if not top["treatment"]:
         return f"None {among} would gain from resurfacing in {year + 1}."
     return (

@@ -8,13 +8,15 @@ import pandas as pd
 from pavenoise.acoustics.ageing.combined import BOTH, CPX, PASS_BY
 from pavenoise.core.provenance import provenances
 from pavenoise.core.text import amount, counted, pounds, signed_db, tenths
-from pavenoise.planning.priorities.options import KM_DB, MEASURES, Valuation, has_placeholders
+from pavenoise.planning.priorities.options import DUE, EARLY, KM_DB, MEASURES, Valuation
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
 from pavenoise.services.ageing.monitoring import surface_forecast
-from pavenoise.services.priorities.appraisal import Appraisal
-from pavenoise.services.priorities.evidence import UNKNOWN
+from pavenoise.services.priorities.ahead import ahead_of
+from pavenoise.services.priorities.appraisal import Counting
+from pavenoise.services.priorities.evidence import ENOUGH_KNOWN, UNKNOWN, SectionEvidence
 from pavenoise.services.priorities.exposure import exposure, has_traffic, received_noise
 from pavenoise.services.priorities.sections import ASSUMED_LANES, SITE, SITE_LENGTH_M, SURFACE
+from pavenoise.services.priorities.treatments import any_placeholder, idle_bars
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED
 
@@ -70,7 +72,7 @@ def _surface(row: dict[str, Any]) -> str:
         source += (", beyond the ages surveyed" if kin else ", by what is assumed of its family") * row[
             "beyond_evidence"
         ]
-    level = f"{signed_db(row['correction_db'])} (± {tenths(row['margin_db'])})"
+    level = f"{signed_db(row['rsi_db'])} (± {tenths(row['margin_db'])})"
     if row["surfaces"] > 1:
         text = f"Its {row['surfaces']} surfaces average {level}; the longest is {what}, judged from {source}."
     else:
@@ -78,7 +80,13 @@ def _surface(row: dict[str, Any]) -> str:
     text += f" That is for the {row['known_share']:.0%} of it on record." * (row["known_share"] < 0.95)
     if row["until_year"] < row["future_year"]:
         text += f" No ageing is counted after {row['until_year']:.0f}, where the evidence ends."
-    return f"{text} It is past its structural life." if row["past_life"] else str(text)
+    if row["slow"]:
+        text += f" At under 75 km/h CRTN counts it as {signed_db(row['correction_db'])}."
+    if row["past_life"]:
+        text += (
+            " It is past its structural life" + ": check that it is still there" * row["check_record"] + "."
+        )
+    return str(text)
 
 
 def _people(row: dict[str, Any]) -> str:
@@ -96,15 +104,39 @@ def _people(row: dict[str, Any]) -> str:
 
 
 def _gain(row: dict[str, Any], unit: str) -> str:
+    if row["committed_year"] > 0:
+        return f"Its renewal in {row['committed_year']:.0f} is on record already."
+    if "reason" in row and row["due_year"] > 0:
+        return _whole_life_gain(row, unit)
     if np.isnan(row["benefit"]):
         return "Its benefit is unknown without traffic and a line on the map." * bool(row["known"])
     if not row["treatment"]:
         return "No treatment would bring a benefit yet."
-    slow = " At under 75 km/h the gain may be much less." * row["slow"]
-    return f"{row['treatment']} would save {amount(row['benefit'])} {unit} for {pounds(row['cost'])}.{slow}"
+    return f"{row['treatment']} would save {amount(row['benefit'])} {unit} for {pounds(row['cost'])}."
 
 
-def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
+def _whole_life_gain(row: dict[str, Any], unit: str) -> str:
+    due = f"It {'fell' if row['due_year'] <= row['year'] else 'falls'} due in {row['due_year']:.0f}"
+    if row["reason"] not in (DUE, EARLY):
+        why = "renewing it early would not pay" if row["may_be_early"] else "it has over half its life left"
+        return f"{due}, and {why}."
+    if row["reason"] == DUE and row["like_for_like"]:
+        return f"{due}, and is best renewed like for like, for {pounds(row['cost'])}."
+    what = f"{row['treatment']} {'now ' * (row['reason'] == EARLY)}costs {pounds(row['cost'])}"
+    return (
+        f"{due}. {what}. Against like for like on time it {trade(row['benefit'], row['extra_cost'], unit)}."
+    )
+
+
+def trade(benefit: float, extra_cost: float, unit: str) -> str:
+    """What something does against do-minimum, to follow "it"."""
+    money = f"costs {pounds(abs(extra_cost))} {'more' if extra_cost >= 0 else 'less'} over its whole life"
+    if not abs(benefit) >= 0.05:
+        return money
+    return f"{'saves' if benefit > 0 else 'loses'} {amount(abs(benefit))} {unit} and {money}"
+
+
+def notes(ws: Workspace, appraisal: Counting, within: np.ndarray) -> list[str]:
     """What is missing or assumed among these sections, the weightiest first."""
     evidence = appraisal.evidence
     sections, flows = evidence.sections[within], exposure(ws, evidence)[within]
@@ -134,17 +166,40 @@ def notes(ws: Workspace, appraisal: Appraisal, within: np.ndarray) -> list[str]:
         f"with no number of lanes are costed with {ASSUMED_LANES}, or 1 off the main carriageway": (
             sections["lanes_assumed"] & (sections["kind"] != SITE)
         ),
-        "with traffic under 75 km/h may gain much less than is shown": flows["slow"],
+        "under 75 km/h, where CRTN counts no surface as quieter unless it is porous": flows["slow"],
     }
     said += [
         f"Sections {what}: {rows.sum():,} of {len(rows):,}." for what, rows in tallies.items() if rows.any()
     ]
-    return said + evidence.notes + _treatment_notes(ws, appraisal.valuation, evidence.simulated)
+    said += _record_notes(ws, evidence, within) + evidence.notes
+    said += idle_bars(ws, evidence, appraisal.valuation.treatments)
+    return said + _treatment_notes(ws, appraisal.valuation, evidence.simulated)
+
+
+def _record_notes(ws: Workspace, evidence: SectionEvidence, within: np.ndarray) -> list[str]:
+    ids, ahead = evidence.sections["section_id"], ahead_of(ws, evidence)
+    share = ahead.recorded.groupby("section")["share"].max().reindex(ids.index)
+    lists = {
+        "so long past their life that their records need checking, and taken to be overdue": (
+            evidence.sections["check_record"] & np.isnan(ahead.committed_year)
+        ),
+        "with works on record for under half their length, which are planned whole all the same": (
+            share.between(0.1, ENOUGH_KNOWN, inclusive="left")
+        ),
+        "with works on record for most of their length, whose remainder is not planned": (
+            share.between(ENOUGH_KNOWN, 0.9, inclusive="left")
+        ),
+    }
+    return [
+        f"Sections {what}: {len(names):,} ({', '.join(names[:10])}{', …' * (len(names) > 10)})."
+        for what, rows in lists.items()
+        if (names := ids[rows & within].tolist())
+    ]
 
 
 def _treatment_notes(ws: Workspace, valuation: Valuation, simulated: bool) -> list[str]:
     said = ["Treatments with placeholder costs and lives are in use: enter your own."]
-    said *= has_placeholders(valuation.treatments)
+    said *= any_placeholder(valuation.treatments)
     forecast = surface_forecast(ws, simulated)
     for treatment in valuation.treatments:
         if treatment.ageing_db_per_year is not None and treatment.rsi_db is not None:

@@ -61,7 +61,12 @@ def lay_out(ws: Workspace, simulated: bool, year: int) -> Layout:
     parts = pieces["part"].nunique() + numbers
     surveyed.loc[apart.index, "part"] = parts
     own = apart[KEY].assign(
-        section=len(sections) + numbers, part=parts, length_m=SITE_LENGTH_M, surface="", laid=""
+        section=len(sections) + numbers,
+        part=parts,
+        length_m=SITE_LENGTH_M,
+        surface="",
+        laid="",
+        published=False,
     )
     sections = pd.concat([sections, _sites_as_sections(apart)], ignore_index=True)
     sections = sections.reindex(columns=[*_COLUMNS, "provenance"])
@@ -143,6 +148,9 @@ def _pieces(
         name: surfaces[name].array.take(stretches.surface[stretch], allow_fill=True, fill_value="")
         for name in ("surface", "laid")
     }
+    lain["published"] = np.append(surfaces["provenance"] == "published", False)[
+        stretches.surface[stretch].clip(-1)
+    ]
     pieces = ranges.iloc[owner].assign(start_m=start_m, end_m=end_m, length_m=end_m - start_m, **lain)
     return pieces.assign(part=pieces.groupby(["section", "surface", "laid"]).ngroup()).reset_index(drop=True)
 

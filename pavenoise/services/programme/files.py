@@ -18,30 +18,46 @@ from pavenoise.ingest.checking import checked_table
 from pavenoise.ingest.fields import Field, Kind
 from pavenoise.ingest.readers.reading import Source
 from pavenoise.ingest.writing import json_text, xlsx_bytes
-from pavenoise.planning.priorities.options import MAX_LIFE_YEARS, Plan, Treatment, Valuation
+from pavenoise.planning.priorities.options import MAX_LIFE_YEARS, QUIET, Plan, Treatment, Valuation
 from pavenoise.services.network import place
-from pavenoise.services.programme.planning import Programme
+from pavenoise.services.programme.result import Programme
 from pavenoise.store import documents
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.names import surface_name
+from pavenoise.surfaces.types import BY_NAME, Catalogue
 
 KIND = "programme"
 MONEY_COLUMNS = ["from_lden_db", "pounds_per_db"]
-_TABLES = ("works", "by_year", "outlook")
+_TABLES = ("works", "by_year", "outlook", "backlog", "scheme_notes")
 _COMPARED = [
     *("start", "years", "budget", "cost", "sections", "schemes", "lane_km", "benefit", "joint_benefit"),
-    *("worst_first_benefit", "gap_pct", "measure", "unit", "discount_pct", "provenance"),
+    *("worst_first_benefit", "gap_pct", "measure", "unit", "discount_pct", "basis"),
+    *("extra_cost", "backlog_lane_km", "provenance"),
 ]
 _TREATMENTS = Kind(
     "treatments",
     "Treatments",
     (
         Field("name", "text", "The treatment's name", synonyms="treatment"),
-        Field("surface", "text", "Its surface type", synonyms="surface type", required=True),
-        Field("cost_per_lane_km", "number", "In pounds", synonyms="cost", required=True, low=1, high=1e8),
-        Field("life_years", "number", "Its life", synonyms="life", required=True, low=1, high=MAX_LIFE_YEARS),
+        Field(
+            "surface", "text", "Its surface type or product", synonyms="surface type, product", required=True
+        ),
+        Field("cost_per_lane_km", "number", "In pounds", synonyms="cost", low=1, high=1e8),
+        Field("life_years", "number", "Its life", synonyms="life", low=1, high=MAX_LIFE_YEARS),
         Field("rsi_db", "number", "Its RSI when new", synonyms="rsi", low=-15, high=10),
         Field("ageing_db_per_year", "number", "How fast it gets louder", synonyms="ageing", low=0, high=2),
+        Field(
+            "min_speed_kmh", "number", "It is barred on slower roads", synonyms="min speed", low=0, high=200
+        ),
+        Field(
+            "max_speed_kmh", "number", "It is barred on faster roads", synonyms="max speed", low=0, high=200
+        ),
+        Field(
+            "barred_on",
+            "text",
+            "Classes of road, parted by semicolons",
+            synonyms="barred, not on, barred classes",
+        ),
     ),
 )
 _MONEY = Kind(
@@ -59,18 +75,22 @@ _MONEY = Kind(
 
 
 def treatment_table(treatments: Sequence[Treatment]) -> pd.DataFrame:
-    return pd.DataFrame(map(asdict, treatments)).astype({"rsi_db": float, "ageing_db_per_year": float})
+    blank = ("rsi_db", "ageing_db_per_year", "min_speed_kmh", "max_speed_kmh")
+    return pd.DataFrame(map(asdict, treatments)).astype(dict.fromkeys(blank, float))
 
 
-def treatments_from(table: pd.DataFrame) -> tuple[Treatment, ...]:
-    """From rows as `treatment_table` gives them. A treatment without a name takes its surface's."""
+def treatments_from(table: pd.DataFrame, known: Catalogue = BY_NAME) -> tuple[Treatment, ...]:
+    """From rows as `treatment_table` gives them. A treatment without a name takes its surface's, and one of
+    a `known` product may leave its cost and life to that."""
     treatments = []
     for number, row in enumerate(table.to_dict("records"), start=1):
         given = {name: value for name, value in row.items() if not pd.isna(value) and str(value).strip()}
         if not given:
             continue
+        if (product := known[str(given.get("surface", ""))]).source == "product":
+            given = {"life_years": product.life_years, "cost_per_lane_km": product.cost_per_lane_km} | given
         if missing := [
-            field.name for field in _TREATMENTS.fields if field.required and field.name not in given
+            name for name in ("surface", "cost_per_lane_km", "life_years") if given.get(name) is None
         ]:
             raise InputError(f"Treatment {number} has no {missing[0]}. Fill it in, or delete the row.")
         given["surface"] = surface_name(given["surface"])
@@ -79,8 +99,8 @@ def treatments_from(table: pd.DataFrame) -> tuple[Treatment, ...]:
     return tuple(treatments)
 
 
-def read_treatments(source: Source) -> tuple[Treatment, ...]:
-    return treatments_from(checked_table(_TREATMENTS, source))
+def read_treatments(source: Source, known: Catalogue = BY_NAME) -> tuple[Treatment, ...]:
+    return treatments_from(checked_table(_TREATMENTS, source), known)
 
 
 def money_from(table: pd.DataFrame) -> tuple[tuple[float, float], ...]:
@@ -96,7 +116,7 @@ def read_money(source: Source) -> tuple[tuple[float, float], ...]:
 
 def save_programme(ws: Workspace, name: str, programme: Programme) -> None:
     """Keep its settings and its results, replacing any of that name."""
-    tables = {title: getattr(programme, title) for title in _TABLES}
+    tables = {title: table for title in _TABLES if (table := getattr(programme, title)) is not None}
     body = {
         "plan": asdict(programme.plan),
         "valuation": asdict(programme.valuation),
@@ -130,6 +150,7 @@ def load_programme(ws: Workspace, name: str) -> Programme:
         body = json.loads(text)
         plan, valuation = ({k: _tuples(v) for k, v in body[part].items()} for part in ("plan", "valuation"))
         valuation["treatments"] = tuple(Treatment(**each) for each in valuation["treatments"])
+        valuation.setdefault("basis", QUIET)
         tables = {
             title: pd.DataFrame(body["rows"][title], columns=list(types)).astype(types)
             for title, types in body["types"].items()
@@ -154,7 +175,8 @@ def delete_programme(ws: Workspace, name: str) -> None:
 def comparison(programmes: Sequence[Programme]) -> pd.DataFrame:
     """One row for each."""
     return pd.DataFrame(
-        ({"name": each.name} | each.summary for each in programmes), columns=["name", *_COMPARED]
+        ({"name": each.name, "basis": each.valuation.basis} | each.summary for each in programmes),
+        columns=["name", *_COMPARED],
     )
 
 
@@ -162,6 +184,8 @@ def incomparable(programmes: Sequence[Programme]) -> str:
     """Why their benefits cannot be set side by side; blank if they can."""
     traits: dict[str, set[Any]] = {
         "data": {each.simulated for each in programmes},
+        "basis": {each.valuation.basis for each in programmes},
+        "appraisal period": {each.summary.get("period_years") for each in programmes} - {None},
         "measure of benefit": {
             (each.summary["measure"], each.valuation.area_weight, each.valuation.money) for each in programmes
         },
@@ -189,8 +213,13 @@ def comparison_headline(programmes: Sequence[Programme]) -> str:
 def differences(first: Programme, second: Programme) -> pd.DataFrame:
     """The sections that the two treat differently."""
     columns = ["section_id", "road", "provenance", "year", "treatment"]
-    both = first.works[columns].merge(
-        second.works[columns], "outer", columns[:3], suffixes=("_first", "_second")
+    # A section's first work is set beside its first, and its second beside its second.
+    one, other = (
+        each.works[columns].assign(turn=each.works.groupby("section_id").cumcount())
+        for each in (first, second)
+    )
+    both = one.merge(other, "outer", [*columns[:3], "turn"], suffixes=("_first", "_second")).drop(
+        columns="turn"
     )
     both = both[
         (both["year_first"] != both["year_second"]) | (both["treatment_first"] != both["treatment_second"])
@@ -217,6 +246,7 @@ def programme_tables(programme: Programme) -> dict[str, pd.DataFrame]:
     facts = programme.summary | {
         "area_weight": programme.valuation.area_weight,
         "min_age_years": plan.min_age_years,
+        "least_scheme_m": plan.least_scheme_m,
         "roads": ", ".join(plan.roads) or "all",
     }
     tables = {
@@ -229,6 +259,7 @@ def programme_tables(programme: Programme) -> dict[str, pd.DataFrame]:
         "Treatments": treatment_table(programme.valuation.treatments),
     }
     optional = {
+        "Backlog": pd.DataFrame() if programme.backlog is None else programme.backlog,
         "Forced and kept out": pd.DataFrame(rules, columns=["section_id", "rule", "year"]).astype(
             {"year": "Int64"}
         ),

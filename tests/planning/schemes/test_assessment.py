@@ -12,7 +12,13 @@ from hypothesis import strategies as st
 from pavenoise.acoustics.ageing.forecast import fit_forecast
 from pavenoise.acoustics.corrections.methods import CorrectionEvidence
 from pavenoise.core.errors import InputError, ReadOnlyError
-from pavenoise.planning.schemes.assessment import assess, by_life, by_method, conclusion, magnitude
+from pavenoise.planning.schemes.assessment import (
+    assess,
+    by_life,
+    by_method,
+    conclusion,
+    magnitude,
+)
 from pavenoise.planning.schemes.file import build_scheme, parse_scheme, scheme_document, scheme_text
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.planning.schemes.tables import TABLES
@@ -94,7 +100,16 @@ def test_a_surface_lies_until_its_listed_successor_and_only_the_last_is_renewed(
     ages = result.corrections.query("scenario == 'do-minimum'")["age_years"].tolist()
     assert ages == [10, 11, 12, *range(8), *range(5)]
     assert "beyond the evidence in 2031 to 2032" in result.notes[0]
-    assert "renewed in 2022" in assess(model(surfaces=[OLD | {"surface": "14mm", "laid": 2012}])).notes[0]
+    assert "renewed in 2031" in assess(model(surfaces=[OLD | {"surface": "14mm", "laid": 2012}])).notes[1]
+
+
+def test_a_rise_that_happens_without_the_scheme_is_not_put_down_to_it():
+    result = assess(model(**widened(flow=LINK["flow_18h"])))
+    (row,) = result.receivers.itertuples()
+    assert (row.rises_enough, row.insulation) == (True, "rises without the scheme too")
+    assert row.highest_db == row.do_minimum_highest_db
+    assert result.summary["insulation_dwellings"] == 0
+    assert "happens without the scheme too" in conclusion(result)
 
 
 def widened(flow=14_000, altered=True, distance_m=10, **changes):

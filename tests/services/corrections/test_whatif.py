@@ -31,7 +31,16 @@ def methods(cli, arguments):
     [
         ("--surface generic --laid 2026", "ppr485", (-3.7, -1.45)),
         ("--surface generic --laid 2026", "recommended", (-3.7, -3.5)),
-        ("--surface generic --laid 2020", "ppr485", (-5.5, -3.25)),
+        # Equation 6.1 by hand. It lies through 2030, ages no further than 10 years, and is renewed in 2031.
+        ("--surface generic --laid 2020", "ppr485", (-1.0, -3.7)),
+        ("--surface 14mm --laid 2005", "ppr485", (-1.0, -3.7)),
+        ("--surface 14mm --laid 2005 --rsi -2 --measured 2012", "ppr485", (-0.65, -3.7)),
+        ("--surface 14mm --laid 2005 --rsi 1 --measured 2025", "ppr485", (1.0, -3.7)),
+        ("--surface generic --laid 2020 --renewed 2030", "ppr485", (-5.5, -3.25)),
+        ("--surface generic --laid 2020 --renewed 2030", "ha213", (-3.5, -3.5)),
+        ("--surface generic --laid 2020 --renewed 2028 --no-renew", "ppr485", (-4.6, 2.15)),
+        ("--surface generic --laid 2000 --renewed 2012", "ppr485", (-1.0, -3.7)),
+        ("--surface generic --laid 2026 --renewed 2040", "ppr485", (-3.7, -3.25)),
         ("--surface generic --laid 2026 --no-renew", "ppr485", (-3.7, 3.05)),
         ("--surface 10mm --laid 2026 --rsi -6 --measured 2027", "ppr485", (-4.65, -1.45)),
         ("--surface 10mm --laid 2030", "fitted", (-6.66, -4.275)),
@@ -58,9 +67,27 @@ def test_years_beyond_the_evidence_and_thin_lines_are_marked(shipped, cli):
     assert not any(row["opening_beyond_evidence"] for row in rows.values())
     assert "cannot be told from zero" in rows["fitted"]["note"]
     assert (
-        "taken to have been renewed in 2025"
-        in cli("whatif", "--surface", "10mm", "--laid", 2005, "--opening", 2030).err
+        "to be renewed in 2031" in cli("whatif", "--surface", "10mm", "--laid", 2005, "--opening", 2030).err
     )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "method"),
+    [
+        ("--surface 14mm --laid 2026", "ppr485"),
+        ("--surface HRA --laid 2026", "recommended"),
+        ("--surface EAC --laid 2026", "forecast"),
+        ("--surface concrete --laid 2026", "la111"),
+        ("--surface OGA --laid 2026", "queensland"),
+    ],
+)
+def test_one_method_is_advised(shipped, cli, arguments, method):
+    assert [name for name, row in methods(cli, arguments).items() if row["advised"]] == [method]
+
+
+def test_an_overdue_surface_is_as_loud_as_when_the_evidence_ended_under_every_method(shipped, cli):
+    older, old = (methods(cli, f"--surface 14mm --laid {laid}") for laid in (2000, 2010))
+    assert [row["opening_db"] for row in older.values()] == [row["opening_db"] for row in old.values()]
 
 
 def test_a_site_keeps_its_own_level_until_it_is_renewed(example):

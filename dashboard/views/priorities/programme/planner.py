@@ -20,7 +20,7 @@ from pavenoise.services.priorities.appraisal import latest_evidence_year
 from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.programme import planning
 from pavenoise.services.programme.files import save_programme, saved_names
-from pavenoise.services.programme.planning import Programme
+from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
 from views.priorities.programme import result
 from views.priorities.settings import Scope, edit_table, restore

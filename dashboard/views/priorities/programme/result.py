@@ -15,7 +15,8 @@ from parts.text import headline, literal
 from pavenoise.figures import programme as figures
 from pavenoise.reports.programme import programme_report
 from pavenoise.services.programme import files
-from pavenoise.services.programme.planning import Programme, budget_curve
+from pavenoise.services.programme.planning import budget_curve
+from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
 from views.priorities.settings import background, show_notes
 

@@ -8,7 +8,7 @@ from parts.tables import show_table
 from parts.text import guarded, headline, literal
 from pavenoise.figures.programme import comparison_chart
 from pavenoise.services.programme import files
-from pavenoise.services.programme.planning import Programme
+from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
 from views.priorities.programme import planner, result
 

@@ -73,7 +73,7 @@ def _spells(
     problem: Renewals, model: _Model, works: dict[Work, int]
 ) -> tuple[dict[tuple[int, int], list[int]], dict[tuple[int, int], list[int]]]:
     """Each section follows one path. By section and year: the spells that end early, and that are overdue."""
-    early, waiting, arriving, laying = (defaultdict(list) for _ in range(4))  # type: ignore[var-annotated]
+    early, waiting, arriving, laying = (defaultdict(list) for _ in range(4))
     years: list[set[int]] = [{problem.years} for _ in range(problem.sections)]
     for (section, year, _), column in works.items():
         years[section].add(year)
@@ -95,7 +95,7 @@ def _spells(
         source = [] if present else [(works[section, year, treatment], -1.0)]
         model.require(leaving + source, present, present)
     for key, columns in laying.items():
-        model.require([(each, 1) for each in arriving[key]] + [(each, -1) for each in columns], 0, 0)
+        model.require([*((each, 1) for each in arriving[key]), *((each, -1) for each in columns)], 0, 0)
     return dict(early), dict(waiting)
 
 
@@ -111,7 +111,7 @@ def _budgets(
     spent: list[Terms] = [[] for _ in problem.budgets]
     timely: list[Terms] = [[] for _ in problem.budgets]
     has_early = [model.variable() for _ in problem.budgets]
-    for (section, year), columns in early.items():
+    for (_, year), columns in early.items():
         model.require([*((each, 1) for each in columns), (has_early[year], -1)], high=0)
     for (section, year, treatment), column in works.items():
         cost = problem.cost[treatment, section] / unit

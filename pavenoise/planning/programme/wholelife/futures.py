@@ -6,7 +6,7 @@ left at the end of the period is credited in proportion. Years count from the pr
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -45,6 +45,10 @@ class Surfaces:
         """For each year of the period, and for its end."""
         return np.asarray((1 + self.discount_pct / 100) ** -np.arange(self.period + 1.0))
 
+    def take(self, rows: Ints) -> "Surfaces":
+        names = ("present_db", "curve", "cost", "life", "due", "like")
+        return replace(self, **{name: getattr(self, name).take(rows, -1) for name in names})
+
     def lying(self, choice: Ints, rows: Ints) -> tuple[Ints, Ints]:
         """Each year's treatment, `NONE` for the present surface, and the year in which it is next due.
 
@@ -55,7 +59,7 @@ class Surfaces:
     def lying_until(self, choice: Ints, rows: Ints, until: Ints) -> tuple[Ints, Ints]:
         """The same, with do-minimum taking over from each row's year `until`."""
         treatment, due = np.full(len(rows), NONE), np.maximum(self.due[rows], 0)
-        treatments, dues = np.empty((2, self.period, len(rows)), dtype=np.int16)
+        treatments, dues = np.empty((2, self.period, len(rows)), dtype=np.int64)
         for year in range(self.period):
             laid = np.where(due <= year, np.where(treatment == NONE, self.like[rows], treatment), NONE)
             if year < len(choice):

@@ -97,7 +97,7 @@ def _affordable(problem: Renewals) -> Renewals:
 
 
 def _possible_works(problem: Renewals) -> Flags:
-    free = np.zeros((problem.years, *problem.cost.shape), np.float32)
+    free = np.zeros((problem.years, *problem.cost.shape))
     return np.asarray(np.isfinite(paths.regrets(problem, free, paths.look_ahead(problem, free))))
 
 
@@ -134,8 +134,8 @@ def reserve_forced(problem: Renewals) -> Ints:
     if len(over := np.flatnonzero(needed > part.budgets)):
         raise InputError(
             "\n".join(
-                f"The sections forced into {part.first_year + year} cost at least {pounds(needed[year])}, and "
-                f"its budget is {pounds(part.budgets[year])}. Raise it, or force fewer in that year."
+                f"The sections forced into {part.first_year + year} cost at least {pounds(needed[year])}, "
+                f"and its budget is {pounds(part.budgets[year])}. Raise it, or force fewer in that year."
                 for year in over
             )
         )

@@ -83,7 +83,7 @@ def together(problem: Renewals, prices: Floats, outlook: Outlook) -> Ints:
     The `outlook` stands in for the works that are still to be chosen.
     """
     state, choice, rows = State(problem), problem.nothing(), problem.every
-    fee = np.repeat(fees(problem, prices), problem.treatments).astype(np.float32)
+    fee = np.repeat(fees(problem, prices), problem.treatments)
     worth = outlook.after - (prices[:, None, None] * problem.cost).astype(np.float32)
     while len(rows):
         spells = state.spells(rows)

@@ -151,7 +151,7 @@ class State:
         """The value of keeping these sections' surfaces until then."""
         treatment = self.treatment[rows]
         renewed = self.problem.spells[np.where(treatment == NONE, 0, self.laid[rows]), treatment, until, rows]
-        return np.where(treatment == NONE, self.problem.first[until, rows], renewed)
+        return np.asarray(np.where(treatment == NONE, self.problem.first[until, rows], renewed))
 
     def spells(self, rows: Ints, since: int = 0) -> Singles:
         """The same for each `next` from `since`, as (next, rows)."""

@@ -40,7 +40,7 @@ class Shares:
         net = np.ones((self.problem.years, *self.problem.joins.shape), np.float32)
         net[..., 1:] += paid - self._joins
         net[..., :-1] -= paid
-        return net
+        return np.asarray(net)
 
     def settle(self, problem: Renewals, prices: Floats, rounds: int, pace: float = 1.0) -> paths.Outlook:
         """Move each share towards where both neighbours would regret that work equally."""

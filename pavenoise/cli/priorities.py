@@ -1,0 +1,81 @@
+"""``priorities``: the sections in order of need."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.output import Format, FormatOption, emit, say
+from pavenoise.cli.valuation import (
+    AreaWeight,
+    BasisOption,
+    Discount,
+    MeasureOption,
+    Money,
+    Period,
+    Price,
+    Roads,
+    Simulated,
+    Treatments,
+    alternatives,
+    valuation_of,
+)
+
+if TYPE_CHECKING:
+    pass
+
+
+class Order(StrEnum):
+    value = "value"
+    worst = "worst"
+    exposure = "exposure"
+
+
+_ON_SCREEN = ["rank", "section_id", "road", "surface", "laid", "evidence", "correction_db", "highly_annoyed"]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(priorities)
+
+
+def priorities(
+    order: Annotated[Order | None, typer.Option(help="By default value, or worst without receptors.")] = None,
+    year: Annotated[int | None, typer.Option(help="As of this year. By default the latest survey's.")] = None,
+    road: Roads = None,
+    top: Annotated[int | None, typer.Option(min=1, help="Only the first so many.")] = None,
+    basis: BasisOption = None,
+    price: Price = None,
+    period: Period = None,
+    treatments: Treatments = None,
+    measure: MeasureOption = None,
+    money: Money = None,
+    discount: Discount = 3.5,
+    area_weight: AreaWeight = 1.0,
+    simulated: Simulated = None,
+    db: DbOption = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Rank sections for resurfacing, worst first or by benefit per pound. CSV and JSON say why."""
+    from pavenoise.services.priorities.ranking import rank_sections
+
+    ws = workspace_at(db)
+    valuation = valuation_of(ws, treatments, measure, money, discount, area_weight, basis, price, period)
+    ranking = rank_sections(
+        ws,
+        valuation,
+        order=order and str(order),
+        year=year,
+        simulated=simulated,
+        roads=road or (),
+    )
+    table = ranking.table.head(top) if top else ranking.table
+    if format is Format.table:
+        timing = ["due_year", "reason"] * valuation.is_whole_life
+        table = table[
+            [*_ON_SCREEN, *timing, "treatment", "cost", "benefit", "benefit_per_1000_pounds", "provenance"]
+        ]
+    emit(table, format)
+    say("\n".join([ranking.headline, *ranking.notes, *alternatives(ranking.simulated, simulated, basis)]))

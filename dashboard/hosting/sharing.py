@@ -25,7 +25,7 @@ _download_turns = threading.BoundedSemaphore(DOWNLOADS_AT_ONCE)
 
 
 def work_on(page: str) -> str:
-    return "programme" if page == "priorities" and links.get("view")[:1] == ["programme"] else page
+    return "programme" if page == "priorities" and links.get("view")[:1] in ([], ["programme"]) else page
 
 
 @contextmanager

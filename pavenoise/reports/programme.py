@@ -4,42 +4,45 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from pavenoise.conventions.writing import priced
 from pavenoise.core.text import pounds
 from pavenoise.figures import priorities
 from pavenoise.figures import programme as figures
-from pavenoise.planning.priorities.options import MEASURES, Valuation, has_placeholders
+from pavenoise.planning.priorities.options import BASES, MEASURES, QUIET, Valuation
 from pavenoise.reports import provenance
 from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text
 from pavenoise.reports.maps import roads_under
 from pavenoise.services.priorities.ranking import ORDERS, Ranking
+from pavenoise.services.priorities.treatments import any_placeholder
 from pavenoise.services.programme import files
 from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
-from pavenoise.wording.columns import Titles
 from pavenoise.wording.network import TERMS
+from pavenoise.wording.programme import WHOLE_LIFE_SCHEMES
+from pavenoise.wording.programme import titles as column_titles
 
 _KINDS = ("sites", "spb", "surfaces", "cpx", "network", "traffic", "receptors")
-_TITLES: Titles = {
-    **{name: (f"{name.capitalize()} (£)", 0) for name in ("cost", "budget")},
-    "section_id": "Section",
-    "lane_km": ("Lane-km", 1),
-    "highly_annoyed": ("People highly annoyed", 1),
-    "mean_correction_db": ("Mean correction (dB)", 2),
-    "cost_per_lane_km": ("Cost per lane-km (£)", 0),
-    "rsi_db": "RSI when new (dB)",
-    "from_lden_db": "From Lden (dB)",
-    "pounds_per_db": ("£ per dB, dwelling and year", 2),
-    "benefit_per_1000_pounds": ("Benefit per £1,000", 2),
-    "age_years": ("Age (years)", 0),
-    "dwellings": ("Dwellings", 0),
-}
-_BENEFIT = [
+_CORRECTION = (
     "A section's correction is its RSI, as measured or as estimated from the evidence named. RSI is "
-    f"{TERMS['RSI']}",
+    f"{TERMS['RSI']}"
+)
+_BENEFIT = (
     "A treatment's benefit is the fall in harm against leaving the section alone, summed over each year of "
     "the treatment's life and discounted. Costs are not discounted. Each section's benefit is what it would "
-    "bring if it alone were resurfaced.",
-]
+    "bring if it alone were resurfaced."
+)
+_AGAINST_DO_MINIMUM = (
+    "Do-minimum renews every surface like for like at the end of each life, and an overdue one in the first "
+    "year. Benefit and extra cost are measured against it over the appraisal period, with later cycles and "
+    "the life left at the end, and both are discounted. Each section's benefit is what it would bring alone."
+)
+_WHOLE_LIFE = (
+    "The programme has the most benefit that the optimiser can find, less extra cost at the price of quiet, "
+    "less a large penalty for each lane-km-year overdue. No year exceeds its budget, and unspent money does "
+    "not carry over. No work is brought forward while due work waits that the same money could pay for, or "
+    "on a surface with over half its life left unless that is forced or has failed its limit. A surface "
+    "falls due by its age: its condition is not surveyed here."
+)
 _OPTIMUM = (
     "The programme has the most benefit that the optimiser can find, such that no year exceeds its budget "
     "and no section is treated twice. Unspent money does not carry over. It buys quiet only: it takes no "
@@ -53,8 +56,8 @@ _AS_SAVED = (
 def programme_report(ws: Workspace, programme: Programme, map_year: int | None = None) -> Report:
     """One with a name has been saved."""
     plan, summary, made_up = programme.plan, programme.summary, programme.simulated
-    titles = {**_TITLES, "benefit": (f"Benefit ({summary['unit']})", 1)}
-    tables = files.programme_tables(programme)
+    titles = {**column_titles(), "benefit": (f"Benefit ({summary['unit']})", 1)}
+    tables, whole_life = files.programme_tables(programme), programme.valuation.is_whole_life
 
     def table(title: str, rows: pd.DataFrame, columns: Sequence[str] = (), printed: int = 150) -> Table:
         return Table(title, rows, titles, columns or list(rows.columns), printed=printed, made_up=made_up)
@@ -63,21 +66,45 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
     body: list[Block] = [
         *_placeholders(programme.valuation),
         *_programme_map(ws, programme, map_year),
-        *_assumptions(programme.notes),
-        Heading("Against the alternatives"),
-        Chart("Doing nothing, worst first and the optimum", figures.outlook_chart(programme)),
-        Text(figures.WORST_FIRST_NOTE),
-        table("Outlook", programme.outlook, printed=0),
-        Heading("Spending by year"),
-        Chart("Each year's spending and budget", figures.spending_chart(programme)),
-        table("Years", programme.by_year),
+        *_assumptions([each for each in programme.notes if each not in programme.shortfall]),
     ]
-    if len(programme.works):
+    outlook: list[Block] = [
+        Heading("Against the alternatives"),
+        Chart("The programme and its alternatives, year by year", figures.outlook_chart(programme)),
+        Text(figures.rivals_note(programme)),
+        table("Outlook", programme.outlook, printed=0),
+    ]
+    if whole_life:
         body += [
-            Heading("The works"),
-            Text(figures.tables_note(programme)),
-            table("Schemes", programme.schemes, [*where, "treatment", "cost", "benefit"]),
+            Heading("Spending against need"),
+            Chart("Each year's spending, need, budget and backlog", figures.need_chart(programme)),
+            table(
+                "Years", programme.by_year, list(programme.by_year.columns.drop(["sections", "provenance"]))
+            ),
+            *outlook,
+        ]
+    else:
+        chart = Chart("Each year's spending and budget", figures.spending_chart(programme))
+        body += [*outlook, Heading("Spending by year"), chart, table("Years", programme.by_year)]
+    if len(programme.works):
+        body += [Heading("The works"), Text(figures.tables_note(programme))]
+        if whole_life:
+            body += [
+                Chart("The schemes on a timeline", figures.timeline_chart(programme)),
+                Text(figures.timeline_note(programme)),
+            ]
+        body += [
+            table(
+                "Schemes",
+                programme.schemes,
+                WHOLE_LIFE_SCHEMES if whole_life else [*where, "treatment", "cost", "benefit"],
+            ),
             table("Sections", programme.works, printed=0),
+        ]
+    if (backlog := tables.get("Backlog")) is not None:
+        body += [
+            Heading(f"Overdue at the end of {plan.years[-1]}"),
+            table("Backlog", backlog, list(backlog.columns.drop(["link", "provenance"])), 50),
         ]
     body += _valuation_tables(programme.valuation)
     if (rules := tables.get("Forced and kept out")) is not None:
@@ -93,11 +120,21 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
         "Schemes": f"{summary['schemes']:,}",
         "Lane-km": f"{summary['lane_km']:,.1f}",
     }
+    if whole_life:
+        settings += [
+            ("Appraisal period", f"{summary['period_years']} years"),
+            ("Price of quiet", priced(f"{summary['price']:,.10g}")),
+            ("Penalty for a lane-km-year overdue", f"From {pounds(summary['overdue_penalty'])}"),
+            ("Mobilisation of a scheme", pounds(plan.mobilisation)),
+            ("Least scheme with early work", f"{plan.least_scheme_m:,.0f} m"),
+        ]
+        totals = {"Need": pounds(summary["do_minimum_cost"])} | totals
+        totals["Backlog (lane-km)"] = f"{summary['backlog_lane_km']:,.1f}"
     return Report(
         "Resurfacing programme" + (f": {programme.name}" if programme.name else f", from {plan.start}"),
-        [programme.headline, *[programme.quality] * bool(len(programme.works))],
+        [programme.headline, *programme.shortfall, *[programme.quality] * bool(len(programme.works))],
         body,
-        [*_BENEFIT, _OPTIMUM],
+        [_CORRECTION, *((_AGAINST_DO_MINIMUM, _WHOLE_LIFE) if whole_life else (_BENEFIT, _OPTIMUM))],
         settings,
         [Text(f"{_AS_SAVED} Those records were {'simulated' if made_up else 'real'}.")]
         if programme.name
@@ -106,7 +143,8 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
     )
 
 
-def ranking_report(ws: Workspace, ranking: Ranking, valuation: Valuation, roads: tuple[str, ...]) -> Report:
+def ranking_report(ws: Workspace, ranking: Ranking, roads: tuple[str, ...]) -> Report:
+    valuation = ranking.valuation
     made_up, body = ranking.simulated, _placeholders(valuation)
     if pd.notna(ranking.shapes[: priorities.MAX_DRAWN]).any():
         scene = priorities.ranking_scene(ranking, roads_under(ws, roads, made_up))
@@ -119,7 +157,7 @@ def ranking_report(ws: Workspace, ranking: Ranking, valuation: Valuation, roads:
         *_assumptions(ranking.notes),
         Heading("The ranking"),
         Text(f"Benefit is in {ranking.unit}."),
-        Table("Sections, by rank", ranking.table, _TITLES, columns, printed=50, made_up=made_up),
+        Table("Sections, by rank", ranking.table, column_titles(), columns, printed=50, made_up=made_up),
         *_valuation_tables(valuation),
     ]
     settings = [
@@ -129,7 +167,12 @@ def ranking_report(ws: Workspace, ranking: Ranking, valuation: Valuation, roads:
     ]
     origin = provenance.held(ws, _KINDS, simulated=made_up)
     return Report(
-        f"Priorities for resurfacing in {ranking.year}", [ranking.headline], body, _BENEFIT, settings, origin
+        f"Priorities for resurfacing in {ranking.year}",
+        [ranking.headline],
+        body,
+        [_CORRECTION, _AGAINST_DO_MINIMUM if valuation.is_whole_life else _BENEFIT],
+        settings,
+        origin,
     )
 
 
@@ -145,7 +188,7 @@ def _programme_map(ws: Workspace, programme: Programme, year: int | None) -> lis
 
 def _placeholders(valuation: Valuation) -> list[Block]:
     words = "Some costs are placeholders: no price list stands behind them."
-    return [Text(words, caution=True)] if has_placeholders(valuation.treatments) else []
+    return [Text(words, caution=True)] if any_placeholder(valuation.treatments) else []
 
 
 def _assumptions(notes: list[str]) -> list[Block]:
@@ -160,8 +203,13 @@ def _valuation_tables(valuation: Valuation) -> list[Block]:
     return [
         Heading("Treatments"),
         Text("A treatment with no RSI or rate of ageing of its own takes the forecast for its surface."),
-        Table("Treatments", treatments, _TITLES, list(treatments.columns)),
-        Table("The value of a decibel", money, _TITLES, files.MONEY_COLUMNS),
+        Table(
+            "Treatments",
+            treatments,
+            column_titles(),
+            [name for name in treatments if (treatments[name].notna() & (treatments[name] != "")).any()],
+        ),
+        Table("The value of a decibel", money, column_titles(), files.MONEY_COLUMNS),
     ]
 
 
@@ -171,6 +219,7 @@ def _settings(
     return [
         ("Data", "Simulated network" if simulated else "Published and imported"),
         ("Roads", ", ".join(roads) or "All"),
+        ("Basis", BASES[valuation.basis_name]),
         ("Benefit counted as", MEASURES[measure][0]),
         ("Discount rate", f"{valuation.discount_pct:g} % a year"),
         ("A dwelling in an important area counts as", f"{valuation.area_weight:g}"),

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from pavenoise.acoustics.corrections.methods import RENEWAL_NOTE
+from pavenoise.core.text import signed_db
 from pavenoise.planning.schemes import assessment
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.propagation.crtn.levels import TERMS
-from pavenoise.core.text import signed_db
 from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings, slow_surface_db
 from pavenoise.wording.ageing import yes_no
 from pavenoise.wording.columns import Titles

@@ -17,7 +17,7 @@ def save_as(app, name):
 
 
 def test_a_section_chosen_on_the_map_is_kept_out_of_a_saved_programme(app):
-    page = app.open("priorities?data=real&years=2&millions=0.3")
+    page = app.open("priorities?basis=quiet&view=ranking&data=real&years=2&millions=0.3")
     expect(app.headline).to_contain_text("In 2009 the loudest surface of 28 sections is sudbury-1")
     app.click_on_map("huntingdon-2")
     card = page.locator(".st-key-section-card")
@@ -47,7 +47,7 @@ def test_a_section_chosen_on_the_map_is_kept_out_of_a_saved_programme(app):
 
 
 def test_the_example_opens_marked_and_its_table_moves_the_map(app):
-    page = app.open("priorities")
+    page = app.open("priorities?basis=quiet&order=value")
     expect(app.headline).to_contain_text("The best buy of")
     expect(page.get_by_text("Simulated, not measured.")).to_be_visible()
     before = app.map_frame().evaluate("window.map.getZoom()")
@@ -60,6 +60,23 @@ def test_the_example_opens_marked_and_its_table_moves_the_map(app):
 
 def test_a_faulty_link_and_an_overspent_year_get_messages(app):
     page = app.open("priorities?data=real&view=programme&millions=0.1&force=foston-1%3D2012&treatment=[1]")
-    expect(page.get_by_text("The sections forced into 2012 cost at least £120,000")).to_be_visible()
+    expect(page.get_by_text("The sections forced into 2012 cost at least £140,000")).to_be_visible()
     expect(page.get_by_text("is not available here, so it was left out")).to_be_visible()
     expect(page.get_by_label("Budget (£ million a year)")).to_be_editable()
+
+
+def test_the_page_opens_on_a_whole_life_programme_and_prices_a_shortfall(app):
+    page = app.open("priorities?road=A14&years=4")
+    expect(app.headline).to_contain_text(re.compile("^Keeping the network sound costs £.*1 dB quieter"))
+    expect(page.get_by_label("Mobilisation (£)")).to_have_value("20000")
+    for title in ("Spending against need", "Against the alternatives", "Timeline"):
+        expect(page.get_by_role("heading", name=title)).to_be_visible()
+    app.fill("Budget (£ million a year)", 0.3)
+    expect(app.headline).to_contain_text("lane-km overdue")
+    expect(page.get_by_text("a year would clear it by the end of")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download workbook").click()
+    with download.value.path().open("rb") as file:
+        book = openpyxl.load_workbook(file)
+    assert "why" in next(book["Schemes"].values)
+    assert book["Backlog"].max_row > 1

@@ -109,7 +109,7 @@ def hover_label(page):
         ("what-if", {"site": SITE_ID}, [SITE, SURFACE], []),
         ("what-if", {"whatif": "scheme", "scheme": SCHEME}, [NOTE, SECTION], [SCHEME, RECEIVER, SECTION]),
         ("what-if", {"whatif": "compare"}, [SCHEME], []),
-        ("priorities", {}, [SECTION, ROAD, SURFACE], []),
+        ("priorities", {"view": "ranking"}, [SECTION, ROAD, SURFACE], []),
         ("priorities", {"view": "saved"}, [TREATMENT], [PROGRAMME, TREATMENT, ROAD]),
         ("lab", {"mix-a-name": MIX}, [MIX], []),
         ("data", {"tab": "passby"}, [SITE_ID], []),

@@ -1,4 +1,4 @@
-"""Priorities: where does my budget buy the most quiet?"""
+"""Priorities: what must be renewed, and where does my budget buy the most quiet?"""
 
 import streamlit as st
 
@@ -13,11 +13,13 @@ from views.priorities.programme import planner, saved
 def render() -> None:
     ws = workspace()
     scope = settings.choose(ws)
+    if not links.get("view") and links.current().keys() & {ranking.SECTION, "order", "year"}:
+        links.put("view", ["ranking"])
     links.tabs(
         "view",
         {
-            "ranking": ("Ranking", lambda: ranking.show(ws, scope)),
             "programme": ("Programme", lambda: planner.show(ws, scope)),
+            "ranking": ("Ranking", lambda: ranking.show(ws, scope)),
             "saved": ("Saved", lambda: saved.show(ws)),
         },
     )

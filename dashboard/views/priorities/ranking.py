@@ -12,14 +12,15 @@ from parts import links, report
 from parts.mapview import show_map
 from parts.tables import show_table
 from parts.text import headline, literal
-from pavenoise.core.text import amount, signed_db
+from pavenoise.conventions.writing import currency_sign
+from pavenoise.core.text import amount, pounds, signed_db
 from pavenoise.figures import priorities as figures
 from pavenoise.network.names import route_title
-from pavenoise.planning.priorities.options import FIRST_YEAR, KM_DB, LAST_YEAR
+from pavenoise.planning.priorities.options import FIRST_YEAR, LAST_YEAR
 from pavenoise.reports.programme import ranking_report
 from pavenoise.services.priorities.appraisal import available_measures, latest_evidence_year
 from pavenoise.services.priorities.evidence import section_evidence
-from pavenoise.services.priorities.ranking import ORDERS, VALUE, WORST, Ranking, rank_sections
+from pavenoise.services.priorities.ranking import ORDERS, Ranking, rank_sections, usual_order
 from pavenoise.store.workspace import Workspace
 from views.priorities.programme import planner
 from views.priorities.settings import Scope, background, show_notes
@@ -27,7 +28,17 @@ from views.priorities.settings import Scope, background, show_notes
 SECTION = "section"
 _CLOSE_UP = "priorities-close-up"
 _SHOWN = [
-    *("rank", "section_id", "road", "surface", "age_years", "past_life", "evidence", "correction_db"),
+    *(
+        "rank",
+        "section_id",
+        "road",
+        "surface",
+        "age_years",
+        "due_year",
+        "reason",
+        "evidence",
+        "correction_db",
+    ),
     *("highly_annoyed", "treatment", "cost", "benefit_per_1000_pounds", "future_db", "dwellings", "why"),
 ]
 _number = st.column_config.NumberColumn
@@ -39,9 +50,9 @@ def show(ws: Workspace, scope: Scope) -> None:
         year = links.number(
             "As of", "year", latest_evidence_year(ws, scope.simulated), FIRST_YEAR, LAST_YEAR, width=130
         )
-        by_people = available_measures(ws, section_evidence(ws, scope.simulated, year)) != [KM_DB]
+        best = available_measures(ws, section_evidence(ws, scope.simulated, year))[0]
         order = links.choice(
-            "Rank by", "order", list(ORDERS), VALUE if by_people else WORST, format_func=ORDERS.get
+            "Rank by", "order", list(ORDERS), usual_order(best, scope.valuation), format_func=ORDERS.get
         )
     ranking = rank_sections(
         ws, scope.valuation, order=order, year=year, simulated=scope.simulated, roads=scope.roads
@@ -51,7 +62,7 @@ def show(ws: Workspace, scope: Scope) -> None:
         return
     with top:
         headline(ranking.headline)
-    report.offer("This ranking", partial(ranking_report, ws, ranking, scope.valuation, scope.roads))
+    report.offer("This ranking", partial(ranking_report, ws, ranking, scope.roads))
     chosen = _chosen(ranking)
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -123,14 +134,17 @@ def _table(ws: Workspace, scope: Scope, ranking: Ranking) -> None:
     titles: dict[str, Any] = {
         "section_id": st.column_config.TextColumn("Section" + " (simulated)" * ranking.simulated),
         "age_years": _number("Age (years)", format="%d"),
+        "due_year": _number("Due", format="%d"),
         "future_db": _number(f"In {table['future_year'].iloc[0]} (dB)", format="%.1f"),
         "highly_annoyed": _number("Highly annoyed", format="%.1f"),
         "dwellings": _number("Dwellings", format="%.0f"),
-        "cost": _number("Cost (£)", format="%,d"),
-        "benefit_per_1000_pounds": _number("Benefit per £1,000", format="%.2f", help=f"In {ranking.unit}."),
+        "cost": _number(f"Cost ({currency_sign()})", format="%,d"),
+        "benefit_per_1000_pounds": _number(
+            f"Benefit per {pounds(1000)}", format="%.2f", help=f"In {ranking.unit}."
+        ),
         "why": st.column_config.TextColumn("Why", width=900),
     }
-    columns = [name for name in _SHOWN if table[name].notna().any()]
+    columns = [name for name in _SHOWN if name in table and table[name].notna().any()]
     show_table(
         table,
         "priorities",

@@ -11,40 +11,52 @@ import streamlit as st
 
 from parts import links
 from parts.text import guarded, literal, simulated_notice
+from pavenoise.conventions.writing import currency_sign
 from pavenoise.figures.layers import MapLayer
 from pavenoise.figures.network import roads_layer
 from pavenoise.network.names import road_order
 from pavenoise.planning.priorities.options import (
+    BASES,
+    MAX_PERIOD_YEARS,
     MEASURES,
     MONEY,
     PLACEHOLDERS,
+    QUIET,
+    WHOLE_LIFE,
+    ProgrammeSettings,
     Treatment,
     Valuation,
-    has_placeholders,
 )
+from pavenoise.services.data.settings import settings_of
 from pavenoise.services.priorities.appraisal import (
+    available_measures,
     has_simulated_network,
     latest_evidence_year,
     simulated_by_default,
 )
 from pavenoise.services.priorities.evidence import section_evidence
+from pavenoise.services.priorities.treatments import any_placeholder, usual_treatments
 from pavenoise.services.programme import files
+from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
 
 REAL, SIMULATED, BEST = "real", "simulated", "best"
 _number = st.column_config.NumberColumn
-_TREATMENT_COLUMNS = {
-    "name": st.column_config.TextColumn("Name", max_chars=60),
-    "surface": st.column_config.TextColumn("Surface", max_chars=60, help="Such as 6mm, 10mm, 14mm or HRA."),
-    "cost_per_lane_km": _number("Cost per lane-km (£)", format="%,d"),
-    "life_years": _number("Life (years)", step=1),
-    "rsi_db": _number("RSI when new (dB)", help="Leave it blank to use the surveys of that surface."),
-    "ageing_db_per_year": _number("Ageing (dB a year)", help="Leave it blank to use the surveys."),
-}
-_MONEY_COLUMNS = {
-    "from_lden_db": _number("From Lden (dB)"),
-    "pounds_per_db": _number("£ per dB, dwelling and year"),
-}
+
+
+def _treatment_columns() -> dict[str, Any]:
+    classes = "Parted by semicolons: motorway, the letters of a road's number, slip road, or one road."
+    return {
+        "name": st.column_config.TextColumn("Name", max_chars=60),
+        "surface": st.column_config.TextColumn("Surface", max_chars=60, help="A product, or such as 10mm."),
+        "cost_per_lane_km": _number(f"Cost per lane-km ({currency_sign()})", format="%,d"),
+        "life_years": _number("Life (years)", step=1),
+        "rsi_db": _number("RSI when new (dB)", help="Leave it blank to use the surveys of that surface."),
+        "ageing_db_per_year": _number("Ageing (dB a year)", help="Leave it blank to use the surveys."),
+        "min_speed_kmh": _number("Barred under (km/h)"),
+        "max_speed_kmh": _number("Barred over (km/h)"),
+        "barred_on": st.column_config.TextColumn("Barred on", max_chars=200, help=classes),
+    }
 
 
 @dataclass(frozen=True)
@@ -56,11 +68,27 @@ class Scope:
     discount_pct: float
     area_weight: float
     money: tuple[tuple[float, float], ...]
+    basis: str
+    price: float | None
+    period_years: int | None
+
+    @property
+    def is_whole_life(self) -> bool:
+        return self.basis == WHOLE_LIFE
 
     @property
     def valuation(self) -> Valuation:
         money = self.money if self.measure == MONEY else ()
-        return Valuation(self.treatments, self.measure, self.discount_pct, self.area_weight, money)
+        return Valuation(
+            self.treatments,
+            self.measure,
+            self.discount_pct,
+            self.area_weight,
+            money,
+            self.basis,
+            self.price,
+            self.period_years,
+        )
 
 
 def choose(ws: Workspace) -> Scope:
@@ -72,14 +100,20 @@ def choose(ws: Workspace) -> Scope:
             simulated = (
                 links.choice("Data", "data", list(titles), default, format_func=titles.get) == SIMULATED
             )
-        names = section_evidence(ws, simulated, latest_evidence_year(ws, simulated)).sections["road"].unique()
+        meaning = (
+            "Whole life counts benefit against renewing like for like; quiet alone, against never renewing."
+        )
+        basis = links.choice("Basis", "basis", list(BASES), format_func=BASES.get, help=meaning)
+        evidence = section_evidence(ws, simulated, latest_evidence_year(ws, simulated))
+        names = evidence.sections["road"].unique()
         roads = links.multiselect(
             "Roads", "road", sorted(names, key=road_order), placeholder="All roads", width=280
         )
         if simulated:
             simulated_notice("The surfaces, traffic and dwellings are made up.")
-    treatments = _linked("treatment", _treatments) or PLACEHOLDERS
-    title = "Treatments and benefit" + " (the costs are placeholders)" * has_placeholders(treatments)
+    treatments = _linked("treatment", _treatments) or usual_treatments(ws, simulated)
+    price = period_years = None
+    title = "Treatments and benefit" + " (the costs are placeholders)" * any_placeholder(treatments)
     with st.expander(title, key="priorities-settings"):
         with st.container(horizontal=True):
             titles = {BEST: "The best that the data allow"} | {
@@ -90,15 +124,56 @@ def choose(ws: Workspace) -> Scope:
             weight = links.number(
                 "A dwelling in an important area counts as", "area-weight", 1.0, 1.0, 100.0, step=0.5
             )
-        edit_table("treatments", files.treatment_table(treatments), _TREATMENT_COLUMNS, _keep_treatments)
+            if basis == WHOLE_LIFE:
+                counted = available_measures(ws, evidence)[0] if measure == BEST else measure
+                price, period_years = _whole_life(settings_of(ws, ProgrammeSettings), counted)
+
+        def keep(table: pd.DataFrame) -> None:
+            edited = Valuation(files.treatments_from(table, catalogue(ws))).treatments
+            _link(
+                "treatment", [] if edited == usual_treatments(ws, simulated) else list(map(astuple, edited))
+            )
+
+        edit_table("treatments", files.treatment_table(treatments), _treatment_columns(), keep)
         money = _linked("money", _money) or ()
         if measure == MONEY:
             st.caption("What one decibel is worth, from each level up to the next. No values are built in.")
             table = pd.DataFrame(money, columns=files.MONEY_COLUMNS, dtype=float)
-            edit_table("money", table, _MONEY_COLUMNS, _keep_money)
+            columns = {
+                "from_lden_db": _number("From Lden (dB)"),
+                "pounds_per_db": _number(f"{currency_sign()} per dB, dwelling and year"),
+            }
+            edit_table("money", table, columns, _keep_money)
     return Scope(
-        simulated, tuple(roads), treatments, None if measure == BEST else measure, discount_pct, weight, money
+        simulated,
+        tuple(roads),
+        treatments,
+        None if measure == BEST else measure,
+        discount_pct,
+        weight,
+        money,
+        basis,
+        price,
+        period_years,
     )
+
+
+def _whole_life(settings: ProgrammeSettings, measure: str) -> tuple[float | None, int]:
+    """The price of quiet, and the appraisal period."""
+    period_years = links.number(
+        "Appraisal period (years)", "period", settings.appraisal_years, 1, MAX_PERIOD_YEARS
+    )
+    if measure == MONEY:
+        return None, period_years
+    usual = settings.price(measure)
+    meaning = (
+        f"What you would pay to save one of the {MEASURES[measure][1]}. The workspace's settings keep it."
+    )
+    label = f"Price of quiet ({currency_sign()})"
+    price = links.number(
+        label, f"price-{measure}", usual, 0.01, 1e9, step=usual / 10, format="%g", help=meaning
+    )
+    return price, period_years
 
 
 def _treatments(rows: list[Any]) -> tuple[Treatment, ...]:
@@ -122,19 +197,17 @@ def _link(name: str, rows: Sequence[Sequence[Any]]) -> None:
     links.put(name, [json.dumps(row, separators=(",", ":")) for row in rows])
 
 
-def _keep_treatments(table: pd.DataFrame) -> None:
-    treatments = Valuation(files.treatments_from(table)).treatments
-    _link("treatment", [] if treatments == PLACEHOLDERS else list(map(astuple, treatments)))
-
-
 def _keep_money(table: pd.DataFrame) -> None:
     _link("money", Valuation(money=files.money_from(table)).money)
 
 
-def restore(valuation: Valuation, simulated: bool, roads: Sequence[str]) -> None:
+def restore(valuation: Valuation, measure: str, simulated: bool, roads: Sequence[str]) -> None:
     """Set the page to a saved programme's choices."""
     links.put("data", [SIMULATED if simulated else REAL])
     links.put("road", roads)
+    links.put("basis", [valuation.basis_name])
+    links.put(f"price-{measure}", [valuation.price] if valuation.price else None)
+    links.put("period", [valuation.period_years] if valuation.period_years else None)
     links.put("measure", [valuation.measure or BEST])
     links.put("discount", [valuation.discount_pct])
     links.put("area-weight", [valuation.area_weight])

@@ -25,7 +25,7 @@ ANNOYED, DWELLING_DB, MONEY, KM_DB = "annoyed", "dwelling-db", "money", "km-db"
 MEASURES = {
     ANNOYED: ("People highly annoyed", "person-years of high annoyance"),
     DWELLING_DB: ("Dwelling-decibels", "dwelling-decibel-years"),
-    MONEY: ("Pounds, from your table", "pounds"),
+    MONEY: ("Money, from your table", "pounds"),
     KM_DB: ("Decibels along the road", "kilometre-decibel-years"),
 }
 
@@ -155,6 +155,10 @@ class Valuation:
             raise InputError("A price of quiet and an appraisal period need the whole-life basis.")
         if self.measure == MONEY and self.price not in (None, 1):
             raise InputError("Benefit in money needs no price of quiet. Leave it out.")
+
+    @property
+    def basis_name(self) -> str:
+        return self.basis or QUIET
 
     @property
     def is_whole_life(self) -> bool:

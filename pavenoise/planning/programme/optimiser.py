@@ -12,6 +12,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from pavenoise.core.arrays import Flags, Floats, Ints
 from pavenoise.core.errors import InputError
+from pavenoise.core.text import pounds
 from pavenoise.planning.programme import prices as pricing
 from pavenoise.planning.programme.problem import NONE, Problem, filled, greedy
 
@@ -65,8 +66,8 @@ def forced_only(problem: Problem) -> Ints:
     if len(over := np.flatnonzero(needed > part.budgets)):
         raise InputError(
             "\n".join(
-                f"The sections forced into {part.first_year + year} cost at least £{needed[year]:,.0f}, and "
-                f"its budget is £{part.budgets[year]:,.0f}. Raise it, or force fewer in that year."
+                f"The sections forced into {part.first_year + year} cost at least {pounds(needed[year])}, "
+                f"and its budget is {pounds(part.budgets[year])}. Raise it, or force fewer in that year."
                 for year in over
             )
         )
@@ -83,9 +84,9 @@ def forced_only(problem: Problem) -> Ints:
         years = f"{part.first_year} to {last}" if last > part.first_year else str(last)
         cheapest = least.min(axis=1)
         raise InputError(
-            f"The forced sections cost at least £{cheapest.sum():,.0f}, the dearest £{cheapest.max():,.0f}, "
-            f"and could not be fitted into the £{part.budgets.sum():,.0f} of {years}. "
-            "Raise the budget, or force fewer."
+            f"The forced sections cost at least {pounds(cheapest.sum())}, the dearest "
+            f"{pounds(cheapest.max())}, and could not be fitted into the {pounds(part.budgets.sum())} of "
+            f"{years}. Raise the budget, or force fewer."
         )
     choice[rows] = packed
     return choice

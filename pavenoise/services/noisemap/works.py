@@ -13,7 +13,7 @@ from pavenoise.services.noisemap.sources import Sources, shape_codes
 from pavenoise.services.noisemap.viewing import Case, do_minimum
 from pavenoise.services.priorities.evidence import treatment_curve
 from pavenoise.services.programme.files import KIND, load_programme
-from pavenoise.services.programme.planning import Programme
+from pavenoise.services.programme.result import Programme
 from pavenoise.store.documents import list_documents
 
 _YEARS_AFTER = 10

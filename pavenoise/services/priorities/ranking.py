@@ -183,7 +183,7 @@ def _score(rows: pd.DataFrame, order: str, unit: str) -> tuple[pd.Series, str]:
     if order == WORST:
         return rows["correction_db"], "Surface correction (dB)"
     if order == VALUE:
-        return rows["benefit_per_1000_pounds"], f"{unit.capitalize()} saved per £1,000"
+        return rows["benefit_per_1000_pounds"], f"{unit.capitalize()} saved per {pounds(1000)}"
     km = rows["length_m"].where(rows["known"]) / 1000
     choices = {
         "People highly annoyed per km": rows["highly_annoyed"] / km,

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics.ageing.combined import BOTH, CPX, PASS_BY
+from pavenoise.conventions.writing import currency_name
 from pavenoise.core.provenance import provenances
 from pavenoise.core.text import amount, counted, pounds, signed_db, tenths
-from pavenoise.planning.priorities.options import DUE, EARLY, KM_DB, MEASURES, Valuation
+from pavenoise.planning.priorities.options import DUE, EARLY, KM_DB, MEASURES, MONEY, Valuation
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.priorities.ahead import ahead_of
@@ -31,7 +32,7 @@ SCREENING = (
 
 def benefit_unit(measure: str, valuation: Valuation) -> str:
     weighted = valuation.area_weight != 1 and measure != KM_DB
-    return "weighted " * weighted + MEASURES[measure][1]
+    return "weighted " * weighted + (currency_name() if measure == MONEY else MEASURES[measure][1])
 
 
 def reasons(rows: pd.DataFrame, unit: str) -> list[str]:

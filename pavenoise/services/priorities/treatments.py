@@ -63,12 +63,12 @@ def usual_treatments(ws: Workspace, simulated: bool) -> tuple[Treatment, ...]:
 
 
 def settled(ws: Workspace, valuation: Valuation, simulated: bool) -> Valuation:
-    """With its basis named, and the workspace's products in place of the placeholder treatments."""
+    """With the workspace's products in place of the placeholder treatments."""
     if valuation.basis is None:
         _mention_whole_life()
     usual = valuation.treatments == PLACEHOLDERS
     treatments = usual_treatments(ws, simulated) if usual else valuation.treatments
-    return replace(valuation, treatments=treatments, basis=valuation.basis or QUIET)
+    return replace(valuation, treatments=treatments)
 
 
 @cache

@@ -150,7 +150,6 @@ def load_programme(ws: Workspace, name: str) -> Programme:
         body = json.loads(text)
         plan, valuation = ({k: _tuples(v) for k, v in body[part].items()} for part in ("plan", "valuation"))
         valuation["treatments"] = tuple(Treatment(**each) for each in valuation["treatments"])
-        valuation.setdefault("basis", QUIET)
         tables = {
             title: pd.DataFrame(body["rows"][title], columns=list(types)).astype(types)
             for title, types in body["types"].items()
@@ -175,7 +174,7 @@ def delete_programme(ws: Workspace, name: str) -> None:
 def comparison(programmes: Sequence[Programme]) -> pd.DataFrame:
     """One row for each."""
     return pd.DataFrame(
-        ({"name": each.name, "basis": each.valuation.basis} | each.summary for each in programmes),
+        ({"name": each.name, "basis": each.valuation.basis_name} | each.summary for each in programmes),
         columns=["name", *_COMPARED],
     )
 
@@ -184,7 +183,7 @@ def incomparable(programmes: Sequence[Programme]) -> str:
     """Why their benefits cannot be set side by side; blank if they can."""
     traits: dict[str, set[Any]] = {
         "data": {each.simulated for each in programmes},
-        "basis": {each.valuation.basis for each in programmes},
+        "basis": {each.valuation.basis_name for each in programmes},
         "appraisal period": {each.summary.get("period_years") for each in programmes} - {None},
         "measure of benefit": {
             (each.summary["measure"], each.valuation.area_weight, each.valuation.money) for each in programmes

@@ -124,10 +124,11 @@ class QuietPlanner:
     def _works(self, choice: Ints) -> pd.DataFrame:
         problem, appraisal, baseline_db = self.problem, self.appraisal, self.appraisal.baseline_db
         section, year, treatment = problem.works(choice)
-        names = np.array([each.name for each in appraisal.valuation.treatments], dtype=object)
+        names = np.array([(each.name, each.surface) for each in appraisal.valuation.treatments], dtype=object)
         before_db = baseline_db[section, year.clip(max=baseline_db.shape[1] - 1)]
         works = result.works_on(self.ws, self.evidence, section, self.plan.start + year).assign(
-            treatment=pd.array(names[treatment], dtype="str"),
+            treatment=pd.array(names[treatment, 0], dtype="str"),
+            new_surface=pd.array(names[treatment, 1], dtype="str"),
             cost=problem.cost[section, treatment],
             benefit=problem.benefit[section, year, treatment],
             before_db=np.where(self.evidence.sections["known"].iloc[section], before_db, np.nan),

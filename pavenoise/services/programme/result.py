@@ -27,7 +27,7 @@ _PLACE = ["road", "direction", "link", "start_m", "end_m", "length_m", "lane_km"
 _SECTION_FACTS = ["section_id", *_PLACE, "evidence", "provenance"]
 WORKS_COLUMNS = [
     *("section_id", "year", "treatment", "cost", "benefit", "scheme", *_PLACE, "evidence"),
-    *("age_years", "before_db", "after_db", "past_life", "forced", "reason"),
+    *("age_years", "before_db", "after_db", "past_life", "forced", "reason", "new_surface"),
 ]
 
 
@@ -67,6 +67,11 @@ class Programme:
         return word(self.summary)
 
     @property
+    def shortfall(self) -> list[str]:
+        """The note on the backlog, if due work waits for money. It is the first of `notes`."""
+        return self.notes[: self.summary.get("clearing_budget") is not None]
+
+    @property
     def quality(self) -> str:
         """How near the best possible it is, and what its works achieve together."""
         word = sentences.whole_life_quality if self.valuation.is_whole_life else sentences.quiet_quality
@@ -97,6 +102,7 @@ def committed_works(ws: Workspace, evidence: SectionEvidence, plan: Plan) -> pd.
     level_db = unplanned_db(ws, evidence, plan.start - 1, len(plan.years) + 1)
     works = works_on(ws, evidence, section, year).assign(
         treatment=rows["surface"].array,
+        new_surface=rows["surface"].array,
         cost=0.0,
         benefit=0.0,
         before_db=np.where(
@@ -128,7 +134,7 @@ def totals(counting: Counting, plan: Plan, works: pd.DataFrame) -> dict[str, Any
         "start": plan.start,
         "years": len(plan.budgets),
         "discount_pct": valuation.discount_pct,
-        "basis": valuation.basis,
+        "basis": valuation.basis_name,
         "measure": counting.measure,
         "unit": benefit_unit(counting.measure, valuation),
         "provenance": provenance(counting.evidence.simulated),

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pavenoise.conventions.writing import priced
 from pavenoise.core.text import amount, counted, listed, pounds
 from pavenoise.planning.priorities.options import COMMITTED, MEASURES, MONEY, ProgrammeSettings, Treatment
 from pavenoise.services.priorities.appraisal import Counting
@@ -136,8 +137,8 @@ def price_note(counting: Counting, price: float) -> str:
     if counting.measure == MONEY:
         return ""
     one = MEASURES[counting.measure][1].replace("years", "year")
-    text = f"The price of quiet is {pounds(price) if price >= 100 else f'£{price:g}'} for a {one}"
-    usual = price == ProgrammeSettings().price(counting.measure)
+    text = f"The price of quiet is {pounds(price) if price >= 100 else priced(f'{price:g}')} for a {one}"
+    usual = bool(price == ProgrammeSettings().price(counting.measure))
     return text + ": a placeholder, which decides what is worth its extra cost. Give your own" * usual + "."
 
 

@@ -65,15 +65,16 @@ class Works:
         age = start + year - laid_year
         old_db = surfaces.curves_db[surfaces.curve[old, at], np.where(first, 0, age).astype(int)]
         as_recorded = first & np.isnan(ahead.committed_year[rows])
-        names = np.array([each.surface for each in appraised.kinds], dtype=object)[appraised.kind[old, at]]
+        names = np.array([each.surface for each in appraised.kinds], dtype=object)
         forced, share = problem.forced[at] & first, self._shares(self.choice)[year, at]
         unknown = as_recorded & ~evidence.sections["known"].to_numpy()[rows]
         return works.assign(
             treatment=appraised.names(treatment, at),
+            new_surface=pd.array(names[appraised.kind[treatment, at]], dtype="str"),
             cost=problem.cost[treatment, at] + share,
             benefit=accounts.benefit,
             scheme=self.scheme,
-            surface=pd.array(np.where(first, ahead.surface.to_numpy()[rows], names), dtype="str"),
+            surface=pd.array(np.where(first, ahead.surface.to_numpy()[rows], names[appraised.kind[old, at]]), dtype="str"),
             laid=works["laid"].where(as_recorded, pd.Series(laid_year).astype("Int64").astype("str")),
             age_years=age,
             before_db=np.where(unknown, np.nan, np.where(first, surfaces.present_db[year, at], old_db)),

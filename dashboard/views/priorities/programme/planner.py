@@ -5,6 +5,7 @@ import streamlit as st
 
 from parts import links
 from parts.text import guarded, literal
+from pavenoise.conventions.writing import currency_sign
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
 from pavenoise.planning.priorities.options import (
@@ -14,8 +15,10 @@ from pavenoise.planning.priorities.options import (
     MAX_POUNDS,
     MAX_YEARS,
     Plan,
+    ProgrammeSettings,
     forced_from,
 )
+from pavenoise.services.data.settings import settings_of
 from pavenoise.services.priorities.appraisal import latest_evidence_year
 from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.programme import planning
@@ -36,9 +39,14 @@ def show(ws: Workspace, scope: Scope) -> None:
         return
     top = st.container()
     with st.container(horizontal=True):
-        usual = planning.trial_budget(ws, scope.simulated, scope.roads)
+        first_year = planning.first_year(ws, scope.simulated, whole_life=scope.is_whole_life)
+        usual = (
+            planning.sound_budget(ws, scope.simulated, first_year, scope.roads)
+            if scope.is_whole_life
+            else planning.trial_budget(ws, scope.simulated, scope.roads)
+        )
         millions = links.number(
-            "Budget (£ million a year)",
+            f"Budget ({currency_sign()} million a year)",
             "millions",
             usual / 1e6,
             0.0,
@@ -47,13 +55,12 @@ def show(ws: Workspace, scope: Scope) -> None:
             format="%g",
         )
         budget = float(round(millions * 1e6))
-        start = links.number(
-            "First year", "start", planning.first_year(ws, scope.simulated), FIRST_YEAR, LAST_YEAR
-        )
+        start = links.number("First year", "start", first_year, FIRST_YEAR, LAST_YEAR)
         years = links.number("Years", "years", planning.DEFAULT_YEARS, 1, MAX_YEARS)
         min_age = links.number(
             "Least age (years)", "min-age", 0, 0, MAX_LIFE_YEARS, help="A younger surface is left alone."
         )
+        scheming = _scheming(ws) if scope.is_whole_life else ()
     own = _year_budgets()
     budgets = {year: own.get(year, budget) for year in range(start, start + years)}
     known = planning.starting_evidence(ws, scope.simulated, start).sections["section_id"]
@@ -75,12 +82,34 @@ def show(ws: Workspace, scope: Scope) -> None:
         st.caption(" · ".join(f"{what}: {count}" for what, count in counts.items() if count))
     programme = None
     with top, guarded():
-        plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads, min_age)
+        plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads, min_age, *scheming)
         with st.spinner("Finding the best programme"):
             programme = planning.plan_programme(ws, plan, scope.valuation, scope.simulated)
         result.answer(programme)
     if programme:
         result.show(ws, programme, live=True, actions=lambda: _save(ws, programme))
+
+
+def _scheming(ws: Workspace) -> tuple[float, ...]:
+    """The mobilisation, and the least length of a scheme."""
+    usual = settings_of(ws, ProgrammeSettings).mobilisation_cost
+    label, meaning = (
+        f"Mobilisation ({currency_sign()})",
+        "The fixed cost of each scheme, such as its closures.",
+    )
+    return (
+        links.number(label, "mobilisation", usual, 0.0, 1e9, step=5000.0, format="%.0f", help=meaning),
+        links.number(
+            "Least scheme (m)",
+            "min-scheme",
+            0.0,
+            0.0,
+            1e5,
+            step=100.0,
+            format="%.0f",
+            help="Due work is exempt.",
+        ),
+    )
 
 
 def _year_budgets() -> dict[int, float]:
@@ -107,7 +136,7 @@ def _edit_budgets(budgets: dict[int, float], usual: float) -> None:
 
     columns = {
         "year": _number("Year", format="%d", disabled=True),
-        "budget": _number("Budget (£)", format="%,d"),
+        "budget": _number(f"Budget ({currency_sign()})", format="%,d"),
     }
     edit_table("budgets", pd.DataFrame(budgets.items(), columns=list(columns)), columns, keep, "fixed")
 
@@ -163,13 +192,15 @@ def rule_buttons(section: str) -> None:
 def reopen(programme: Programme) -> None:
     """Set the Programme tab to what a saved one was made with."""
     plan = programme.plan
-    restore(programme.valuation, programme.simulated, plan.roads)
+    restore(programme.valuation, programme.summary["measure"], programme.simulated, plan.roads)
     usual = max(plan.budgets, key=plan.budgets.count)
     values = {
         "millions": usual / 1e6,
         "start": plan.start,
         "years": len(plan.years),
         "min-age": plan.min_age_years,
+        "mobilisation": float(plan.mobilisation),
+        "min-scheme": float(plan.least_scheme_m),
     }
     for name, value in (values | {"view": "programme"}).items():
         links.put(name, [value])

@@ -38,7 +38,7 @@ def show(ws: Workspace) -> None:
 
 def _compare(programmes: list[Programme]) -> None:
     headline(files.comparison_headline(programmes))
-    show_table(files.comparison(programmes), "programmes", column_config=result.TITLES)
+    show_table(files.comparison(programmes), "programmes", column_config=result.titles())
     show_chart(comparison_chart(programmes), "comparison", alt="Each programme's outcome, year by year")
     if len(programmes) == 2:
         changed = files.differences(*programmes)

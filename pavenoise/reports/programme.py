@@ -8,7 +8,7 @@ from pavenoise.conventions.writing import priced
 from pavenoise.core.text import pounds
 from pavenoise.figures import priorities
 from pavenoise.figures import programme as figures
-from pavenoise.planning.priorities.options import BASES, MEASURES, QUIET, Valuation
+from pavenoise.planning.priorities.options import BASES, MEASURES, Valuation
 from pavenoise.reports import provenance
 from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text
 from pavenoise.reports.maps import roads_under

@@ -21,7 +21,6 @@ from pavenoise.planning.priorities.options import (
     MEASURES,
     MONEY,
     PLACEHOLDERS,
-    QUIET,
     WHOLE_LIFE,
     ProgrammeSettings,
     Treatment,

@@ -7,11 +7,12 @@ import pandas as pd
 
 from pavenoise.core.dates import this_year
 from pavenoise.core.errors import InputError
+from pavenoise.planning.priorities.options import MAX_YEARS
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.noisemap.maps import NoiseMap
 from pavenoise.services.noisemap.sources import Sources, shape_codes
 from pavenoise.services.noisemap.viewing import Case, do_minimum
-from pavenoise.services.priorities.evidence import treatment_curve
+from pavenoise.services.priorities.evidence import aged_db, treatment_curve
 from pavenoise.services.programme.files import KIND, load_programme
 from pavenoise.services.programme.result import Programme
 from pavenoise.store.documents import list_documents
@@ -31,9 +32,14 @@ def under_programme(noise: NoiseMap, programme: Programme, year: int) -> Sources
     curves = {name: treatment_curve(forecast, each) for name, each in treatments.items()}
     done = programme.works[programme.works["year"] <= year].sort_values("year")
     done = done.drop_duplicates("section_id", keep="last").set_index("section_id")
+    surface = done.get(
+        "new_surface", done["treatment"].map({n: each.surface for n, each in treatments.items()})
+    )
+    # Committed works, and some renewals like for like, are of no listed treatment.
+    laid = dict(zip(done["treatment"], surface, strict=True))
+    curves |= {name: aged_db(forecast, laid[name], range(MAX_YEARS)) for name in laid.keys() - curves}
     ages = zip(done["treatment"], year - done["year"], strict=True)
     rsi_db = np.array([curves[name][min(age, len(curves[name]) - 1)] for name, age in ages])
-    surface = done["treatment"].map({name: each.surface for name, each in treatments.items()})
     new = pd.DataFrame({"surface": surface, "code": shape_codes(noise.ws, surface), "rsi_db": rsi_db})
     return noise.sources(year).resurfaced(new.assign(surface_assumed=False, beyond_evidence=False))
 

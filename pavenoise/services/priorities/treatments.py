@@ -14,7 +14,6 @@ from pavenoise.planning.priorities.options import (
     FAMILY_PLACEHOLDERS,
     MAX_TREATMENTS,
     PLACEHOLDERS,
-    QUIET,
     Treatment,
     Valuation,
     has_placeholders,

@@ -18,7 +18,7 @@ from pavenoise.ingest.checking import checked_table
 from pavenoise.ingest.fields import Field, Kind
 from pavenoise.ingest.readers.reading import Source
 from pavenoise.ingest.writing import json_text, xlsx_bytes
-from pavenoise.planning.priorities.options import MAX_LIFE_YEARS, QUIET, Plan, Treatment, Valuation
+from pavenoise.planning.priorities.options import MAX_LIFE_YEARS, Plan, Treatment, Valuation
 from pavenoise.services.network import place
 from pavenoise.services.programme.result import Programme
 from pavenoise.store import documents

@@ -74,7 +74,9 @@ class Works:
             cost=problem.cost[treatment, at] + share,
             benefit=accounts.benefit,
             scheme=self.scheme,
-            surface=pd.array(np.where(first, ahead.surface.to_numpy()[rows], names[appraised.kind[old, at]]), dtype="str"),
+            surface=pd.array(
+                np.where(first, ahead.surface.to_numpy()[rows], names[appraised.kind[old, at]]), dtype="str"
+            ),
             laid=works["laid"].where(as_recorded, pd.Series(laid_year).astype("Int64").astype("str")),
             age_years=age,
             before_db=np.where(unknown, np.nan, np.where(first, surfaces.present_db[year, at], old_db)),

@@ -202,7 +202,7 @@ def test_doubt_marks_a_scheme_near_its_break_even_as_marginal(empty):
 
 
 def test_saved_programmes_of_either_basis_and_of_the_first_release_open_and_compare(six):
-    plan = Plan(2027, (1.5e5,) * 14)
+    plan = Plan(2027, (1.5e5,) * 6)
     whole = plan_programme(six, replace(plan, mobilisation=1e4), WHOLE_LIFE)
     files.save_programme(six, "whole", whole)
     files.save_programme(six, "old", plan_programme(six, plan, Valuation(basis="quiet")))
@@ -220,7 +220,7 @@ def test_saved_programmes_of_either_basis_and_of_the_first_release_open_and_comp
     assert files.comparison([old, saved])["basis"].tolist() == ["quiet", "whole-life"]
     assert "differ in basis" in files.incomparable([old, saved])
     assert files.differences(saved, saved).empty
-    assert "Backlog" in files.programme_tables(saved)
+    pd.testing.assert_frame_equal(saved.backlog, whole.backlog)
 
 
 def test_the_commands_keep_the_quiet_basis_and_mention_the_other(six, cli):

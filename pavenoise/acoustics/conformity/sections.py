@@ -4,6 +4,7 @@ A pass needs valid evidence, of the right surface, against the right limit. Anyt
 """
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -136,27 +137,32 @@ def judge(
     held = limits(held, contracts, settings.ageing_db_per_year, evidence.settings.new_months)
     wants_worst = held["segment_limit_db"].notna().to_numpy()
     rows = measure(layout, segments, wants_worst, segments.surveys.index.to_numpy()[survey])
-    verdicts = _Verdicts(rows, held, layout, evidence.settings.uncertainty_db)
-    verdicts.doubt_the_place(segments.surveys, surfaces, stretches)
-    verdicts.weigh(evidence, nights["survey"].to_numpy(), contracts)
+    # Spreading each stretch's facts over millions of rows can go on beside judging them.
+    with ThreadPoolExecutor(1) as beside:
+        facts = (*SURVEY_KEY, "label_db", "surface", "product", "laid", "age_years")
+        spread = {name: beside.submit(_taken, held[name], rows.owner) for name in facts}
+        ends_m = {end: beside.submit(chainage_of, getattr(rows, f"{end}m")) for end in ("start_m", "end_m")}
+        verdicts = _Verdicts(rows, held, layout, evidence.settings.uncertainty_db)
+        verdicts.doubt_the_place(segments.surveys, surfaces, stretches)
+        verdicts.weigh(evidence, nights["survey"].to_numpy(), contracts)
+        notes = verdicts.notes()
 
     def each(name: str) -> pd.Categorical | Floats:
-        return _taken(held[name], rows.owner)
+        return spread[name].result()
 
     *key, provenance = SURVEY_KEY
     names = pd.Series([contract.name for contract in contracts])
     sections = pd.DataFrame(
         {
             **{name: each(name) for name in key},
-            "start_m": chainage_of(rows.start_mm),
-            "end_m": chainage_of(rows.end_mm),
+            **{end: metres.result() for end, metres in ends_m.items()},
             "cpx_db": rows.mean_db,
             "index_db": verdicts.index_db,
             "label_db": np.where(rows.is_section, each("label_db"), np.nan),
             "limit_db": verdicts.limit_db,
             "margin_db": verdicts.margin_db,
             "verdict": pd.Categorical.from_codes(verdicts.code, VERDICTS, validate=False),
-            "note": verdicts.notes(),
+            "note": notes,
             **{name: each(name) for name in ("surface", "product", "laid", "age_years")},
             "contract": _taken(pd.Series(_taken(names, held["contract"].to_numpy())), rows.owner),
             "close": verdicts.close,

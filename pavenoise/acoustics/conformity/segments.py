@@ -16,6 +16,7 @@ from pavenoise.surfaces.stretches import SPAN_MM, SURVEY_KEY, chainage_of, on_li
 SEGMENT_MM = round(SEGMENT_M * 1000)
 # Nights that share more than this, or more than half of the shorter one, are repeats and not one survey.
 MOST_OVERLAP_MM = 500_000
+_MANY = 1024
 _TEST = [name for name in SURVEY_KEY if name != "date"]
 
 
@@ -71,9 +72,17 @@ class CpxSegments:
 
     def first_from(self, line_mm: Ints) -> Ints:
         """The index of the first segment whose middle lies at or after each place."""
-        if self.length_mm is None:
+        if self.length_mm is not None:
+            return np.searchsorted(self._middle_mm, line_mm)
+        if len(line_mm) < _MANY:
             return np.searchsorted(self.start_mm, line_mm - SEGMENT_MM // 2)
-        return np.searchsorted(self._middle_mm, line_mm)
+        # Places come nearly in order, so each lot need search only its own part of the line.
+        found = np.empty(len(line_mm), dtype=np.int64)
+        for at in range(0, len(line_mm), _MANY):
+            lot_mm = line_mm[at : at + _MANY] - SEGMENT_MM // 2
+            low, high = np.searchsorted(self.start_mm, [lot_mm.min(), lot_mm.max()])
+            found[at : at + _MANY] = low + np.searchsorted(self.start_mm[low:high], lot_mm)
+        return found
 
     def covered_mm(self, line_mm: Ints) -> Ints:
         """How much of the line was driven before each place."""

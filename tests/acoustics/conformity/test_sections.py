@@ -216,3 +216,9 @@ def test_an_even_window_far_from_the_trials_mean_does_not_qualify():
 def test_a_window_never_spans_a_gap_or_an_invalid_segment():
     assert best_window([0, 20, 40, 80, 100, 120], [98.0] * 6) is None
     assert best_window(np.arange(8) * 20, [98, 98, 98, 98, np.nan, 98, 98, 98]) is None
+
+
+def test_many_places_find_the_segments_that_each_would_alone():
+    segments = CpxSegments.from_table(survey(range(0, 60_000, 20)))
+    places_mm = segments.start_mm[0] + np.sort(np.random.default_rng(0).integers(-1e6, 7e7, 5000))
+    assert (segments.first_from(places_mm) == np.searchsorted(segments.start_mm + 10_000, places_mm)).all()

@@ -13,6 +13,7 @@ import streamlit as st
 
 from parts import transcript
 from parts.text import literal
+from pavenoise.conventions.writing import kmh_per_unit, local_words
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
@@ -105,7 +106,8 @@ def chosen(name: str, options: Sequence[T]) -> list[T]:
     return [by_text[value] for value in known]
 
 
-def _wire(name: str, value: Any, default: Any) -> dict[str, Any]:
+def _wire(name: str, value: Any, default: Any, scale: float = 1) -> dict[str, Any]:
+    """``scale`` takes a number from the widget's unit to the link's."""
     key = f"link-{name}"
     st.session_state[key] = value
 
@@ -113,6 +115,8 @@ def _wire(name: str, value: Any, default: Any) -> dict[str, Any]:
         new = st.session_state[key]
         if new == default or new is None:
             put(name, None)
+        elif scale != 1:
+            put(name, [round(new * scale)])
         else:
             put(name, (new or [""]) if isinstance(new, list) else [new])
         # A fragment's rerun does not reach publish().
@@ -179,7 +183,19 @@ def _number_in(name: str, default: Number, low: Number, high: Number) -> Number:
 
 
 def number(label: str, name: str, default: Number, low: Number, high: Number, **extra: Any) -> Number:
-    wiring = _wire(name, _number_in(name, default, low, high), default)
+    """A label's £ and km/h follow the workspace. A speed is km/h in the link, and when returned."""
+    value, scale = _number_in(name, default, low, high), kmh_per_unit() if "(km/h)" in label else 1
+    label = local_words(label) if scale != 1 or "£" in label else label
+    if scale != 1:
+        wiring = _wire(name, round(value / scale), None, scale)
+        _noted(
+            name,
+            label,
+            st.number_input(label, round(low / scale + 0.5), int(high / scale), **wiring, **extra),
+            extra,
+        )
+        return value
+    wiring = _wire(name, value, default)
     return _noted(name, label, type(default)(st.number_input(label, low, high, **wiring, **extra)), extra)
 
 

@@ -1,5 +1,6 @@
 """Money, distances and speeds as the workspace's country writes them. Every argument is metric."""
 
+import re
 from typing import TypeVar
 
 from pavenoise.conventions.countries import METRES_PER_MILE, current
@@ -77,5 +78,21 @@ def in_speed_unit(speed_kmh: T) -> T:
 
 
 def speed(speed_kmh: float) -> str:
-    """To a tenth, so that the reference speeds 80 km/h and 50 mph stay apart."""
-    return f"{round(in_speed_unit(speed_kmh), 1):g} {speed_unit()}"
+    """Finely enough that the reference speeds 80 km/h and 50 mph stay apart."""
+    return f"{round(in_speed_unit(speed_kmh), 1 if speed_unit() == 'mph' else 2):g} {speed_unit()}"
+
+
+def local_words(metric: str) -> str:
+    """One of our own labels, written with £, km and km/h, in the workspace's units. It must hold no figure
+    in them, and no text of a user's.
+    """
+    words = (
+        metric.replace("£1,000", priced("1,000")).replace("£", currency_sign()).replace("km/h", speed_unit())
+    )
+    words = words.replace("pounds", currency_name()).replace(
+        "Pounds", currency_name()[0].upper() + currency_name()[1:]
+    )
+    if distance_unit() == "km":
+        return words
+    words = re.sub(r"\b(per|a|each) (lane-)?km\b(?!/)", r"\1 \2mile", words).replace("kilometre", "mile")
+    return re.sub(r"\bkm\b(?!/)", "miles", words)

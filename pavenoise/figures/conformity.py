@@ -10,6 +10,7 @@ from plotly.subplots import make_subplots
 
 from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, INVALID, NO_LABEL, NOT_ASSESSED, PASS
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M, SEGMENT_SLACK_M
+from pavenoise.conventions.countries import METRES_PER_MILE, current
 from pavenoise.figures.style import (
     BLUE,
     GREEN,
@@ -24,6 +25,7 @@ from pavenoise.figures.style import (
     surface_colour,
     translucent,
 )
+from pavenoise.network.posts import POST_TITLES
 from pavenoise.services.conformity.verdicts import Route
 
 Span = tuple[float, float]
@@ -289,9 +291,12 @@ def _add_places(
 def _along_road(figure: go.Figure, route: Route, span: Span) -> None:
     steps_m = (size * 10**power for power in range(1, 7) for size in (1, 2, 5))
     step_m = next(step for step in steps_m if (span[1] - span[0]) / step <= 12)
+    scheme = "" if route.link else current().marker_posts
+    # Mileposts are ticked at round numbers of their own.
+    step_m = step_m * METRES_PER_MILE / 1000 if scheme == "mile" else step_m
     ticks_m = np.arange(np.ceil(span[0] / step_m) * step_m, span[1] + 1, step_m)
     place: Callable[[float], str] = (lambda metres: f"{metres:,.0f}") if route.link else route.place
-    title = f"Chainage in link {chart_text(route.link)} (m)" if route.link else "Marker post (km/tenths)"
+    title = f"Chainage in link {chart_text(route.link)} (m)" if route.link else POST_TITLES[scheme]
     figure.update_xaxes(
         range=span,
         tickvals=ticks_m,

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pavenoise.acoustics.measurement.passby import VEHICLE_NAMES, PassbySurvey
+from pavenoise.conventions.writing import in_speed_unit, speed_unit
 from pavenoise.core.dates import decimal_year
 from pavenoise.figures.style import (
     BLUE,
@@ -56,7 +57,7 @@ def regression_chart(log: pd.DataFrame, survey: PassbySurvey) -> go.Figure:
         rows = log[log["vehicle"] == fit.vehicle]
         marker = {"color": translucent(colour, 0.55), "symbol": symbol, "size": 6}
         figure.add_scatter(
-            x=rows["speed_kmh"],
+            x=in_speed_unit(rows["speed_kmh"]),
             y=rows["lamax_db"],
             mode="markers",
             marker=marker,
@@ -65,28 +66,32 @@ def regression_chart(log: pd.DataFrame, survey: PassbySurvey) -> go.Figure:
         if line := survey.lines.get(fit.vehicle):
             reference = np.log10(fit.ref_speed_kmh)
             lg_speed = np.linspace(min(line.x_min, reference), max(line.x_max, reference), 30)
-            speed_kmh, level_db, half_db = 10**lg_speed, line.at(lg_speed), line.half_band(lg_speed)
+            speeds, level_db, half_db = (
+                in_speed_unit(10**lg_speed),
+                line.at(lg_speed),
+                line.half_band(lg_speed),
+            )
             quiet = {"showlegend": False, "hoverinfo": "skip", "mode": "lines"}
             figure.add_scatter(
-                x=[*speed_kmh, *speed_kmh[::-1]],
+                x=[*speeds, *speeds[::-1]],
                 y=[*(level_db + half_db), *(level_db - half_db)[::-1]],
                 fill="toself",
                 fillcolor=translucent(colour, 0.2),
                 line_width=0,
                 **quiet,
             )
-            figure.add_scatter(x=speed_kmh, y=level_db, line_color=colour, **quiet)
+            figure.add_scatter(x=speeds, y=level_db, line_color=colour, **quiet)
     figure.add_scatter(
-        x=survey.classes["ref_speed_kmh"],
+        x=in_speed_unit(survey.classes["ref_speed_kmh"]),
         y=survey.classes["level_db"],
         mode="markers",
         marker={"color": INK, "symbol": "diamond", "size": 11},
         name="at the reference speed",
-        hovertemplate="%{y:.1f} dB at %{x} km/h",
+        hovertemplate="%{y:.1f} dB at %{x:.4~g} " + speed_unit(),
     )
     styled(
         figure,
-        x="Speed (km/h, logarithmic)",
+        x=f"Speed ({speed_unit()}, logarithmic)",
         y="LAmax (dB)",
         simulated=bool((log["provenance"] == "simulated").any()),
     )

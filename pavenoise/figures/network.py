@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, INVALID, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.conventions.writing import distance
 from pavenoise.core.dates import spoken
 from pavenoise.core.levels import round_tenth
 from pavenoise.core.text import signed
@@ -125,7 +126,7 @@ def surveyed_layer(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> Map
             )
         bands = np.array(list(_SHARE_LOOKS))[np.searchsorted(_SHARE_ENDS_PCT, lengths["failing_pct"])]
         details = [f"{r.failing} of {r.judged} sections judged fail, {spoken(r.date)}" for r in rows]
-        title = f"CPX sections failing in each {rows[0].cell_m / 1000:g} km"
+        title = f"CPX sections failing in each {distance(rows[0].cell_m / 1000, '.3g')}"
         return verdict_layer(lengths.assign(verdict=bands), ids, details, title)
 
     return ws.cached(("surveyed layer", year, roads), MAP_TABLES, build)

@@ -12,7 +12,8 @@ _SUMMARY = (
     r"(average|avg|mean|median|totals?|sum|summary|overall|count|min(imum)?|max(imum)?|range|s\.?d|"
     r"st(andar)?d?\.? ?dev(iation)?|gemiddelde?|gem|totaal|standaard\w+|mittel(wert)?|durchschnitt|summe|"
     r"gesamt\w*|"
-    r"moyenne|[ée]cart.type|media|promedio|totale|medel\w*|średnia)(\W.*)?$"
+    r"moyenne|[ée]cart.type|media|promedio|totale|medel\w*|średnia)"
+    r"(\W*|\s*[(:=].*| (of|for|over|all|level|l?cpx|db|value|lane|run|section|per|van|der|[a-z]\d+)\b.*)$"
 )
 # A foot longer than this is no foot.
 _LONGEST_FOOT = 60
@@ -48,7 +49,11 @@ def _summaries(table: Checked) -> Flags:
         for usual in (np.asarray(column != ""), has_figure[column.codes]):
             if usual[~labelled].mean() > 0.7:
                 lacking |= ~usual
-    return labelled & lacking
+    # A row of totals may fill every column. Its label then stands where the records repeat themselves.
+    first = columns[0]
+    repeats = len(first.categories) <= len(cells) / 2
+    at_foot = np.minimum.accumulate(labelled[::-1])[::-1]
+    return np.asarray(labelled & (lacking | (at_foot & repeats)))
 
 
 def _remarks_at_foot(table: Checked, summaries: Flags) -> Flags:

@@ -76,7 +76,7 @@ def motor_roads_alone(table: Checked) -> None:
         return
     is_road = table.cells("road_class").isin(_OSM_ROADS).to_numpy()
     if table.sheet.geometry is not None:
-        is_road = is_road & (shapely.get_dimensions(table.sheet.geometry) == 1)
+        is_road = is_road & ~np.isin(shapely.get_dimensions(table.sheet.geometry), (0, 2))
     others = table.cells("road_class")[~is_road].astype("str").replace("", "untagged").value_counts()
     if len(others):
         told = ", ".join(f"{count:,} {name}" for name, count in others.head(6).items())
@@ -90,7 +90,7 @@ def motor_roads_alone(table: Checked) -> None:
         ("lanes", r"[1-9]|1[0-2]"),
         ("speed_kmh", r"([5-9]|[1-9]\d|1\d\d)(\.\d+)? ?(mph|km/h)?"),
     ):
-        table.rewrite(name, lambda text: _LEGAL_LIMITS.get(text.lower(), text))
+        table.rewrite(name, lambda text: _LEGAL_LIMITS.get(text.lower(), " ".join(text.split())))
         texts = table.cells(name).astype("str")
         vague = sorted(set(texts[~texts.str.fullmatch(plain)]))
         if odd := [text for text in vague if text not in ("", "0")]:

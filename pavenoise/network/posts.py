@@ -20,6 +20,12 @@ _EXAMPLES = {
     "kilometre": "km 56.8 or 4+960",
     "mile": "MP 35.3",
 }
+POST_TITLES = {
+    "british": "Marker post (km/tenths)",
+    "hectometre": "Hectometre post (km)",
+    "kilometre": "Kilometre post",
+    "mile": "Milepost",
+}
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _DATE = re.compile(
     rf"\d+[-/. ]\d+[-/. ]\d{{2,4}}(?:[T ][\d:]+)?|(?:\d+[-/ ])?(?:{_MONTHS})[a-z]*(?:[-/ ]\d+)?|[1-7]\d{{4}}",

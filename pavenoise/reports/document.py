@@ -14,7 +14,7 @@ from pandas.api import types
 from pavenoise.core.dates import spoken
 from pavenoise.figures.layers import Scene
 from pavenoise.figures.style import STAMP
-from pavenoise.wording.columns import Titles, column_decimals, column_title
+from pavenoise.wording.columns import Titles, column_decimals, column_title, local_scale, local_title
 
 ROWS_PRINTED = 100
 # One visitor's download must not hold up the server. The command line has no such limit.
@@ -118,7 +118,9 @@ class Table:
         unit = re.search(r"\((.+)\)$", column_title(name))
         if unit and unit[1] not in title and "(" not in title:
             title += f" {unit[0]}"
-        return Column(name, title, decimals)
+        if local_scale(name) != 1 and decimals is None:
+            decimals = column_decimals(name)
+        return Column(name, local_title(name, title), decimals)
 
 
 Block = Heading | Text | Chart | Map | Table

@@ -2,6 +2,10 @@
 
 from collections.abc import Mapping
 
+import pandas as pd
+
+from pavenoise.conventions.writing import km_per_unit, kmh_per_unit, local_words
+
 # A column's title, or its title and decimals.
 Titles = Mapping[str, str | tuple[str, int]]
 _UNITS = (
@@ -51,3 +55,27 @@ def column_decimals(name: str) -> int | None:
     if name.endswith(("_db", "_years", "_pct", "_c", "_km")):
         return 1
     return 0 if name.endswith(("start_m", "end_m", "chainage_m", "length_m", "offset_m", "_kmh")) else None
+
+
+def local_scale(name: str) -> float:
+    """What a column is multiplied by to be shown in the workspace's units."""
+    if name.endswith(("per_lane_km", "per_km")):
+        return km_per_unit()
+    return (
+        1 / km_per_unit()
+        if f"_{name}".endswith("_km")
+        else 1 / kmh_per_unit()
+        if name.endswith("_kmh")
+        else 1.0
+    )
+
+
+def in_local_units(rows: pd.DataFrame) -> pd.DataFrame:
+    """A table to be read by people, under titles that have been through ``local_title``."""
+    scales = {name: local_scale(str(name)) for name in rows.select_dtypes("number")}
+    return rows.assign(**{str(name): rows[name] * scale for name, scale in scales.items() if scale != 1})
+
+
+def local_title(name: str, title: str) -> str:
+    """A column's title names the workspace's units only where ``in_local_units`` has converted it."""
+    return local_words(title) if local_scale(name) != 1 or "£" in title else title

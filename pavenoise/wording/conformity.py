@@ -10,6 +10,7 @@ from pavenoise.acoustics.conformity.contracts import PRESETS, Contract
 from pavenoise.acoustics.conformity.jobs import NOT_SURVEYED
 from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, INVALID, NO_LABEL, PASS
 from pavenoise.acoustics.conformity.validity import EvidenceSettings
+from pavenoise.conventions.writing import speed
 from pavenoise.core.dates import spoken
 from pavenoise.core.text import counted, listed, tenths
 from pavenoise.services.conformity.contracts import Use
@@ -21,7 +22,7 @@ def rule(contract: Contract, ageing_db_per_year: float = 0.0) -> str:
     """A contract's terms, as plain sentences."""
     margin = f" {'plus' if contract.label_margin_db > 0 else 'less'} {abs(contract.label_margin_db):g} dB"
     label = f"the surface's label{margin * bool(contract.label_margin_db)}"
-    levels = listed([f"{level:g} dB at {speed:g} km/h" for speed, level in contract.limits_db] or [label])
+    levels = listed([f"{level:g} dB at {speed(kmh)}" for kmh, level in contract.limits_db] or [label])
     lower = f", or {label} if that is lower" * bool(contract.limits_db and contract.label_if_lower)
     said = [f"At laying the limit is {levels}{f' with tyre {contract.tyre}' * bool(contract.tyre)}{lower}."]
     said += [f"From {_age(age)} it is {rise:+g} dB on that." for age, rise in contract.steps_db]
@@ -69,7 +70,7 @@ def job_finding(job: Any) -> str:
     start = f"{job_title(job)} ({product or job.surface}, laid {spoken(job.laid)})"
     if job.verdict == NOT_SURVEYED:
         return f"{start} has not been surveyed."
-    when = f"on the survey of {spoken(job.date)} at {round(job.ref_speed_kmh, 2):g} km/h"
+    when = f"on the survey of {spoken(job.date)} at {speed(job.ref_speed_kmh)}"
     margin, close = f"{tenths(abs(np.nan_to_num(job.margin_db)))} dB", ", which is close" * bool(job.close)
     if job.verdict == FAIL:
         return f"{start} fails {when}: {job.failed_m:,.0f} m is over its limit, by up to {margin}{close}."

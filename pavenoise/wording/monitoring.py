@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pavenoise.acoustics.ageing.advice import HORIZON_YEARS
+from pavenoise.conventions.writing import distance, lane_distance
 from pavenoise.core.text import listed, signed_db, tenths
 from pavenoise.services.ageing import watch
 from pavenoise.services.conformity.verdicts import Route
@@ -50,11 +51,11 @@ def place_title(row: Any) -> str:
 
 
 def watch_sentence(runs: pd.DataFrame, surveyed_km: float, year: int) -> str:
-    start = f"In {year}, of {surveyed_km:,.1f} lane-km surveyed,"
+    start = f"In {year}, of {lane_distance(surveyed_km)} surveyed,"
     km = ((runs["end_m"] - runs["start_m"]) / 1000).groupby(runs["reason"], sort=False).sum()
     if km.empty:
         return f"{start} none needs attention."
-    parts = [f"{max(length, 0.1):,.1f} km {_DOING[str(reason)]}" for reason, length in km.items()]
+    parts = [f"{distance(max(length, 0.1))} {_DOING[str(reason)]}" for reason, length in km.items()]
     return f"{start} {listed(parts)}."
 
 

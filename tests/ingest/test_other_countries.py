@@ -153,6 +153,7 @@ def test_directions(cells, stored):
     "foot",
     [
         "Mittelwert;;98,5",
+        "Total;60;295,5",
         "\nGemeten door Wegmeting BV",
         "Opmerking: droog wegdek;;",
         ";Max;99\n;Min;98",
@@ -290,3 +291,9 @@ def test_other_grids(text, choices, place):
 def test_positions_that_do_not_fit_are_refused(text, country, choices):
     with pytest.raises(InputError, match=r"system|swapped"):
         checked("receptors", text, country, **choices)
+
+
+@pytest.mark.parametrize("units", ["km,km,dB(A)", "[km],[km],[-]", "-,-,-"])
+def test_a_row_of_units_may_repeat_the_header(units):
+    table = survey(f"Van (km),Tot (km),cpx_db\n{units}\n1.0,1.1,98\n")
+    assert table.frame.loc[0, ["start_m", "end_m"]].tolist() == [1000, 1100]

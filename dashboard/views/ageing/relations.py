@@ -9,6 +9,7 @@ from parts.charts import show_chart
 from parts.sites import has_surveys, titled_table
 from parts.text import caption, explain, headline
 from pavenoise.acoustics.ageing.relations import FEWEST_SITES, Relation
+from pavenoise.conventions.writing import distance
 from pavenoise.core.text import counted
 from pavenoise.figures.ageing.trend import relation_chart
 from pavenoise.reports.provenance import PPR485
@@ -63,7 +64,8 @@ def render() -> None:
     caption(
         f"A survey is paired with the **texture** and **cpx** within {relations.REACH_M} m of its site's "
         f"chainage and {relations.REACH_MONTHS} months, and with the nearest **traffic** count on its road "
-        f"within {relations.COUNT_REACH_M // 1000} km and a year. Import those kinds to see more here; "
+        f"within {distance(relations.COUNT_REACH_M / 1000, '.2g')} and a year. Import those kinds to see "
+        f"more here; "
         "simulated records are never used. Repeat surveys are not independent, so the ranges count sites. "
         "Age drives both texture and noise, so the correlation is also given with age taken out. PPR485 "
         "found no relation with traffic, and urged caution over texture."

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from parts import links
-from parts.tables import show_table
+from parts.tables import edit_table, show_table
 from parts.text import caption, guarded, literal, paragraph
 from pavenoise.acoustics.conformity.contracts import PRESETS, Contract, Pairs
 from pavenoise.core.errors import InputError
@@ -76,10 +76,11 @@ def _attach(ws: Workspace, view: SurveyView, name: str) -> None:
         st.rerun()
 
 
-def _pairs(title: str, pairs: Pairs, columns: list[str], key: str) -> pd.DataFrame:
+def _pairs(title: str, pairs: Pairs, columns: dict[str, str], key: str) -> pd.DataFrame:
     st.caption(title)
-    rows = pd.DataFrame(list(pairs), columns=columns, dtype=float)
-    return st.data_editor(rows, num_rows="dynamic", hide_index=True, key=key, placeholder="")
+    rows = pd.DataFrame(list(pairs), columns=list(columns), dtype=float)
+    config = {name: st.column_config.NumberColumn(label) for name, label in columns.items()}
+    return edit_table(rows, config, num_rows="dynamic", hide_index=True, key=key, placeholder="")
 
 
 def _edit(ws: Workspace, contract: Contract) -> None:
@@ -92,13 +93,23 @@ def _edit(ws: Workspace, contract: Contract) -> None:
         left, right = st.columns(2)
         with left:
             title = "Limits at laying. With none, the label is the limit."
-            limits = _pairs(title, contract.limits_db, ["Speed (km/h)", "Limit (dB)"], f"{key}-limits")
+            limits = _pairs(
+                title,
+                contract.limits_db,
+                {"speed_kmh": "Speed (km/h)", "limit_db": "Limit (dB)"},
+                f"{key}-limits",
+            )
             lower = st.checkbox(
                 "Take the label where that is lower", contract.label_if_lower, key=f"{key}-lower"
             )
         with right:
             title = "Later steps, each counted from the limit at laying."
-            steps = _pairs(title, contract.steps_db, ["From age (years)", "Higher by (dB)"], f"{key}-steps")
+            steps = _pairs(
+                title,
+                contract.steps_db,
+                {"age_years": "From age (years)", "step_db": "Higher by (dB)"},
+                f"{key}-steps",
+            )
         columns, numbers = st.columns(3), {}
         for at, (term, (title, step)) in enumerate(_TERMS.items()):
             slot, value = f"{key}-{term}", getattr(contract, term)

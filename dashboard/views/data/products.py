@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from parts.tables import show_table
+from parts.tables import edit_table, show_table
 from parts.text import caption, heading, simulated_notice
 from pavenoise.services.data.editing import save_products
 from pavenoise.services.surfaces.catalogue import surface_table
@@ -47,7 +47,7 @@ def _edit(ws: Workspace, known: pd.DataFrame) -> None:
     config = {name: st.column_config.Column(column_title(name)) for name in rows}
     config["family"] = st.column_config.SelectboxColumn("Family", options=list(FAMILIES))
     with st.form("products", border=False):
-        edited = st.data_editor(
+        edited = edit_table(
             rows.astype(stored.dtypes),
             num_rows="dynamic",
             hide_index=True,

@@ -10,6 +10,7 @@ from parts import links
 from parts.text import guarded
 from pavenoise.figures.network import COLOURINGS
 from pavenoise.network.names import road_order
+from pavenoise.network.posts import format_marker_post
 from pavenoise.services.network import overview
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.names import surface_order
@@ -44,7 +45,13 @@ def _roads(ws: Workspace) -> list[str]:
 
 def choose(ws: Workspace, controls: DeltaGenerator) -> NetworkView:
     with controls:
-        text = links.text("Find", "find", placeholder="Name, A14 56/8, or GPS", width=210, max_chars=200)
+        text = links.text(
+            "Find",
+            "find",
+            placeholder=f"Name, A14 {format_marker_post(56_800)}, or GPS",
+            width=210,
+            max_chars=200,
+        )
         roads = tuple(links.multiselect("Road", "road", _roads(ws), placeholder="All", width=170))
         surface_slot = st.container(width=170)
         latest = overview.default_year(ws, roads)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from pavenoise.acoustics.ageing.relations import FEWEST_SITES, fit_relation
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.acoustics.ageing.tree import Lines
+from pavenoise.conventions.writing import speed
 from pavenoise.core.arrays import Flags, Floats, floats
 
 OBSI = "OBSI"
@@ -35,7 +36,7 @@ class TyreSetup(NamedTuple):
 
     def __str__(self) -> str:
         tyre = f" with tyre {self.tyre}" * (self.tyre not in ("", OBSI))
-        return f"{OBSI if self.tyre == OBSI else 'CPX'} at {self.ref_speed_kmh:.4g} km/h{tyre}"
+        return f"{OBSI if self.tyre == OBSI else 'CPX'} at {speed(self.ref_speed_kmh)}{tyre}"
 
     @property
     def has_car_tyre(self) -> bool:

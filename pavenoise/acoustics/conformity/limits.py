@@ -7,6 +7,7 @@ import pandas as pd
 
 from pavenoise.acoustics.conformity.contracts import Contract
 from pavenoise.acoustics.conformity.segments import day_of
+from pavenoise.conventions.writing import speed
 from pavenoise.core.arrays import Flags, Floats, Ints
 from pavenoise.core.dates import whole_months
 from pavenoise.core.levels import round_tenth
@@ -128,7 +129,7 @@ def _why_no_limit(contract: Contract, tyre: str, speed_kmh: float) -> str:
             contract.at_laying_db([100.0], [tyre], [contract.limits_db[0][0]])[0]
         ):
             estimate_db = np.nan
-        test = f"at {speed_kmh:g} km/h with {f'tyre {tyre}' if tyre else 'no tyre named'}"
+        test = f"at {speed(speed_kmh)} with {f'tyre {tyre}' if tyre else 'no tyre named'}"
         estimate = (
             "" if np.isnan(estimate_db) else f"; about {tenths(estimate_db)} dB at laying is an estimate"
         )

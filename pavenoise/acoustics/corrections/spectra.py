@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.measurement.passby import DEFAULTS, rsi
+from pavenoise.conventions.writing import speed
 from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import decibels, energy
@@ -104,7 +105,7 @@ def road_spectrum(
     notes = [f"In all, {decibels(energy(weighted_db).sum()):.1f} dB(A) per metre."]
     _, low_kmh, high_kmh = surface_table(edition).loc[code]
     if speed_kmh < low_kmh or speed_kmh > high_kmh:
-        notes.append(f"Table F-4 states {code} only for {low_kmh:g} to {high_kmh:g} km/h.")
+        notes.append(f"Table F-4 states {code} only for {speed(low_kmh)} to {speed(high_kmh)}.")
     if scale == 0:
         notes.append("That RSI is below what engines alone give, so the tyres are taken as silent.")
     return pd.DataFrame(

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.ageing.lines import Line, fit_line
+from pavenoise.conventions.writing import speed
 from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.levels import decibels, energy, round_tenth
 
@@ -188,8 +189,8 @@ def _sample_flags(classes: pd.DataFrame, settings: PassbySettings) -> list[str]:
             flags.append(f"{row.n} {name} vehicles, fewer than {MINIMUM_VEHICLES[row.vehicle]}")
         if abs(row.ref_speed_kmh - row.mean_speed_kmh) > reach_sd * row.speed_sd_kmh:
             flags.append(
-                f"the reference speed of {row.ref_speed_kmh:g} km/h is more than {reach_sd:g} standard "
-                f"deviations from the {name} vehicles' mean of {row.mean_speed_kmh:.0f} km/h"
+                f"the reference speed of {speed(row.ref_speed_kmh)} is more than {reach_sd:g} standard "
+                f"deviations from the {name} vehicles' mean of {speed(round(row.mean_speed_kmh))}"
             )
     heavies = int(classes["n"].iloc[1:].sum())
     if heavies < MINIMUM_HEAVIES:

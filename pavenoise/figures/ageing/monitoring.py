@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from pavenoise.acoustics.ageing.advice import HORIZON_YEARS
+from pavenoise.conventions.writing import distance_unit, in_distance_unit
 from pavenoise.core.dates import spoken
 from pavenoise.core.levels import round_tenth
 from pavenoise.core.text import tenths
@@ -106,19 +107,27 @@ def heat_map(history: LengthHistory) -> go.Figure:
     road, row = history.road, history.row
     figure = go.Figure(
         go.Heatmap(
-            x=road.columns / 1000,
+            x=in_distance_unit(road.columns / 1000),
             y=road.index.astype(str),
             z=road.to_numpy().round(1),
             colorscale=list(BAND_COLOURS),
             colorbar={"title": "dB", "thickness": 12},
             hoverongaps=False,
-            hovertemplate="%{z:.1f} dB at %{x:.2f} km in %{y}<extra></extra>",
+            hovertemplate="%{z:.1f} dB at %{x:.2f} " + distance_unit() + " in %{y}<extra></extra>",
         )
     )
-    figure.add_vrect(row["start_m"] / 1000, row["end_m"] / 1000, line={"color": INK, "width": 2})
+    figure.add_vrect(
+        in_distance_unit(row["start_m"] / 1000),
+        in_distance_unit(row["end_m"] / 1000),
+        line={"color": INK, "width": 2},
+    )
     figure.update_yaxes(type="category")
     return styled(
-        figure, x="Chainage (km)", y="Year surveyed", height=340, simulated=row["provenance"] == "simulated"
+        figure,
+        x=f"Chainage ({distance_unit()})",
+        y="Year surveyed",
+        height=340,
+        simulated=row["provenance"] == "simulated",
     )
 
 

@@ -128,6 +128,8 @@ def _is_row_of_units(row: Sequence[str]) -> bool:
     filled = [cell for cell in row if cell.strip("-–— ")]
     if any(re.search(r"\d", cell) and not (is_unit(cell) or _in_brackets(cell)) for cell in filled):
         return False
+    if not filled:
+        return any(row)
     expected = [is_unit(cell) or _in_brackets(cell) or bool(_NO_UNIT.fullmatch(cell)) for cell in filled]
     has_unit = any(map(is_unit, filled)) or (len(filled) > 1 and all(map(_in_brackets, filled)))
     return has_unit and sum(expected) >= len(filled) / 2
@@ -135,7 +137,8 @@ def _is_row_of_units(row: Sequence[str]) -> bool:
 
 def _with_unit(name: str, unit: str) -> str:
     bare = unit[1:-1] if _in_brackets(unit) else unit
-    return name if _NO_UNIT.fullmatch(bare) and not is_unit(bare) else f"{name} ({bare})"
+    is_said = name.lower().endswith((f"({bare.lower()})", f"[{bare.lower()}]"))
+    return name if is_said or (_NO_UNIT.fullmatch(bare) and not is_unit(bare)) else f"{name} ({bare})"
 
 
 def sheet_from_rows(file: str, rows: Sequence[Sequence[str]], score: HeaderScore, **details: Any) -> Sheet:

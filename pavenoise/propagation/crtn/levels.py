@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pavenoise.conventions.writing import in_speed_unit, speed
 from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
@@ -155,7 +156,8 @@ def _flags(road: dict[str, Floats], speed_kmh: Floats, hours: int, settings: Crt
     fewest = crtn.LOW_FLOW[hours] * crtn.UNRELIABLE_FLOW_SHARE
     doubts = {
         f"flow is under {fewest:,.0f} vehicles, where CRTN is unreliable": road["flow"] < fewest,
-        f"speed is outside CRTN's {settings.slowest_kmh:g} to {settings.fastest_kmh:g} km/h": (
+        f"speed is outside CRTN's {round(in_speed_unit(settings.slowest_kmh), 1):g} to "
+        f"{speed(settings.fastest_kmh)}": (
             (speed_kmh < settings.slowest_kmh) | (speed_kmh > settings.fastest_kmh)
         ),
         f"distance is beyond CRTN's {settings.reach_m:g} m": road["distance_m"] > settings.reach_m,

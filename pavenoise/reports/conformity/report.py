@@ -9,9 +9,11 @@ from pavenoise.acoustics.conformity.jobs import NOT_SURVEYED
 from pavenoise.acoustics.conformity.limits import EARLIEST_MONTHS
 from pavenoise.acoustics.conformity.sections import DEFAULTS, FAIL, INVALID, PASS, ConformitySettings
 from pavenoise.acoustics.conformity.validity import EvidenceSettings
+from pavenoise.conventions.writing import distance
 from pavenoise.core.errors import InputError
 from pavenoise.core.text import counted, listed
 from pavenoise.figures.conformity import within
+from pavenoise.network.posts import format_marker_post
 from pavenoise.reports import provenance
 from pavenoise.reports.conformity import figures, tables
 from pavenoise.reports.conformity.tables import Surveys
@@ -348,5 +350,6 @@ def _method(settings: ConformitySettings) -> list[str]:
         f"and remainders under 100 m, are not assessed. A survey made under {EARLIEST_MONTHS} months after "
         "laying is judged, with a note. No allowance beyond the tolerance is made for "
         "uncertainty. A job fails if any section does, and passes only if every section does.",
-        "A marker post such as 56/8 is 56.8 km along the road, and 54/290 is 54.290 km.",
+        f"A marker post such as {format_marker_post(56_800)} is {distance(56.8, '.5g')} along the road, "
+        f"and {format_marker_post(54_290)} is {distance(54.29, '.3f')}.",
     ]

@@ -24,6 +24,7 @@ from pavenoise.services.conformity.verdicts import Route, Setup, by_survey, limi
 from pavenoise.services.measurement import runs
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import SURVEY_KEY, on_line_mm
+from pavenoise.wording.columns import in_local_units, local_title
 
 NOT_SURVEYED = "not surveyed"
 _READINGS = {"speed_kmh": ("Speed", "km/h"), "air_c": ("Air", "°C"), "hardness": ("Tyre hardness", "Shore A")}
@@ -225,7 +226,10 @@ def _range(values: pd.Series, unit: str, decimals: int = 1) -> str:
 
 def _raw_conditions(raw: pd.DataFrame) -> dict[str, str]:
     facts = {"Raw runs": f"{counted(raw['run'].nunique(), 'run')}, in {counted(len(raw), 'row')}"}
-    facts |= {title: _range(raw[name], unit) for name, (title, unit) in _READINGS.items()}
+    facts |= {
+        title: _range(in_local_units(raw[[name]])[name], local_title(name, unit))
+        for name, (title, unit) in _READINGS.items()
+    }
     facts["Pavement class"] = listed(sorted(set(raw["pavement"])) or ["not recorded"])
     for name in CORRECTIONS:
         facts[name.removesuffix("_db").replace("_", " ").capitalize()] = _range(raw[name], "dB", 2)

@@ -11,6 +11,7 @@ from pandas.api import types
 
 from pavenoise.acoustics.conformity.sections import FAIL
 from pavenoise.reports.document import ROWS_DOWNLOADED, Column, Table
+from pavenoise.wording.columns import in_local_units
 
 # In characters of the tables' type: the page, a cell's padding, and the longest word that is never broken.
 PAGE_WIDTH, PADDING, LONGEST_WORD = 118, 2, 22
@@ -71,7 +72,7 @@ def cut_note(table: Table) -> str:
 
 
 def grids(table: Table) -> list[Grid]:
-    rows = table.rows.head(table.printed).reset_index(drop=True)
+    rows = in_local_units(table.rows.head(table.printed).reset_index(drop=True))
     made_up = table.simulated_rows.head(table.printed).to_numpy()
     failing = (rows["verdict"] == FAIL).to_numpy() if "verdict" in rows else np.zeros(len(rows), dtype=bool)
     texts = {

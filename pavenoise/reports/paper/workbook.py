@@ -13,6 +13,7 @@ from pandas.api import types
 from pavenoise.ingest.writing import MAX_CELL_CHARACTERS, MAX_SHEET_ROWS, write_text
 from pavenoise.reports.document import Column, Heading, Report, Table, Text
 from pavenoise.reports.paper.cells import cell_text
+from pavenoise.wording.columns import in_local_units
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16},
@@ -68,7 +69,7 @@ def _sheet(book: Any, name: str) -> Any:
 
 
 def _add_table(book: Any, number: int, table: Table, head: Any) -> list[str]:
-    rows, columns = table.rows, table.layout
+    rows, columns = in_local_units(table.rows), table.layout
     if table.made_up and "provenance" not in rows:
         rows, columns = (
             rows.assign(provenance="simulated"),

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from pavenoise.acoustics.ageing.relations import Relation, correlation_at_equal_age, fit_relation
+from pavenoise.conventions.writing import speed
 from pavenoise.core.dates import whole_months, year_of
 from pavenoise.core.provenance import REAL
 from pavenoise.core.resources import published_table
@@ -79,14 +80,15 @@ def _along_the_road(ws: Workspace, sites: pd.DataFrame) -> Iterator[pd.DataFrame
         cpx = means_near(ws, "cpx", "cpx_db", ["ref_speed_kmh", "tyre"], placed, REACH_M)
         names = zip(cpx["ref_speed_kmh"], cpx["tyre"], strict=True)
         yield cpx.assign(
-            measure=[f"CPX at {kmh:g} km/h{tyre and f', tyre {tyre}'} (dB)" for kmh, tyre in names]
+            measure=[f"CPX at {speed(kmh)}{tyre and f', tyre {tyre}'} (dB)" for kmh, tyre in names]
         )
         for column, measure in _TEXTURES.items():
             yield means_near(ws, "texture", column, [], placed, REACH_M).assign(measure=measure)
     spots = published_table("cpx-at-sites").sort_values("ref_speed_kmh", ascending=False)
     spots = spots[spots["site_id"].isin(sites.loc[sites["provenance"] == "published", "site_id"])]
     yield spots.assign(
-        value=spots["cpx_db"], measure=[f"PPR485's CPX at {kmh} km/h (dB)" for kmh in spots["ref_speed_kmh"]]
+        value=spots["cpx_db"],
+        measure=[f"PPR485's CPX at {speed(kmh)} (dB)" for kmh in spots["ref_speed_kmh"]],
     )
 
 

@@ -22,6 +22,7 @@ from pavenoise.acoustics.conformity.sections import (
 )
 from pavenoise.acoustics.conformity.segments import usable_db
 from pavenoise.acoustics.conformity.validity import EvidenceSettings
+from pavenoise.conventions.writing import speed
 from pavenoise.core.dates import spoken
 from pavenoise.core.errors import InputError
 from pavenoise.core.provenance import provenances
@@ -136,7 +137,7 @@ class Setup:
 
     def __str__(self) -> str:
         parts = (self.lane and f"lane {self.lane}", self.tyre and f"tyre {self.tyre}")
-        return ", ".join(filter(None, (f"{round(self.ref_speed_kmh, 2):g} km/h", *parts)))
+        return ", ".join(filter(None, (speed(self.ref_speed_kmh), *parts)))
 
 
 def surveyed_routes(ws: Workspace) -> list[Route]:

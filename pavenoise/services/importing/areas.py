@@ -21,8 +21,8 @@ def _names_of_areas(areas: pd.DataFrame, homes: pd.DataFrame) -> pd.Series:
     return pd.Series(found, index=homes.index, dtype="str")
 
 
-def store_outlines(batch: Batch, table: Checked) -> None:
-    """Take the areas out of a file of receptors, and store them as areas."""
+def store_outlines(batch: Batch, table: Checked) -> list[Checked]:
+    """Take the areas out of a file of receptors, and store them as areas. Returns those stored, if any."""
     is_area = table.has("area")
     if is_area.any():
         outlines = Checked(table.sheet, table.columns)
@@ -33,6 +33,8 @@ def store_outlines(batch: Batch, table: Checked) -> None:
         names(outlines)
         batch.store("areas", outlines)
         table.pass_over(is_area & ~table.bad)
+        return [outlines]
+    return []
 
 
 def mark_new_homes(change: Change, table: Checked) -> None:

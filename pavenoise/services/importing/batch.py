@@ -74,6 +74,8 @@ class Batch:
     provenance: str
     result: ImportResult
     conflicts: list[pd.DataFrame] = field(default_factory=list)
+    # Areas that came in a file of receptors.
+    outlines: list[Checked] = field(default_factory=list)
 
     def store(
         self, name: str, table: Checked, ignoring: Sequence[str] = (), copies: Flags | None = None

@@ -66,7 +66,7 @@ def import_files(
         result = _completed(batch, tables)
         before_storing(result)
         if dry_run:
-            result.understood = understood(change, kind, tables)
+            result.understood = understood(change, kind, [*tables, *batch.outlines])
             change.abandon()
         else:
             progress("Saving")
@@ -88,7 +88,7 @@ def _store(batch: Batch, kind: str, tables: Sequence[Checked]) -> None:
             if "provenance" not in table.frame:
                 table.frame["provenance"] = batch.provenance
             if kind == "receptors":
-                areas.store_outlines(batch, table)
+                batch.outlines += areas.store_outlines(batch, table)
                 areas.mark_new_homes(batch.change, table)
             agreement.check_against_workspace(batch.change, kind, table)
             marked_here = kind == "receptors" and "important_area" not in table.columns

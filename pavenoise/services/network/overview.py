@@ -8,13 +8,14 @@ import pandas as pd
 
 from pavenoise.acoustics.conformity.sections import FAIL, PASS
 from pavenoise.acoustics.measurement.cpx import SEGMENT_M
+from pavenoise.conventions.writing import distance
 from pavenoise.core.dates import latest_year
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import round_tenth
 from pavenoise.core.text import counted
 from pavenoise.network.coordinates import parse_position
 from pavenoise.network.names import DIRECTIONS, direction_name, road_name, route_title
-from pavenoise.network.posts import parse_marker_post
+from pavenoise.network.posts import format_marker_post, parse_marker_post
 from pavenoise.services.ageing import forecast
 from pavenoise.services.conformity.verdicts import CPX_TABLES, verdicts
 from pavenoise.services.measurement.surveys import SURVEY_TABLES, sites, surveys
@@ -166,7 +167,8 @@ def search(ws: Workspace, text: str) -> SearchResult:
         return SearchResult(
             [],
             nowhere,
-            "Nothing matches. Try a site's name, a road and post such as A14 56/8, or a GPS position.",
+            f"Nothing matches. Try a site's name, a road and post such as A14 "
+            f"{format_marker_post(56_800)}, or a GPS position.",
         )
     return SearchResult([], pd.DataFrame([{"lat": lat, "lon": lon, "label": text}]), _where_is(ws, lat, lon))
 
@@ -193,7 +195,7 @@ def _by_post(ws: Workspace, known: pd.DataFrame, road: str, direction: str, post
     return SearchResult(
         list(on_road.loc[near.index, "site_id"]),
         places,
-        " ".join(sentences) or f"No site lies within 1 km. {why}",
+        " ".join(sentences) or f"No site lies within {distance(NEAR_POST_M / 1000, '.1g')}. {why}",
     )
 
 

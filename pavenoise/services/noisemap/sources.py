@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pavenoise.acoustics.corrections.spectra import rolling_scale, shape_code
+from pavenoise.conventions.writing import speed
 from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.dates import this_year, year_of
 from pavenoise.core.levels import energy
@@ -169,10 +170,10 @@ def source_notes(heard: Sources, year: int, counted_in: int) -> list[str]:
         f"{settings.assumed_aadt_other:,.0f} elsewhere.": near["flow_assumed"],
         f"The day's flow on {{}} is shared out by an assumed profile: {settings.evening_pct:g}% in the "
         f"evening and {settings.night_pct:g}% at night.": near["profile_assumed"],
-        f"The speed is assumed on {{}}: {DEFAULT_EXPOSURE.motorway_kmh:g} km/h on a motorway, "
-        f"{DEFAULT_EXPOSURE.other_road_kmh:g} on another dual carriageway and "
-        f"{settings.assumed_speed_kmh:g} elsewhere.": near["speed_assumed"],
-        f"Heavy vehicles are held to {settings.heavy_max_kmh:g} km/h on {{}}.": near["speed_kmh"]
+        f"The speed is assumed on {{}}: {speed(DEFAULT_EXPOSURE.motorway_kmh)} on a motorway, "
+        f"{speed(DEFAULT_EXPOSURE.other_road_kmh)} on another dual carriageway and "
+        f"{speed(settings.assumed_speed_kmh)} elsewhere.": near["speed_assumed"],
+        f"Heavy vehicles are held to {speed(settings.heavy_max_kmh)} on {{}}.": near["speed_kmh"]
         > settings.heavy_max_kmh,
         "The reference surface is assumed, unaged, on {} with no known surface.": near["surface_assumed"],
         "Several surfaces lie on {}, and each section takes their mean.": near["surfaces"] > 1,

@@ -10,6 +10,7 @@ import pytest
 import shapely
 
 from pavenoise.core.errors import InputError
+from pavenoise.figures.importing import places_scene, profile_figure
 from pavenoise.ingest.checking import Choices
 from pavenoise.ingest.readers.reading import Upload
 from pavenoise.services.data.exporting import records
@@ -275,3 +276,83 @@ def test_a_towns_extract_gives_a_network_in_one_command(empty, outside):
     for road in ("M4", "A48", "A467", "A4042"):
         one, other = lengths_m[road].drop("", errors="ignore")
         assert one == approx(other, rel=0.1)
+
+
+def test_a_road_drawn_as_one_line_keeps_the_two_ways_of_a_survey_apart(empty, take):
+    import_files(
+        empty, "network", Upload("n", b'road,geometry\nA99,"LINESTRING (-0.49985 52.3, -0.49985 52.309)"')
+    )
+    take("cpx-gps-both-carriageways.csv")
+    assert levels_by_direction(empty) == {"NB": 95.0, "SB": 101.0}
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [
+        # Each carriageway has a counter of its own.
+        (
+            "N,52.301,,21000\nS,52.308,,19000",
+            {"N1": 21000, "N2": 21000, "S1": 19000, "S2": 19000, "U": 40000},
+        ),
+        ("N,52.301,,21000", {"N1": 21000, "N2": 21000, "S1": 21000, "S2": 21000, "U": 42000}),
+        (
+            "E,52.301,,21000\nW,52.301,,19000",
+            {"N1": 20000, "N2": 20000, "S1": 20000, "S2": 20000, "U": 40000},
+        ),
+        (
+            "Increasing,52.301,,9\nDecreasing,52.301,,7\nboth,52.301,,16",
+            {"N1": 9, "N2": 9, "S1": 7, "S2": 7, "U": 16},
+        ),
+        ("N,,U,5\nS,,U,6\nN,,N1,7", {"N1": 7, "N2": None, "S1": None, "S2": None, "U": 11}),
+    ],
+)
+def test_counts_by_direction_however_they_lie(empty, take, cli, counts, expected):
+    take(PLAIN)
+    import_files(
+        empty, "network", Upload("n", b'id,road,geometry\nU,A99,"LINESTRING (-0.5 52.309, -0.5 52.31)"')
+    )
+    rows = "".join(f"{row},{'-0.5' * ('52' in row)}\n" for row in counts.split("\n"))
+    choices = Choices(values={"road": "A99", "year": "2023", "heavy_pct": "10"})
+    import_files(
+        empty, "traffic", Upload("t", f"direction,lat,section_id,aadt,lon\n{rows}".encode()), choices
+    )
+    assert flows(cli) == expected
+
+
+def test_counts_on_lines_export_and_import_unchanged(empty, take, cli, tmp_path):
+    take("traffic-on-lines.geojson")
+    take("traffic-by-direction.csv")
+    for name in ("counts.gpkg", "counts.csv"):
+        assert cli("export", "traffic", tmp_path / name).code == 0
+        assert import_files(empty, "traffic", tmp_path / name).unchanged == 4
+
+
+def test_an_import_says_what_it_unlocks(take, cli):
+    assert "Next, import a CPX survey" in cli("import", "network", FILES / PLAIN).err
+    assert (
+        "how loud each surveyed length is."
+        in cli("import", "cpx", FILES / "cpx-per-100-m.csv").err.split("Next")[0]
+    )
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "network-open-roads.geojson",
+        "receptors.kmz",
+        "receptors-important-area-polygons.geojson",
+        "traffic-on-lines.geojson",
+        "cpx-per-100-m.csv",
+    ],
+)
+def test_a_dry_run_draws_what_it_understood(empty, name):
+    seen = import_files(empty, name.replace(".", "-").split("-")[0], FILES / name, dry_run=True).understood
+    if name.startswith("cpx"):
+        assert list(profile_figure(seen).data[0].y[::3]) == [98.4, 99.1, 100.2]
+    else:
+        (south, west), _ = places_scene(seen).view
+        assert (south, west, seen.whereabouts[-16:]) == (
+            approx(52.31, abs=0.02),
+            approx(-0.52, abs=0.03),
+            "(United Kingdom)",
+        )

@@ -8,7 +8,9 @@ import pandas as pd
 import streamlit as st
 
 from parts import links
+from parts.tables import edit_table
 from parts.text import guarded, literal
+from pavenoise.conventions.writing import in_speed_unit, kmh_per_unit, speed_unit
 from pavenoise.core.dates import this_year
 from pavenoise.core.errors import InputError
 from pavenoise.figures.corrections.whatif import SHORT_NAMES
@@ -88,7 +90,10 @@ def new(ws: Workspace) -> None:
                 second.number_input("Vehicles from 06:00 to 24:00", 1, 1_000_000, 40_000, 1000)
             ),
             "heavy_pct": second.number_input("Heavy vehicles (%)", 0, 100, 15),
-            "speed_kmh": second.number_input("Speed (km/h)", 5, 200, 100, 5),
+            "speed_kmh": kmh_per_unit()
+            * second.number_input(
+                f"Speed ({speed_unit()})", 5, int(in_speed_unit(200)), 5 * round(in_speed_unit(20)), 5
+            ),
         }
         existing = third.selectbox("Existing surface", surfaces, surfaces.index("HRA"), surface_title)
         laid = third.number_input("Year it was laid", FIRST_YEAR, LAST_YEAR, year - 10)
@@ -132,7 +137,7 @@ def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
         for name, columns in TABLES.items():
             st.markdown(f"**{name.capitalize()}** · {_HINTS[name]}")
             table = scheme.table(name)
-            edited = st.data_editor(
+            edited = edit_table(
                 table,
                 key=f"{key}-{name}",
                 num_rows="dynamic",

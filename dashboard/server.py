@@ -27,7 +27,7 @@ def _who_may(policy: Policy) -> str:
         return "Only this machine can reach it, and you can edit."
     else:
         viewing = "Anyone who can reach it may view."
-    return f"{viewing} Editors who may sign in: {len(policy.editors) or 'none'}."
+    return f"{viewing} Editors who may sign in: {len(policy.editors) + len(policy.editor_claims) or 'none'}."
 
 
 @asynccontextmanager

@@ -7,9 +7,12 @@ import streamlit as st
 from hosting import session
 from parts.text import headline, literal
 from pavenoise.core.errors import PavenoiseError
-from pavenoise.services.hosting.access import Rights
+from pavenoise.services.hosting.access import Rights, why_not_named
 
-_UNVERIFIED = "Your sign-in provider has not verified your e-mail address, so it cannot be checked."
+_UNVERIFIED = (
+    "You are not on this dashboard's list, and your sign-in provider has not verified your e-mail address. "
+    "Ask whoever sent you the link: the server's log says how to add you."
+)
 
 
 def admitted() -> Rights | None:
@@ -19,6 +22,12 @@ def admitted() -> Rights | None:
     except PavenoiseError as error:
         logging.getLogger("pavenoise").error("The sign-in settings cannot be used. %s", error)
         return None
+    shut_out = not rights.may_view or not (rights.may_edit or rights.email or session.policy().private)
+    if rights.signed_in and shut_out and not st.session_state.get("_refusal-logged"):
+        st.session_state["_refusal-logged"] = True
+        why = why_not_named(session.policy(), st.user.to_dict())
+        denied = "edit" if rights.may_view else "view"
+        logging.getLogger("pavenoise").warning("%r signed in, and may not %s. %s", rights.name, denied, why)
     return rights if rights.may_view else None
 
 
@@ -46,11 +55,11 @@ def badge(rights: Rights) -> None:
     label, icon = ("Editor", "edit") if rights.may_edit else ("Viewing only", "visibility")
     with st.container(key="account"), st.popover(label, icon=f":material/{icon}:", type="tertiary"):
         if rights.may_edit:
-            st.write(f"History records your changes as {literal(rights.email)}.")
+            st.write(f"History records your changes as {literal(rights.name)}.")
         else:
             st.write("Try anything you like. Nothing you do changes the data, or what others see.")
             if rights.signed_in:
-                st.caption(f"{literal(rights.email)} is not an editor." if rights.email else _UNVERIFIED)
+                st.caption(f"{literal(rights.name)} is not an editor.")
         if session.policy().offers_sign_in:
             _button(rights)
 

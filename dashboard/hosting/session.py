@@ -97,6 +97,6 @@ def workspace() -> Workspace:
             raise
         logging.getLogger("pavenoise").error("%s", error)
         raise WorkspaceError("The workspace cannot be read just now. The server's log says why.") from error
-    user = (allowed.email or owner.user) if allowed.may_edit else "viewer"
+    user = (allowed.name or owner.user) if allowed.may_edit else "viewer"
     claims, headers = st.user.to_dict(), st.context.headers.to_dict()
     return Workspace(owner.path, user, allowed.may_edit, lambda: rights_for(claims, headers).may_edit)

@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
+from hosting import session
 from pavenoise.core.resources import data_path
 from pavenoise.figures.layers import Scene
 from pavenoise.figures.maps import base_map, legend_html, scene_group
@@ -24,7 +25,7 @@ def show_map(
             on_click(mark["id"])
 
     st_folium(
-        base_map(f"../{assets.name}"),
+        base_map(f"../{assets.name}", private=session.policy().private),
         key=key,
         height=height,
         use_container_width=True,

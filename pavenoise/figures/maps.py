@@ -5,11 +5,16 @@ data/map/pavenoise.js draws them.
 """
 
 import base64
+import functools
 import hashlib
 import html
 import json
+import logging
 import os
+import re
+from collections.abc import Mapping
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 from weakref import WeakKeyDictionary
 
 import folium
@@ -22,16 +27,50 @@ from pavenoise.figures.style import INK
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _CREDIT = '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors'
+# Leaflet sets these itself.
+_WMS_OWN = ("layers", "service", "request", "version", "format")
 _encoded_layers: WeakKeyDictionary[MapLayer, tuple[str, str]] = WeakKeyDictionary()
 
 
-def base_map(assets_url: str) -> folium.Map:
+def tile_layer(
+    settings: Mapping[str, str], *, private: bool
+) -> folium.TileLayer | folium.WmsTileLayer | None:
+    """What PAVENOISE_TILES asks for. Tiles show their server where a viewer looks, so a private dashboard
+    has none unless told. An address that cannot be used gives none, and never someone else's."""
+    address = settings.get("PAVENOISE_TILES", "").strip() or ("off" if private else "osm")
+    if address.lower() in ("off", "osm"):
+        street = folium.TileLayer(STREET_TILES, attr=_CREDIT, max_zoom=19, referrerPolicy="origin")
+        return street if address.lower() == "osm" else None
+    # Folium would run any other character as a template, or as HTML.
+    credit = re.sub(r"[^\w ]", lambda mark: f"&#{ord(mark[0])};", settings.get("PAVENOISE_TILES_CREDIT", ""))
+    if credit and re.fullmatch(r"(https?:/)?/([^\s\"'<>`{}\\]|\{-?[xyzsr]\})+", address):
+        if "{z}" in address:
+            return folium.TileLayer(address, attr=credit, max_zoom=19, referrerPolicy="origin")
+        service, _, query = address.partition("?")
+        given = parse_qsl(query)
+        if layers := next((value for name, value in given if name.lower() == "layers"), ""):
+            rest = urlencode([pair for pair in given if pair[0].lower() not in _WMS_OWN])
+            return folium.WmsTileLayer(f"{service}?{rest}".rstrip("?"), layers, fmt="image/png", attr=credit)
+    _warn_once(
+        "No map tiles are shown. PAVENOISE_TILES must be off, osm, an address with {z}, {x} and {y}, or a "
+        "WMS address with layers=. "
+        "An address needs PAVENOISE_TILES_CREDIT too."
+    )
+    return None
+
+
+@functools.cache
+def _warn_once(message: str) -> None:
+    logging.getLogger("pavenoise").warning("%s", message)
+
+
+def base_map(assets_url: str, *, private: bool = False) -> folium.Map:
     """The same on every run, so the browser keeps it and its zoom. ``assets_url`` serves data/map."""
     base = folium.Map([53, -2], tiles=None, zoom_start=6, maxZoom=19, zoomSnap=0.25, prefer_canvas=True)
     base.default_js = [(name, f"{assets_url}/{name}.js") for name in ("leaflet", "pavenoise")]
     base.default_css = [(name, f"{assets_url}/{name}.css") for name in ("leaflet", "pavenoise")]
-    if os.environ.get("PAVENOISE_TILES", "").lower() != "off":
-        folium.TileLayer(STREET_TILES, attr=_CREDIT, max_zoom=19, referrerPolicy="origin").add_to(base)
+    if tiles := tile_layer(os.environ, private=private):
+        tiles.add_to(base)
     return base
 
 

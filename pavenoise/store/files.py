@@ -4,10 +4,13 @@ Any open connection blocks a writer in another process, so nobody writes in plac
 changes a copy and renames it over the original. Readers attach the file briefly and read-only.
 """
 
+import functools
 import os
 import shlex
 import shutil
+import tempfile
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -32,6 +35,27 @@ _FILE_FAULTS = (
 )
 
 
+@functools.cache
+def _spill_folder() -> tempfile.TemporaryDirectory[str]:
+    """Readable by this account alone."""
+    return tempfile.TemporaryDirectory(prefix="pavenoise-spill-", ignore_cleanup_errors=True)
+
+
+def _shortage(error: BaseException) -> WorkspaceError | None:
+    """A want of room or of memory, which is no fault of the workspace."""
+    text, sound = str(error), "The workspace is sound, and nothing was changed."
+    if "max_temp_directory_size" in text or "pavenoise-spill-" in text:
+        return WorkspaceError(
+            f"The temporary folder, {tempfile.gettempdir()}, is full or cannot be written. {sound} "
+            "Free some room there, or name another folder with TMPDIR."
+        )
+    if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
+        return WorkspaceError(
+            f"There is not enough memory for this. {sound} Close other programs, or take one road at a time."
+        )
+    return None
+
+
 def attach(path: Path, *, read_only: bool) -> Connection:
     # connect(path) would go on serving a file that has since been replaced.
     connection = duckdb.connect(
@@ -39,6 +63,8 @@ def attach(path: Path, *, read_only: bool) -> Connection:
     )
     try:
         connection.execute("SET enable_progress_bar = false")
+        # Otherwise it spills into the current folder. It makes this one only if it must, and removes it.
+        connection.execute("SET temp_directory = ?", [os.path.join(_spill_folder().name, uuid.uuid4().hex)])
         quoted = str(path).replace("'", "''")
         connection.execute(f"ATTACH '{quoted}' AS workspace (TYPE duckdb{', READ_ONLY' * read_only})")
         connection.execute("USE workspace")
@@ -61,7 +87,9 @@ def reading(path: Path) -> Iterator[Connection]:
     try:
         with attach(path, read_only=True) as connection:
             yield connection
-    except duckdb.Error as error:
+    except (duckdb.Error, MemoryError) as error:
+        if shortage := _shortage(error):
+            raise shortage from error
         if isinstance(error, _FILE_FAULTS) or "corrupt" in str(error).lower():
             raise _unusable(path, f"is damaged or cannot be read ({_first_line(error)})") from error
         raise
@@ -117,8 +145,8 @@ def write_lock(path: Path) -> Iterator[None]:
             yield
     except Timeout as error:
         raise WorkspaceError(f"Another change to {path} is still running. Try again when it ends.") from error
-    except (OSError, *_FILE_FAULTS) as error:
-        raise WorkspaceError(
+    except (OSError, MemoryError, duckdb.OutOfMemoryException, *_FILE_FAULTS) as error:
+        raise _shortage(error) or WorkspaceError(
             f"{path} could not be written, and nothing was changed ({_first_line(error)}). "
             "Check that the disk has room for a second copy of it, and that you may write there."
         ) from error

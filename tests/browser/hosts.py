@@ -22,6 +22,8 @@ USERS = {
     "editor": {"email": "Ann@Example.org", "email_verified": True},
     "colleague": {"email": "bob@example.org", "email_verified": True},
     "impostor": {"email": "ann@example.org", "email_verified": False},
+    "entra": {"tid": "ours", "oid": "1-2", "preferred_username": "cy@example.org", "roles": ["Editor"]},
+    "guest": {"tid": "theirs", "oid": "3-4", "email": "ann@example.org", "roles": ["Editor"]},
     "stranger": {"email": "eve@elsewhere.example", "email_verified": True},
 }
 

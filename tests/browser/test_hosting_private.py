@@ -60,6 +60,7 @@ def site(tmp_path_factory, example_file):
     with contextlib.ExitStack() as stack:
         log = stack.enter_context(hosts.nginx(folder, port, hosts.example_site(folder, port, ports)))
         settings = {"private": True, "editors": ["ann@example.org"], "viewers": ["@example.org"]}
+        settings["editor_claims"] = [{"tid": "ours", "roles": "Editor"}]
         discovery = stack.enter_context(hosts.provider())
         secrets = hosts.write_secrets(folder / "secrets.toml", url, discovery, **settings)
         for each in ports:
@@ -134,7 +135,12 @@ def test_a_report_is_for_the_signed_in_alone(site, visit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("user", "reason"), [("stranger", "is not on this dashboard's list"), ("impostor", "has not verified")]
+    ("user", "reason"),
+    [
+        ("stranger", "is not on this dashboard's list"),
+        ("impostor", "has not verified"),
+        ("guest", "log says how"),
+    ],
 )
 def test_signing_in_is_not_enough(site, visit, user, reason):
     visitor = visit("data", user)
@@ -160,6 +166,16 @@ def test_an_editors_import_is_credited_and_reaches_a_viewer_on_the_other_process
     shown = started.value.path().read_text(encoding="utf-8-sig")
     assert "sites.csv" in shown
     assert "ann@" not in shown
+
+
+def test_an_entra_role_edits_and_a_private_map_asks_nobody_for_tiles(site, visit):
+    editor = visit("network", "entra")
+    assert editor.point_on_map("site:huntingdon-1")
+    assert editor.refused == []
+    editor.open("data?tab=history")
+    editor.press("Remove the published surveys")
+    assert history(Workspace(site.db))["who"].iloc[-1] == "cy@example.org (1-2)"
+    editor.press("Undo")
 
 
 def tab_on(site, visitor, process, link):

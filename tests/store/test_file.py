@@ -107,3 +107,26 @@ def test_restore_brings_back_a_backup_and_keeps_what_it_replaces(empty, tmp_path
         False,
         True,
     )
+
+
+SPILLS = "SELECT count(DISTINCT md5(range::VARCHAR)) FROM range(1500000)"
+
+
+def run_short_of_memory(ws, sql, *settings):
+    with ws.connection() as connection:
+        for setting in ("threads = 1", "memory_limit = '48MB'", *settings):
+            connection.execute(f"SET {setting}")
+        return connection.execute(sql).fetchall()
+
+
+def test_large_work_spills_elsewhere_than_the_current_folder(empty, tmp_path, monkeypatch):
+    (tmp_path / ".tmp").write_text("a file where DuckDB would make its folder")
+    monkeypatch.chdir(tmp_path)
+    assert run_short_of_memory(empty, SPILLS) == [(1_500_000,)]
+
+
+def test_a_full_temporary_folder_and_a_lack_of_memory_are_not_called_damage(empty):
+    with pytest.raises(WorkspaceError, match=r"temporary folder.* is full.* is sound"):
+        run_short_of_memory(empty, SPILLS, "max_temp_directory_size = '1MB'")
+    with pytest.raises(WorkspaceError, match=r"not enough memory.* is sound"):
+        run_short_of_memory(empty, "SELECT len(list(range)) FROM range(50000000)")

@@ -7,7 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pavenoise.core.errors import InputError
-from pavenoise.services.hosting.access import Policy, has_expired, is_local, policy_from, rights_of
+from pavenoise.services.hosting.access import (
+    Policy,
+    has_expired,
+    is_local,
+    policy_from,
+    rights_of,
+    why_not_named,
+)
 
 AUTH = {
     "redirect_uri": "https://roads.example.org/oauth2callback",
@@ -165,3 +172,38 @@ def test_a_sign_in_expires_counted_from_its_issue(settings, life_s):
 def test_a_sign_in_cannot_outlast_its_cookie(hours):
     with pytest.raises(InputError, match="sign_in_hours"):
         policy(sign_in_hours=hours)
+
+
+ENTRA = {"is_logged_in": True, "tid": "ours", "oid": "1-2", "preferred_username": "kate@example.org"}
+ENTRA |= {"email": "kate@example.org", "roles": ["Reader", "Editor"], "groups": ["g1"]}
+
+
+@pytest.mark.parametrize(
+    ("rule", "changes", "may_edit"),
+    [
+        ({"tid": "ours", "oid": "1-2"}, {}, True),
+        ({"tid": "ours", "roles": "Editor"}, {}, True),
+        ({"tid": "ours", "groups": "g1"}, {}, True),
+        ({"tid": "ours", "roles": "Editor"}, {"tid": "theirs"}, False),
+        ({"tid": "ours", "roles": "Edit"}, {"roles": "Editor"}, False),
+        ({"roles": "Editor"}, {}, False),
+        ({"tid": "ours", "oid": "1-2"}, {"is_logged_in": False}, False),
+    ],
+)
+def test_claims_name_an_editor_within_one_tenant(rule, changes, may_edit):
+    assert rights_of(policy(editor_claims=[rule]), ENTRA | changes).may_edit == may_edit
+
+
+def test_an_entra_address_names_nobody_and_the_log_is_told_the_remedy():
+    rights = rights_of(policy(private=True), ENTRA)
+    assert (rights.may_view, rights.name) == (False, "kate@example.org (1-2)")
+    assert '{tid = "ours", oid = "1-2"}' in why_not_named(policy(), ENTRA)
+    assert rights_of(policy(private=True, viewer_claims=[{"tid": "ours"}]), ENTRA).may_view
+
+
+@pytest.mark.parametrize(
+    "rule", [{}, {"oid": "1"}, {"tid": "t"}, {"tid": "t", "email": "a@b"}, {"roles": ["a"]}, "t/1"]
+)
+def test_a_rule_that_proves_nothing_is_refused(rule):
+    with pytest.raises(InputError, match="editor_claims"):
+        policy(editor_claims=[rule])

@@ -24,8 +24,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_users_cache(tmp_path_factory):
+    os.environ["PAVENOISE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(autouse=True)
 def _away_from_the_users_workspace(tmp_path, monkeypatch):
+    monkeypatch.setattr("pavenoise.store.cache._on_disk", False)
     monkeypatch.setenv("PAVENOISE_DB", str(tmp_path / "workspace.duckdb"))
 
 

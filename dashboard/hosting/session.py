@@ -11,11 +11,13 @@ from typing import Any
 import streamlit as st
 from streamlit.errors import StreamlitSecretNotFoundError
 
+from hosting import snapshots
 from pavenoise.conventions.countries import Conventions
 from pavenoise.core.errors import InputError, WorkspaceError
 from pavenoise.services.data.opening import open_workspace, workspace_path
 from pavenoise.services.hosting.access import Policy, Rights, has_expired, is_local, policy_from, rights_of
 from pavenoise.services.hosting.sign_outs import has_signed_out, record_sign_out
+from pavenoise.store.cache import keep_on_disk
 from pavenoise.store.workspace import Workspace
 
 STARTED_LOCALLY = "--local" in sys.argv
@@ -73,6 +75,7 @@ def sign_out() -> None:
 @functools.cache
 def _opened(path: Path) -> Workspace:
     # Once only: a file that goes missing later is a fault to report, not one to fill with example data.
+    keep_on_disk()
     return open_workspace(path)
 
 
@@ -98,5 +101,8 @@ def workspace() -> Workspace:
         logging.getLogger("pavenoise").error("%s", error)
         raise WorkspaceError("The workspace cannot be read just now. The server's log says why.") from error
     user = (allowed.name or owner.user) if allowed.may_edit else "viewer"
+    snapshot = None if allowed.may_edit else snapshots.for_viewers(owner)
     claims, headers = st.user.to_dict(), st.context.headers.to_dict()
-    return Workspace(owner.path, user, allowed.may_edit, lambda: rights_for(claims, headers).may_edit)
+    return Workspace(
+        owner.path, user, allowed.may_edit, lambda: rights_for(claims, headers).may_edit, snapshot
+    )

@@ -54,22 +54,24 @@ def reported(title: str, kinds: Sequence[str] = ()) -> Callable[[Page], Page]:
             if not shown.covered and any(isinstance(block, Chart | Table) for block in shown.blocks):
                 offers = {"This view": partial(_as_shown, workspace(), title, kinds, shown), **offers}
             with head:
-                _button(title, offers)
+                button(title, offers)
 
         return page
 
     return decorate
 
 
-def _button(title: str, offers: dict[str, Callable[[], Report]]) -> None:
-    with st.popover("Report", icon=":material/description:", key="report"):
+def button(
+    title: str, offers: dict[str, Callable[[], Report]], text: str = "Report", name: str = "report"
+) -> None:
+    with st.popover(text, icon=":material/description:", key=name):
         for number, (subject, build) in enumerate(offers.items()):
             st.markdown(f"**{subject}**")
             stem = re.sub(r"\W+", "-", f"{title} {subject}".lower())
             with st.container(horizontal=True):
                 for format, (label, mime) in _FORMATS.items():
                     content = partial(_content, build, format, current())
-                    key = f"report-{number}-{format}"
+                    key = f"{name}-{number}-{format}"
                     st.download_button(label, content, f"{stem}.{format}", mime, key=key, on_click="ignore")
         st.caption(
             "The document opens without the internet, and prints to A4 or PDF from a browser."

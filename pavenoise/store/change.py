@@ -13,7 +13,6 @@ from pavenoise.core.arrays import Flags
 from pavenoise.core.errors import ReadOnlyError
 from pavenoise.core.provenance import PROVENANCES
 from pavenoise.store import files
-from pavenoise.store.cache import remembered
 from pavenoise.store.schema import FLAG, NUMBER, TABLES, TEXT
 from pavenoise.store.workspace import Workspace, quoted, where
 
@@ -56,9 +55,7 @@ class Change(Workspace):
 
     def cached(self, name: Hashable, tables: Sequence[str], compute: Callable[[], T]) -> T:
         # Apart from the readers' entries, so that a long import never holds a viewer up.
-        return remembered(
-            (self.path, "draft", name), lambda: self.version(*tables), lambda: self._in_conventions(compute)
-        )
+        return self._kept((self.path, "draft", name), tables, compute, lasting=False)
 
     def abandon(self) -> None:
         self.outcome.abandoned = True

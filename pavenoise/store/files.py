@@ -16,7 +16,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
-from filelock import FileLock, Timeout
 
 from pavenoise.core.errors import WorkspaceError
 from pavenoise.core.remedies import Choice
@@ -139,6 +138,8 @@ def beside(path: Path, suffix: str) -> Path:
 @contextmanager
 def write_lock(path: Path) -> Iterator[None]:
     """Wait for other writers. A fault of the disk inside becomes a WorkspaceError."""
+    from filelock import FileLock, Timeout  # Slow to load, and viewers never need it.
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(beside(path, "lock"), timeout=LOCK_WAIT_S):

@@ -20,6 +20,7 @@ from pavenoise.store.schema import TABLES
 
 T = TypeVar("T")
 P = ParamSpec("P")
+_WRITTEN_IN = "conventions"
 
 
 def _local_user() -> str:
@@ -60,11 +61,17 @@ class Workspace:
     may_edit: bool = True
     # Asked as a change begins and again as it is stored, since a sign-in can end at any moment.
     still_may_edit: Callable[[], bool] = field(default=_always, compare=False, repr=False)
+    # An earlier version of the file, to read in its place.
+    snapshot: Path | None = field(default=None, repr=False)
+
+    @property
+    def file(self) -> Path:
+        return self.snapshot or self.path
 
     @contextmanager
     def connection(self) -> Iterator[files.Connection]:
         """For the store's own modules."""
-        with files.reading(self.path) as connection:
+        with files.reading(self.file) as connection:
             yield connection
 
     def query(self, sql: str, parameters: Sequence[Any] = (), **frames: pd.DataFrame) -> pd.DataFrame:
@@ -117,9 +124,12 @@ class Workspace:
 
         It changes with the conventions too, since anything kept may hold a sentence written in them.
         """
+        tokens = self._versions()
+        return "-".join(tokens[name][:13] for name in (*(tables or TABLES), _WRITTEN_IN))
+
+    def _versions(self) -> dict[str, str]:
         tokens = self._tokens()
-        written_in = zlib.crc32(repr(self._conventions(tokens)).encode())
-        return "-".join([*(tokens[table][:13] for table in tables or TABLES), f"{written_in:x}"])
+        return tokens | {_WRITTEN_IN: f"{zlib.crc32(repr(self._conventions(tokens)).encode()):x}"}
 
     @property
     def conventions(self) -> Conventions:
@@ -133,7 +143,7 @@ class Workspace:
                 **{f.name: json.loads(stored[f.name]) for f in fields(Conventions) if f.name in stored}
             )
 
-        return remembered((self.path, type(self).__name__, "conventions"), lambda: tokens["settings"], read)
+        return remembered((self.path, "conventions", tokens["settings"]), dict, (), read)
 
     def _in_conventions(self, compute: Callable[[], T]) -> T:
         with following(self.conventions):
@@ -144,16 +154,18 @@ class Workspace:
 
         Every viewer gets the same object, so do not alter it. A DataFrame is safe: it is copied on write.
         """
-        return remembered(
-            (self.path, name), lambda: self.version(*tables), lambda: self._in_conventions(compute)
-        )
+        return self._kept((self.path, name), tables, compute, lasting=True)
+
+    def _kept(self, key: Hashable, tables: Sequence[str], compute: Callable[[], T], *, lasting: bool) -> T:
+        names = (*(tables or TABLES), _WRITTEN_IN)
+        return remembered(key, self._versions, names, lambda: self._in_conventions(compute), lasting=lasting)
 
     def _tokens(self) -> dict[str, str]:
         def read_checked() -> dict[str, str]:
-            files.check_format(self.path)
+            files.check_format(self.file)
             return self._read_tokens()
 
-        return remembered((self.path, "tokens"), self._file_stamp, read_checked)
+        return remembered((self.file, "tokens"), lambda: {"file": self._file_stamp()}, ["file"], read_checked)
 
     def _read_tokens(self) -> dict[str, str]:
         with self.connection() as connection:
@@ -161,7 +173,7 @@ class Workspace:
 
     def _file_stamp(self) -> tuple[int, ...]:
         try:
-            status = self.path.stat()
+            status = self.file.stat()
         except OSError as error:
             raise WorkspaceError(f"The workspace {self.path} cannot be read: {error.strerror}.") from error
         return status.st_ino, status.st_size, status.st_mtime_ns

@@ -6,8 +6,9 @@ import streamlit as st
 
 from hosting.session import workspace
 from parts import links, report, transcript
+from parts.part import by_itself
 from parts.text import explain, headline
-from pavenoise.reports.network import network_report, sites_report
+from pavenoise.reports.network import network_report
 from pavenoise.services.network import overview
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.network import network_figures
@@ -52,15 +53,20 @@ def render() -> None:
     with top:
         headline(overview.sites_finding(view.sites, view.year, modelled=view.modelled))
         _figures(ws, view)
+    by_itself(partial(_map_and_cards, ws, view))
+    network_map.route_faults(ws, view)
+    explain("RSI", "CPX")
+    _offer_reports(ws, view)
+
+
+def _map_and_cards(ws: Workspace, view: network_filters.NetworkView) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         network_map.show(ws, view)
     with right:
         sites.cards(ws, view)
+    # Its ticks are the same choice.
     sites.table(ws, view)
-    network_map.route_faults(ws, view)
-    explain("RSI", "CPX")
-    _offer_reports(ws, view)
 
 
 def _offer_reports(ws: Workspace, view: network_filters.NetworkView) -> None:
@@ -68,8 +74,6 @@ def _offer_reports(ws: Workspace, view: network_filters.NetworkView) -> None:
     filters = [choices[name] for name in ("find", "surface", "min-age", "max-age") if links.get(name)]
     in_view = partial(network_report, ws, view.year, roads=view.roads, sites=view.sites, filters=filters)
     report.offer("The network in view", partial(in_view, modelled=view.modelled, colouring=view.colouring))
-    if chosen := links.get(links.SITE):
-        report.offer("The chosen sites", partial(sites_report, ws, chosen, view.year, modelled=view.modelled))
 
 
 def _figures(ws: Workspace, view: network_filters.NetworkView) -> None:

@@ -1,5 +1,8 @@
 """The agency's roads by their CPX surveys, with the watch list beside them."""
 
+from dataclasses import replace
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -8,6 +11,7 @@ from parts import links, transcript
 from parts.charts import show_chart
 from parts.mapview import show_map
 from parts.pages import link_to
+from parts.part import by_itself
 from parts.sites import titled_table
 from parts.text import caption, explain, heading, headline, literal, paragraph, simulated_notice
 from pavenoise.core.provenance import provenances
@@ -88,28 +92,8 @@ def show(ws: Workspace, top: DeltaGenerator, controls: DeltaGenerator) -> None:
         ]
 
     own = ws.cached(("level layers", year, roads, setup, by_surface), (*MONITORING_TABLES, "posts"), drawn)
-    chosen = words.rows_at(lengths, next(iter(links.get(PLACE)), ""))
-    if chosen.empty and links.get(PLACE):
-        links.reject(PLACE, links.get(PLACE))
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
-        if own[1].marks:
-            scene = layers.Scene(
-                [roads_layer(ws, roads or tuple(known)), *own], links.get(PLACE), own[1].bounds, simulated
-            )
-            show_map(scene, "roads-map", lambda place: links.put(PLACE, [place]), height=460)
-            transcript.add(Map(f"The surveyed roads in {year}", scene))
-        else:
-            st.info("These surveys have no positions. Import the network or its marker posts to map them.")
-    with right, st.container(height="content" if len(chosen) else 500, border=False, gap="xsmall"):
-        if len(chosen):
-            _card(ws, chosen, runs, simulated)
-        else:
-            _beside_map(runs)
-    if len(chosen):
-        history = places.length_history(ws, chosen, simulated)
-        heading("Its lane, year by year")
-        show_chart(figures.heat_map(history), "heat-map", alt="The lane's CPX level by chainage and year")
+    scene = layers.Scene([roads_layer(ws, roads or tuple(known)), *own], (), own[1].bounds, simulated)
+    by_itself(partial(_map_and_card, ws, scene, lengths, runs, year))
     if len(runs):
         heading("The watch list")
         titled_table(
@@ -122,6 +106,31 @@ def show(ws: Workspace, top: DeltaGenerator, controls: DeltaGenerator) -> None:
             titled_table(lengths[COLUMNS], "condition", _LENGTH_TITLES)
     caption(f"{words.METHOD} {literal(' '.join(relation_notes(ws, simulated)))}")
     explain("CPX", "RSI")
+
+
+def _map_and_card(
+    ws: Workspace, scene: layers.Scene, lengths: pd.DataFrame, runs: pd.DataFrame, year: int
+) -> None:
+    chosen = words.rows_at(lengths, next(iter(links.get(PLACE)), ""))
+    if chosen.empty and links.get(PLACE):
+        links.reject(PLACE, links.get(PLACE))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        if scene.layers[-1].marks:
+            scene = replace(scene, selected=links.get(PLACE))
+            show_map(scene, "roads-map", lambda place: links.put(PLACE, [place]), height=460)
+            transcript.add(Map(f"The surveyed roads in {year}", scene))
+        else:
+            st.info("These surveys have no positions. Import the network or its marker posts to map them.")
+    with right, st.container(height="content" if len(chosen) else 500, border=False, gap="xsmall"):
+        if len(chosen):
+            _card(ws, chosen, runs, scene.simulated)
+        else:
+            _beside_map(runs)
+    if len(chosen):
+        history = places.length_history(ws, chosen, scene.simulated)
+        heading("Its lane, year by year")
+        show_chart(figures.heat_map(history), "heat-map", alt="The lane's CPX level by chainage and year")
 
 
 def _beside_map(runs: pd.DataFrame) -> None:

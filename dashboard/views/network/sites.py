@@ -1,15 +1,18 @@
 """The chosen sites' cards, and the table of sites."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from parts import links
+from parts import links, report
 from parts.charts import show_chart
 from parts.pages import link_to
 from parts.tables import show_table
 from parts.text import literal, simulated_notice
 from pavenoise.figures.measurement import site_trend
 from pavenoise.figures.network import surveyed_layer
+from pavenoise.reports.network import sites_report
 from pavenoise.services.measurement.surveys import surveys
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.network import level_text, site_columns, site_facts
@@ -41,6 +44,8 @@ def cards(ws: Workspace, view: NetworkView) -> None:
                     ("what-if", "What-if"),
                 ):
                     link_to(path, label)
+                about = partial(sites_report, ws, chosen, view.year, modelled=view.modelled)
+                report.button("Network", {"The chosen sites": about}, "On these sites", "sites-report")
                 st.button(
                     f"Clear {len(chosen)}",
                     on_click=links.put,

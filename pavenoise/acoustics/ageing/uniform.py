@@ -1,7 +1,6 @@
 """Splitting a profile at its real changes, by PELT (Killick, Fearnhead and Eckley, 2012)."""
 
 import numpy as np
-from ruptures import KernelCPD
 
 from pavenoise.core.arrays import Floats
 
@@ -16,6 +15,8 @@ def cuts(level_db: Floats, least_rows: int) -> list[int]:
     """The row at which each length but the first begins."""
     if len(level_db) < max(2 * least_rows, 3):
         return []
+    from ruptures import KernelCPD  # Slow to load.
+
     steps = np.diff(level_db)
     sd_db = max(_SD_PER_MAD * float(np.median(np.abs(steps - np.median(steps)))), _LEAST_SD_DB)
     search = KernelCPD("linear", min_size=least_rows).fit(level_db - level_db.mean())

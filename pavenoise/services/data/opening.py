@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 import platformdirs
-from filelock import FileLock
 
 from pavenoise.core.errors import InputError
 from pavenoise.core.remedies import Choice
@@ -42,6 +41,8 @@ def create_workspace(path: Path | str | None = None, *, empty: bool = False) -> 
 
 
 def _create_unless_there(ws: Workspace, *, empty: bool) -> bool:
+    from filelock import FileLock
+
     ws.path.parent.mkdir(parents=True, exist_ok=True)
     # Several processes may start at once on a new file; only one may create it.
     with FileLock(files.beside(ws.path, "new.lock"), timeout=files.LOCK_WAIT_S):

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from platformdirs import user_cache_path
 
+from pavenoise.core.resources import cache_folder
 from pavenoise.lab import tyre
 from pavenoise.lab.mixes import absorption
 from pavenoise.lab.tyre.case import Case, PorousRoad, Resolution
@@ -48,10 +48,7 @@ def _spare_folder() -> tempfile.TemporaryDirectory[str]:
 
 
 def _folder() -> Path:
-    folder = Path(os.environ.get("PAVENOISE_CACHE") or user_cache_path("pavenoise", appauthor=False)) / "tyre"
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder if os.access(folder, os.W_OK) else Path(_spare_folder().name)
+    return cache_folder("tyre") or Path(_spare_folder().name)
 
 
 def result_path(case: Case) -> Path:

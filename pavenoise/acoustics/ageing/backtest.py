@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 
 from pavenoise.acoustics.ageing.forecast import (
     DEFAULT_PRIORS,
@@ -93,6 +92,8 @@ def backtest_scores(predictions: pd.DataFrame) -> pd.DataFrame:
 
 def fit_mixed(surveys: pd.DataFrame, catalogue: Catalogue = BY_NAME) -> ForecastModel:
     """The textbook model, by REML: an intercept a type, a slope a family, and a random level a site."""
+    from scipy.optimize import minimize
+
     sites, surfaces, tree = plant(surveys, replace(DEFAULT_PRIORS, line_sd=(1.0, _FLAT**0.5)), catalogue)
 
     def spreads(log_sd: Floats) -> Spreads:

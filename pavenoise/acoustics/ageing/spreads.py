@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import minimize
 
 from pavenoise.acoustics.ageing.tree import Lines
 from pavenoise.core.arrays import Floats
@@ -24,6 +23,8 @@ def likeliest_point(
     ftol: float = 1e-11,
 ) -> Floats:
     """The posterior's mode. The prior is normal, with this ``centre`` and these SDs."""
+    from scipy.optimize import minimize  # Slow to load, and a kept fit does without it.
+
     # Scaled so that the search takes about as many steps on 5,000 sites as on 50.
     cost, scale = _cost(log_likelihood, centre, width), max(surveys / 10, 1)
     first = 0 * centre if start is None else (start - centre) / width

@@ -8,16 +8,19 @@ each campaign travels up it as one more column beside the levels, and is solved 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from pavenoise.core.arrays import Floats, Ints, floats
 
 _CAMPAIGN_FREEDOM = 4
 _REWEIGHTINGS = 6
 _SAME_AT_YEARS = 8
+_SIGNS = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
 class Lines(NamedTuple):
@@ -80,6 +83,19 @@ class Tree:
     count: int
     parents: Sequence[Ints]
     roots: Lines
+
+    @cached_property
+    def _adders(self) -> list[sparse.csc_array]:
+        counts = [*map(len, self.parents[1:]), len(self.roots.mean)]
+        return [
+            sparse.csc_array((np.ones(len(parent)), parent, np.arange(len(parent) + 1)), (count, len(parent)))
+            for parent, count in zip(self.parents, counts, strict=True)
+        ]
+
+    def sum_up(self, level: int, matrices: Floats) -> Floats:
+        """Each parent's sum of its children's matrices."""
+        _, rows, columns = matrices.shape
+        return floats(self._adders[level] @ matrices.reshape(-1, rows * columns)).reshape(-1, rows, columns)
 
     @classmethod
     def of(
@@ -146,17 +162,14 @@ def _upward(tree: Tree, variances: Variances) -> tuple[list[_Evidence], Floats, 
     noise = variances.survey
     evidence, gram = [_Evidence(tree.design / noise, tree.moment / noise)], tree.gram / noise
     total = -tree.count * np.log(2 * np.pi * noise) / 2
-    counts = [*map(len, tree.parents[1:]), len(tree.roots.mean)]
     for level, spread in enumerate((*variances.spreads, tree.roots.cov)):
         own = evidence[-1]
         shrink, determinant = _inverse(np.eye(2) + own.precision @ spread)
         precision, pull = shrink @ own.precision, shrink @ own.pull
         gram = gram - own.pull.reshape(-1, len(gram)).T @ (spread @ pull).reshape(-1, len(gram))
         total -= np.log(determinant).sum() / 2
-        if level < len(counts):
-            evidence.append(
-                _Evidence(*(_sum_by(tree.parents[level], x, counts[level]) for x in (precision, pull)))
-            )
+        if level < len(tree.parents):
+            evidence.append(_Evidence(*(tree.sum_up(level, x) for x in (precision, pull))))
     at_prior = np.einsum("ni,nir->r", tree.roots.mean, pull)
     gram[0] -= at_prior
     gram[:, 0] -= at_prior
@@ -178,19 +191,12 @@ def _campaigns(gram: Floats, variance: float) -> tuple[Floats, Floats, float]:
         doubt = floats(np.linalg.inv(gram[1:, 1:] + np.diag(weight / variance)))
         errors = doubt @ gram[1:, 0]
         if step < _REWEIGHTINGS:
-            weight = (_CAMPAIGN_FREEDOM + 1) / (_CAMPAIGN_FREEDOM + (errors**2 + np.diag(doubt)) / variance)
+            weight = (_CAMPAIGN_FREEDOM + 1) / (_CAMPAIGN_FREEDOM + (errors**2 + doubt.diagonal()) / variance)
     penalty = _CAMPAIGN_FREEDOM * np.sum(np.log(weight) - weight + 1)
     return errors, doubt, float(np.linalg.slogdet(doubt)[1] + np.log(weight / variance).sum() + penalty) / 2
 
 
-def _sum_by(group: Ints, values: Floats, groups: int) -> Floats:
-    columns = values.reshape(len(group), values.shape[1] * values.shape[2]).T
-    sums = np.stack([np.bincount(group, column, groups) for column in columns], axis=1)
-    return sums.reshape(groups, *values.shape[1:]).astype(float)
-
-
 def _inverse(matrices: Floats) -> tuple[Floats, Floats]:
     """Inverses and determinants, written out because LAPACK is slow on many tiny matrices."""
-    a, b, c, d = matrices.reshape(-1, 4).T
-    determinant = a * d - b * c
-    return (np.stack((d, -b, -c, a), axis=1) / determinant[:, None]).reshape(-1, 2, 2), determinant
+    determinant = matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] * matrices[:, 1, 0]
+    return matrices[:, ::-1, ::-1].transpose(0, 2, 1) * (_SIGNS / determinant[:, None, None]), determinant

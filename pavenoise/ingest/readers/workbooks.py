@@ -51,6 +51,10 @@ def read_workbook(data: bytes, file: str, score: HeaderScore) -> list[Sheet]:
             grid[row][column] = text
     hidden = [name for name in book.sheet_names if name not in shown]
     notes = [f"Hidden sheets were not read: {', '.join(hidden)}."] if hidden else []
+    if b"xl/workbook.bin" in data:
+        notes.append(
+            "In a binary workbook, a cell with an error is read as blank. Save it as xlsx to have them found."
+        )
     return [
         sheets.sheet_from_rows(
             file, [list(map(sheets.cell_text, row)) for row in grid], score, name=name, notes=list(notes)
@@ -88,9 +92,7 @@ def _faults(data: bytes, file: str) -> list[_Fault]:
         return _xls_faults(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     if "xl/workbook.bin" in archive.namelist():
-        raise InputError(
-            f"{file} is a binary workbook, whose errors cannot be told from blanks. Save it as xlsx."
-        )
+        return []
     try:
         return list(_ods_faults(archive) if "content.xml" in archive.namelist() else _xlsx_faults(archive))
     except (ElementTree.ParseError, KeyError, ValueError) as error:

@@ -187,13 +187,11 @@ def number(label: str, name: str, default: Number, low: Number, high: Number, **
     value, scale = _number_in(name, default, low, high), kmh_per_unit() if "(km/h)" in label else 1
     label = local_words(label) if scale != 1 or "£" in label else label
     if scale != 1:
-        wiring = _wire(name, round(value / scale), None, scale)
-        _noted(
-            name,
-            label,
-            st.number_input(label, round(low / scale + 0.5), int(high / scale), **wiring, **extra),
-            extra,
+        shown, least, most = (
+            type(default)(int(each / scale + 0.5)) for each in (value, low + 0.7, high - 0.7)
         )
+        wiring = _wire(name, min(max(shown, least), most), None, scale)
+        _noted(name, label, st.number_input(label, least, most, **wiring, **extra), extra)
         return value
     wiring = _wire(name, value, default)
     return _noted(name, label, type(default)(st.number_input(label, low, high, **wiring, **extra)), extra)

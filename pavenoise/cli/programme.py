@@ -46,7 +46,7 @@ def register(app: typer.Typer) -> None:
 
 
 def plan(
-    budget: Annotated[list[float], typer.Option(help="Pounds a year. Repeat it to give each year its own.")],
+    budget: Annotated[list[float], typer.Option(help="Money a year. Repeat it to give each year its own.")],
     years: Annotated[
         int | None, typer.Option(help="How many years. By default 10, or one for each budget.")
     ] = None,

@@ -62,7 +62,7 @@ def report(
     life: Annotated[int | None, typer.Option(help="Give every low-noise surface this life.", min=1)] = None,
     programme: Annotated[str | None, typer.Option(help="Report on this saved programme.")] = None,
     budget: Annotated[
-        list[float] | None, typer.Option(help="Plan a programme at these pounds a year, and report on it.")
+        list[float] | None, typer.Option(help="Plan a programme at this budget a year, and report on it.")
     ] = None,
     years: Annotated[int | None, typer.Option(help="How many years the programme has.")] = None,
     start: Annotated[int | None, typer.Option(help="The programme's first year.")] = None,

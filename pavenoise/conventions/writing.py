@@ -94,5 +94,7 @@ def local_words(metric: str) -> str:
     )
     if distance_unit() == "km":
         return words
-    words = re.sub(r"\b(per|a|each) (lane-)?km\b(?!/)", r"\1 \2mile", words).replace("kilometre", "mile")
+    words = re.sub(
+        r"\b(per|a|each) (lane-)?km\b(?!/)", r"\1 \2mile", words.replace("km-year", "mile-year")
+    ).replace("kilometre", "mile")
     return re.sub(r"\bkm\b(?!/)", "miles", words)

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from pavenoise.conventions.writing import currency_sign
+from pavenoise.conventions.writing import currency_sign, in_distance_unit, lane_unit
 from pavenoise.core.text import pounds
 from pavenoise.figures import layers
 from pavenoise.figures.layers import Key, MapLayer, Scene
@@ -131,11 +131,11 @@ def need_chart(programme: Programme) -> go.Figure:
         yaxis={"range": [0, 1.15 * top / 1e6 or 1], "hoverformat": ",.2f"}, legend_traceorder="normal"
     )
     if late:
-        backlog = years["backlog_lane_km"]
+        backlog = in_distance_unit(years["backlog_lane_km"])
         figure.add_bar(x=years["year"], y=backlog, name="Backlog", marker_color=VERMILION, yaxis="y2")
         below = {
             "domain": [0, 0.25],
-            "title": "Lane-km",
+            "title": lane_unit().capitalize(),
             "hoverformat": ",.1f",
             "nticks": 3,
             "gridcolor": PALE,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pavenoise.conventions.writing import priced
+from pavenoise.conventions.writing import in_distance_unit, km_per_unit, lane_unit, priced
 from pavenoise.core.text import pounds
 from pavenoise.figures import priorities
 from pavenoise.figures import programme as figures
@@ -38,7 +38,8 @@ _AGAINST_DO_MINIMUM = (
 )
 _WHOLE_LIFE = (
     "The programme has the most benefit that the optimiser can find, less extra cost at the price of quiet, "
-    "less a large penalty for each lane-km-year overdue. No year exceeds its budget, and unspent money does "
+    "less a large penalty for each length of lane and year overdue. No year exceeds its budget, and "
+    "unspent money does "
     "not carry over. No work is brought forward while due work waits that the same money could pay for, or "
     "on a surface with over half its life left unless that is forced or has failed its limit. A surface "
     "falls due by its age: its condition is not surveyed here."
@@ -118,18 +119,21 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
         "Cost": pounds(summary["cost"]),
         "Budget": pounds(summary["budget"]),
         "Schemes": f"{summary['schemes']:,}",
-        "Lane-km": f"{summary['lane_km']:,.1f}",
+        lane_unit().capitalize(): f"{in_distance_unit(summary['lane_km']):,.1f}",
     }
     if whole_life:
         settings += [
             ("Appraisal period", f"{summary['period_years']} years"),
             ("Price of quiet", priced(f"{summary['price']:,.10g}")),
-            ("Penalty for a lane-km-year overdue", f"From {pounds(summary['overdue_penalty'])}"),
+            (
+                f"Penalty for a {lane_unit(one=True)}-year overdue",
+                f"From {pounds(summary['overdue_penalty'] * km_per_unit())}",
+            ),
             ("Mobilisation of a scheme", pounds(plan.mobilisation)),
             ("Least scheme with early work", f"{plan.least_scheme_m:,.0f} m"),
         ]
         totals = {"Need": pounds(summary["do_minimum_cost"])} | totals
-        totals["Backlog (lane-km)"] = f"{summary['backlog_lane_km']:,.1f}"
+        totals[f"Backlog ({lane_unit()})"] = f"{in_distance_unit(summary['backlog_lane_km']):,.1f}"
     return Report(
         "Resurfacing programme" + (f": {programme.name}" if programme.name else f", from {plan.start}"),
         [programme.headline, *programme.shortfall, *[programme.quality] * bool(len(programme.works))],

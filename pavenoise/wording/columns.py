@@ -63,7 +63,7 @@ def local_scale(name: str) -> float:
         return km_per_unit()
     return (
         1 / km_per_unit()
-        if f"_{name}".endswith("_km")
+        if f"_{name}".endswith(("_km", "_km_years"))
         else 1 / kmh_per_unit()
         if name.endswith("_kmh")
         else 1.0

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pavenoise.acoustics.corrections.methods import RENEWAL_NOTE
+from pavenoise.conventions.writing import speed
 from pavenoise.core.text import signed_db
 from pavenoise.planning.schemes import assessment
 from pavenoise.planning.schemes.levels import SchemeModel
@@ -67,7 +68,7 @@ def low_speed_note(speed_kmh: float, surface_db: float, settings: CrtnSettings =
     if speed_kmh >= settings.high_speed_kmh or surface_db in usual_db:
         return ""
     return (
-        f"Below {settings.high_speed_kmh:g} km/h CRTN gives a surface {signed_db(usual_db[0])}, or "
+        f"Below {speed(settings.high_speed_kmh)} CRTN gives a surface {signed_db(usual_db[0])}, or "
         f"{signed_db(usual_db[1])} if it is porous, whatever its RSI. This level has {signed_db(surface_db)}."
     )
 

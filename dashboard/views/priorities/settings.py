@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from parts import links
+from parts import links, tables
 from parts.text import guarded, literal, simulated_notice
 from pavenoise.conventions.writing import currency_sign
 from pavenoise.figures.layers import MapLayer
@@ -229,7 +229,7 @@ def edit_table(
     key = f"{name}-{hashlib.sha256(table.to_csv().encode()).hexdigest()[:12]}"
     kept = False
     with st.form(f"form-{name}", border=False):
-        edited = st.data_editor(
+        edited = tables.edit_table(
             table, column_config=columns, num_rows=rows, hide_index=True, placeholder="", key=key
         )
         if st.form_submit_button(f"Apply {name}"):

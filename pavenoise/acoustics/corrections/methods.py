@@ -17,6 +17,7 @@ from pavenoise.acoustics.ageing.lines import (
 )
 from pavenoise.acoustics.ageing.tree import wear_years
 from pavenoise.acoustics.corrections import queensland
+from pavenoise.conventions.writing import speed
 from pavenoise.core.arrays import Floats, Ints, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
@@ -162,7 +163,7 @@ def correction_by_year(case: CorrectionCase, method: str) -> YearlyCorrection:
         return _RULES[method](case)
     # LA 111 has no value of its own for a porous surface.
     porous = case.surfacing.type.pavement == "porous" and method != "la111"
-    note = f"Below {case.crtn.high_speed_kmh:g} km/h the surface takes CRTN's low-speed correction."
+    note = f"Below {speed(case.crtn.high_speed_kmh)} the surface takes CRTN's low-speed correction."
     return YearlyCorrection(float(slow_surface_db(porous, case.crtn)), _PERVIOUS_NOTE if porous else note)
 
 

@@ -167,12 +167,12 @@ class Valuation:
     def _check_money(self) -> None:
         if self.measure == MONEY and not self.money:
             raise InputError(
-                "Benefit in pounds needs your own table of what a decibel is worth. None is built in."
+                "Benefit in money needs your own table of what a decibel is worth. None is built in."
             )
         require("The number of money bands", len(self.money), 0, MAX_BANDS)
         for from_db, pounds in self.money:
             require("A money band's Lden", from_db, 0, 120)
-            require(f"The pounds per decibel from {from_db:g} dB", pounds, 0, 1e6)
+            require(f"The value of a decibel from {from_db:g} dB", pounds, 0, 1e6)
         object.__setattr__(self, "money", tuple(sorted(self.money)))
         if twice := [one for (one, _), (other, _) in pairwise(self.money) if one == other]:
             raise InputError(f"Two money bands start at {twice[0]:g} dB. Keep one.")

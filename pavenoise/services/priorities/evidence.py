@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pavenoise.acoustics.ageing.combined import BOTH, CPX, PASS_BY, SurfaceForecast
 from pavenoise.acoustics.ageing.forecast import Z95
 from pavenoise.acoustics.ageing.setups import SITE_SD_DB
+from pavenoise.conventions.writing import distance
 from pavenoise.core.arrays import Flags, Floats, floats
 from pavenoise.core.dates import whole_months, year_of
 from pavenoise.core.errors import InputError
@@ -82,7 +83,7 @@ def section_evidence(ws: Workspace, simulated: bool, year: int) -> SectionEviden
         parts, notes = _judged(ws, layout, simulated, year)
         if layout.stray_km >= 0.1:
             notes.append(
-                f"{layout.stray_km:,.1f} km of recorded surface lies on no section. Check its chainages."
+                f"{distance(layout.stray_km)} of recorded surface lies on no section. Check its chainages."
             )
         return SectionEvidence(year, simulated, *_by_section(layout.sections, parts), notes)
 

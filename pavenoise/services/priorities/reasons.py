@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics.ageing.combined import BOTH, CPX, PASS_BY
-from pavenoise.conventions.writing import currency_name
+from pavenoise.conventions.writing import currency_name, speed
 from pavenoise.core.provenance import provenances
 from pavenoise.core.text import amount, counted, pounds, signed_db, tenths
 from pavenoise.planning.priorities.options import DUE, EARLY, KM_DB, MEASURES, MONEY, Valuation
@@ -82,7 +82,7 @@ def _surface(row: dict[str, Any]) -> str:
     if row["until_year"] < row["future_year"]:
         text += f" No ageing is counted after {row['until_year']:.0f}, where the evidence ends."
     if row["slow"]:
-        text += f" At under 75 km/h CRTN counts it as {signed_db(row['correction_db'])}."
+        text += f" At under {speed(75)} CRTN counts it as {signed_db(row['correction_db'])}."
     if row["past_life"]:
         text += (
             " It is past its structural life" + ": check that it is still there" * row["check_record"] + "."
@@ -167,7 +167,7 @@ def notes(ws: Workspace, appraisal: Counting, within: np.ndarray) -> list[str]:
         f"with no number of lanes are costed with {ASSUMED_LANES}, or 1 off the main carriageway": (
             sections["lanes_assumed"] & (sections["kind"] != SITE)
         ),
-        "under 75 km/h, where CRTN counts no surface as quieter unless it is porous": flows["slow"],
+        f"under {speed(75)}, where CRTN counts no surface as quieter unless it is porous": flows["slow"],
     }
     said += [
         f"Sections {what}: {rows.sum():,} of {len(rows):,}." for what, rows in tallies.items() if rows.any()

@@ -42,7 +42,7 @@ _TREATMENTS = Kind(
         Field(
             "surface", "text", "Its surface type or product", synonyms="surface type, product", required=True
         ),
-        Field("cost_per_lane_km", "number", "In pounds", synonyms="cost", low=1, high=1e8),
+        Field("cost_per_lane_km", "number", "In the workspace's currency", synonyms="cost", low=1, high=1e8),
         Field("life_years", "number", "Its life", synonyms="life", low=1, high=MAX_LIFE_YEARS),
         Field("rsi_db", "number", "Its RSI when new", synonyms="rsi", low=-15, high=10),
         Field("ageing_db_per_year", "number", "How fast it gets louder", synonyms="ageing", low=0, high=2),
@@ -106,7 +106,7 @@ def read_treatments(source: Source, known: Catalogue = BY_NAME) -> tuple[Treatme
 def money_from(table: pd.DataFrame) -> tuple[tuple[float, float], ...]:
     bands = table[MONEY_COLUMNS].astype(float).dropna(how="all")
     if bands.isna().any(axis=None):
-        raise InputError("Every money band needs both an Lden and its pounds per decibel. Fill in the blank.")
+        raise InputError("Every money band needs both an Lden and its value per decibel. Fill in the blank.")
     return tuple(map(tuple, bands.to_numpy().tolist()))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pavenoise.conventions.writing import priced
+from pavenoise.conventions.writing import in_distance_unit, lane_unit, priced
 from pavenoise.core.text import amount, counted, listed, pounds
 from pavenoise.planning.priorities.options import COMMITTED, MEASURES, MONEY, ProgrammeSettings, Treatment
 from pavenoise.services.priorities.appraisal import Counting
@@ -29,7 +29,8 @@ def _when(summary: Summary) -> str:
 
 
 def _lane_km(value: float) -> str:
-    return f"{amount(value) if value >= 0.05 else 'under 0.1'} lane-km"
+    length = in_distance_unit(value)
+    return f"{amount(length) if length >= 0.05 else 'under 0.1'} {lane_unit()}"
 
 
 def quiet_headline(summary: Summary) -> str:
@@ -154,7 +155,8 @@ def placeholder_notes(likes: Sequence[Treatment]) -> list[str]:
     ]
     named = listed(guessed[:8] + [f"{len(guessed) - 8} more"] * (len(guessed) > 8))
     return [
-        f"Like for like takes its family's placeholder cost per lane-km for {named}. A products record or a "
+        f"Like for like takes its family's placeholder cost per {lane_unit(one=True)} for {named}. A "
+        f"products record or a "
         "treatment gives your own."
     ] * bool(guessed)
 

@@ -69,7 +69,9 @@ def edit_table(frame: pd.DataFrame, column_config: Mapping[str, Any], **options:
     edited = st.data_editor(shown, column_config=_local(column_config), **options)
     for name in scaled:
         # A figure that was left alone comes back exactly as it was.
-        untouched = edited[name].map(dict(zip(shown[name].dropna(), exact[name].dropna(), strict=True))).astype(float)
+        untouched = (
+            edited[name].map(dict(zip(shown[name].dropna(), exact[name].dropna(), strict=True))).astype(float)
+        )
         edited[name] = untouched.fillna(edited[name].astype(float) / local_scale(name))
     return edited
 

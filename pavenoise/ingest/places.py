@@ -91,6 +91,17 @@ def _lat_lon(
         raise InputError(f"{table.sheet.title}: {error}") from None
 
 
+def _declared(table: Checked) -> str | None:
+    """The layer's system, or the one that a database wrote into its shapes."""
+    if "geometry" not in table.columns or (shapes := table.shapes()) is None:
+        return table.sheet.crs
+    written = table.cells("geometry").cat.categories.str.extract(r"(?i)^SRID=(\d+);")[0].dropna()
+    codes = {*map(int, written), *shapely.get_srid(shapes).tolist()} - {0, -1}
+    if len(codes) > 1:
+        raise InputError(f"{table.sheet.title} has shapes in several coordinate systems. Export them in one.")
+    return f"EPSG:{codes.pop()}" if codes else None
+
+
 def _from_grid(table: Checked) -> tuple[Floats, Floats] | None:
     given = table.has("easting", "northing")
     if not given.any():
@@ -124,7 +135,7 @@ def _from_shapes(table: Checked) -> tuple[Floats, Floats] | None:
     x, y = shapely.get_x(points), shapely.get_y(points)
     if np.isnan(x).all():
         return None
-    lat, lon = _lat_lon(table, x, y, table.sheet.crs)
+    lat, lon = _lat_lon(table, x, y, _declared(table))
     return np.where(np.isnan(x), np.nan, lat), np.where(np.isnan(x), np.nan, lon)
 
 
@@ -132,7 +143,7 @@ def in_degrees(table: Checked, shapes: Shapes) -> Shapes:
     """A shape or None for each row, in longitude and latitude. Impossible ones are rejected."""
 
     def moved(xy: Floats) -> Floats:
-        lat, lon = _lat_lon(table, xy[:, 0], xy[:, 1], table.sheet.crs)
+        lat, lon = _lat_lon(table, xy[:, 0], xy[:, 1], _declared(table))
         return np.column_stack([lon, lat]).round(LINE_DECIMALS)
 
     if shapely.is_missing(shapes).all():

@@ -50,7 +50,8 @@ def obsi_apart(table: Checked) -> None:
 
 def _track_names(sides: str) -> str:
     levels = ("cpx", "lcpx", "cpx level", "level", "laeq")
-    return ",".join(f"{level} {side}" for level in levels for side in sides.split(","))
+    alone = [side for side in sides.split(",") if len(side.strip()) > 2 or side.strip() in ("ns", "os")]
+    return ",".join([*(f"{level} {side}" for level in levels for side in sides.split(",")), *alone])
 
 
 def _band(hz: int) -> Field:

@@ -29,6 +29,7 @@ _CORRECTED = re.compile(
     r"[ck]orr|\bcor\b|normali[sz]|\bnorm\b|normier|genorm|standardi[sz]|adjust|\badj\b|compensat|"
     r"\b(v ?|t ?)?ref(erence|erenz\w*|erentie\w*)?\b|cpxref|\b20 ?(c|deg\w*)\b"
 )
+_CORRECTED_FOR = {"speed_kmh": "speed|snelheid|geschw|vitesse", "air_c": "temp"}
 _PERHAPS_CORRECTED = re.compile(r"\b(final|reported|definit\w+|50|80|110)\b")
 
 
@@ -82,12 +83,17 @@ def corrected_already(table: Checked) -> None:
     words = " ".join(words_of(headers[0].replace("°", " deg"))) if headers else ""
     if "corrected" in table.frame or _RAW.search(words):
         return
-    if _CORRECTED.search(words):
+    named = {name for name, said in _CORRECTED_FOR.items() if re.search(said, words)}
+    # One that is corrected for speed alone still needs the rest.
+    in_part = named and any(table.has(name).any() for name in _CORRECTED_FOR.keys() - named)
+    if _CORRECTED.search(words) and not in_part:
         table.frame["corrected"] = True
         table.notes.append(f"“{headers[0]}” was taken as corrected already. If not, set corrected to false.")
-    elif _PERHAPS_CORRECTED.search(words) and any(table.has(name).any() for name in READINGS):
+    elif _CORRECTED.search(words) or (
+        _PERHAPS_CORRECTED.search(words) and any(table.has(name).any() for name in READINGS)
+    ):
         raise InputError(
-            f"{table.sheet.title}: “{headers[0]}” may be corrected to the reference conditions already. "
+            f"{table.sheet.title}: “{headers[0]}” may be corrected already, in whole or in part. "
             "Set corrected to true or false.",
             Choice.COLUMN_OR_VALUE,
         )

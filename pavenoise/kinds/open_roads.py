@@ -85,6 +85,9 @@ def motor_roads_alone(table: Checked) -> None:
             f"{others.sum():,} features are not public motor roads, and were passed over: {told}"
         )
     table.pass_over(~is_road)
+    if table.columns["road_class"].lower() == "fclass":
+        # Geofabrik's shapefiles write F for with the line, and T for against it.
+        table.rewrite("one_way", lambda way: "-1" if way == "T" else way)
     table.rewrite("road", lambda ref: ref.partition(";")[0].strip())
     for name, plain in (
         ("lanes", r"[1-9]|1[0-2]"),
@@ -166,7 +169,7 @@ def roads(table: Checked) -> None:
     road = table.texts("road").astype("str")
     by_name = (road == "").to_numpy() & table.has("street")
     if by_name.any():
-        table.notes.append(f"{by_name.sum():,} sections have no road number, and go by their street's name.")
+        table.notes.append(f"Sections with no road number go by their street's name: {by_name.sum():,}.")
     road = road.mask(by_name, table.texts("street").astype("str"))
     nameless = (road == "").to_numpy()
     if nameless.any() and ("road_class" in table.frame or "form_of_way" in table.frame):
@@ -174,7 +177,8 @@ def roads(table: Checked) -> None:
         links = table.texts("link").astype("str").mask(nameless, table.texts("section_id").astype("str"))
         table.frame["link"] = links.astype("category")
         table.notes.append(
-            f"{nameless.sum():,} sections have neither number nor name. Each is a link of the road {UNNAMED}."
+            f"Sections with neither number nor name are each a link of the road {UNNAMED}: "
+            f"{nameless.sum():,}."
         )
     else:
         table.reject(nameless, "road", "The road is missing. Fill it in.", even_if_bad=True)
@@ -205,4 +209,4 @@ def directions(table: Checked) -> None:
             found = directions_of_travel(lines[rows], wanted[rows])
             named[rows] = np.where(wanted[rows], found, named[rows])
     table.frame["direction"] = pd.Categorical(named)
-    table.notes.append(f"{wanted.sum():,} one-way sections were given a direction by the way that they run.")
+    table.notes.append(f"One-way sections were given a direction by the way that they run: {wanted.sum():,}.")

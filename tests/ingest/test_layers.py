@@ -168,3 +168,15 @@ def test_no_link_is_followed(listener, tmp_path):
 def test_a_file_that_cannot_be_read_is_called_what_it_is(content, called):
     with pytest.raises(InputError, match=called):
         checked("network", content)
+
+
+@pytest.mark.parametrize(
+    "cell", [f"SRID=28992;{LINE}", shapely.to_wkb(shapely.set_srid(LINE, 28992), hex=True, include_srid=True)]
+)
+def test_a_databases_shapes_name_their_own_system(cell):
+    assert first_point(checked("network", f'road,geom\nN9,"{cell}"')) == approx((5.38721, 52.15517), abs=3e-5)
+
+
+def test_geofabriks_letters_for_one_way_roads():
+    rows = "".join(f'primary,A{n},{way},"LINESTRING (-0.5 52.3, -0.5 52.31)"\n' for n, way in enumerate("FT"))
+    assert list(checked("network", f"fclass,ref,oneway,wkt\n{rows}").frame["direction"]) == ["NB", "SB"]

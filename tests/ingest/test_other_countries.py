@@ -297,3 +297,24 @@ def test_positions_that_do_not_fit_are_refused(text, country, choices):
 def test_a_row_of_units_may_repeat_the_header(units):
     table = survey(f"Van (km),Tot (km),cpx_db\n{units}\n1.0,1.1,98\n")
     assert table.frame.loc[0, ["start_m", "end_m"]].tolist() == [1000, 1100]
+
+
+@pytest.mark.parametrize("header", ["Speed-corrected CPX", "Final CPX"])
+def test_a_level_that_may_be_corrected_in_part_is_asked_about(header):
+    with pytest.raises(InputError, match="Set corrected"):
+        survey(f"start_m,{header},speed_kmh,air_c\n0,96,88,12\n", columns={"cpx_db": header})
+
+
+@pytest.mark.parametrize(
+    "headers", ["Left wheel track,Right wheel track", "NS (dB),OS (dB)", "LCPX_L,LCPX_R"]
+)
+def test_wheel_tracks_and_rows_of_100_m_without_ends(headers):
+    table = survey(f"chainage,{headers}\n0,97,98\n100,98,99\n200,98,99\n")
+    assert table.frame.loc[0, ["start_m", "end_m", "cpx_db"]].tolist() == [0, 100, 97.5]
+
+
+@pytest.mark.parametrize(
+    ("cell", "date"), [("mei 2020", "2020-05"), ("3. März 2021", "2021-03-03"), ("14 okt 2021", "2021-10-14")]
+)
+def test_months_in_other_languages(cell, date):
+    assert survey(f"date,start_m,cpx_db\n{cell},0,98\n", leave="date").frame["date"][0] == date

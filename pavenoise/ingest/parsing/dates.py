@@ -8,19 +8,20 @@ from collections.abc import Iterable
 from pavenoise.core.errors import InputError
 
 EARLIEST_YEAR, LATEST_YEAR = 1900, 2100
+# In English, Dutch, German, French and Spanish.
 _MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
+    "january januari januar jänner janvier enero",
+    "february februari februar février febrero",
+    "march maart mrt märz mrz mars marzo",
+    "april avril abril",
+    "may mei mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august augustus août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
 ]
 _TIME = re.compile(
     r"(?:T|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:Z|UTC|[+-]\d\d:?(?:\d\d)?)?$", re.I
@@ -80,9 +81,9 @@ def _year_month_day(parts: list[str], day_first: bool) -> tuple[int, int, int | 
     figures = [part for part in parts if _is_figure(part)]
     if words:
         months = [
-            at for at, name in enumerate(_MONTHS, 1) if len(words[0]) >= 3 and name.startswith(words[0])
+            at for at, names in enumerate(_MONTHS, 1) if len(words[0]) >= 3 and f" {words[0]}" in f" {names}"
         ]
-        if len(words) > 1 or not months:
+        if len(words) > 1 or len(months) != 1:
             return None
         # 05-Mar is a day with no year, as spreadsheets write it.
         if len(figures) == 1 and (parts[0] == words[0] or len(figures[0]) == 4):

@@ -75,7 +75,7 @@ def _readings(header: str, unit: str) -> tuple[frozenset[str], frozenset[str]]:
     stems = {whole} | {whole.removesuffix(spelling) for spelling in UNITS.get(unit, ())}
     stems |= {stem.removesuffix("in") for stem in stems - {whole}} | {_any_order(words)}
     # An aside on a measure may be a unit that we do not know, so only other fields may ignore one.
-    if aside and not unit and not is_unit(aside[1]):
+    if aside and not is_unit(aside[1]) and (not unit or (unit == "dB" and "corrected" in aside[1].lower())):
         stems.add(before_aside)
     for first, end, spelling in units_among(words) if unit in UNITS else ():
         if conversion(unit, spelling):

@@ -63,7 +63,7 @@ _FUNCTION_CODES = {
     "slip road": "opr afr vbr vbd vbi vbs vbk vbw ast",
     "roundabout": "nrb mrb trb grb",
     "lay-by": "pkp pkb",
-    MAIN: "hr rb single dual through road aroad broad minorroad localroad trunk primary secondary tertiary",
+    MAIN: "hr rb single dual through trunk primary secondary tertiary",
 }
 FUNCTIONS = tuple(_FUNCTION_WORDS)
 
@@ -80,7 +80,8 @@ def function(text: str) -> str:
         return "slip road"
     within = (name for name, known in _FUNCTION_WORDS.items() if any(word in cell for word in known.split()))
     whole = (name for name, known in _FUNCTION_CODES.items() if cell in known.split())
-    return next(within, next(whole, text.lower()))
+    is_class = cell.endswith(("road", "street")) and not cell.startswith(("link", "service"))
+    return next(within, next(whole, MAIN if is_class else text.lower()))
 
 
 def directions_in_pairs(texts: pd.Index) -> pd.Index:

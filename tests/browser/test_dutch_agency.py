@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import zipfile
 
@@ -132,9 +133,8 @@ def test_from_upload_to_a_programme(app, empty_file, tmp_path):
     loud = ws.read("cpx", cpx_db=100.4)
     assert (set(loud["direction"]), loud["start_m"].min(), loud["end_m"].max()) == ({"Re"}, 12_000, 13_000)
 
-    app.go("Priorities")
-    expect(app.headline).to_contain_text("on the N999")
+    app.open("priorities?view=programme")
+    expect(app.headline).to_contain_text(re.compile("€.*this programme spends"))
     assert "£" not in page.inner_text("body")
-    app.tab("Programme")
-    expect(app.headline).to_contain_text("€")
-    assert "£" not in page.inner_text("body")
+    app.open("priorities?view=ranking")
+    expect(app.headline).to_contain_text(re.compile("Re[01] on the N999"))

@@ -90,7 +90,9 @@ window.pavenoiseMap = (() => {
     drawn.options.interactive = Boolean(label);
     if (label) drawn.bindTooltip(() => Object.assign(document.createElement("span"), { textContent: label }), { sticky: true });
     // streamlit-folium reports whatever toGeoJSON gives; the count makes a second click a new value.
-    if (id) drawn.on("click", () => sender.fire("click", { layer: { toGeoJSON: () => ({ id, clicks: ++clicks }) } }));
+    // A mark whose id ends in @ adds where it was clicked.
+    const told = ({ lat, lng }) => (id.endsWith("@") ? `${id}${lat.toFixed(7)},${lng.toFixed(7)}` : id);
+    if (id) drawn.on("click", ({ latlng }) => sender.fire("click", { layer: { toGeoJSON: () => ({ id: told(latlng), clicks: ++clicks }) } }));
     return drawn;
   }
 

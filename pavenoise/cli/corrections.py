@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.options import DbOption, Engine, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 
 if TYPE_CHECKING:
@@ -175,6 +176,11 @@ def scheme(
     show: Annotated[Show, typer.Option(help="Which table to print.")] = Show.receivers,
     method: Annotated[str | None, typer.Option(help="A method of whatif, not the scheme's own.")] = None,
     life: Annotated[int | None, typer.Option(help="Give every low-noise surface this life.", min=1)] = None,
+    engine: Annotated[Engine, typer.Option(help="cnossos adds Lden. LA10 stays CRTN's.")] = Engine.crtn,
+    barriers: Annotated[
+        Path | None,
+        typer.Option(help="Also build the barriers of this file, in a scheme from the workspace."),
+    ] = None,
     save: Annotated[bool, typer.Option("--save", help="Also save it in the workspace.")] = False,
     toml: Annotated[bool, typer.Option("--toml", help="Print the scheme itself, not its results.")] = False,
     format: FormatOption = Format.table,
@@ -183,15 +189,17 @@ def scheme(
     """Assess a scheme: levels, changes, dwellings per band and the insulation criteria."""
     from pavenoise.planning.schemes import assessment
     from pavenoise.planning.schemes.file import scheme_text
-    from pavenoise.services.schemes import schemes
+    from pavenoise.services.schemes import placing, schemes
 
     ws = workspace_at(db)
     chosen = schemes.find_scheme(ws, file)
+    if barriers:
+        chosen = placing.with_barriers(chosen, barriers)
     if toml:
         print(scheme_text(chosen), end="")
     else:
         model = schemes.scheme_model(ws, chosen)
-        result = assessment.assess(model, method, life)
+        result = schemes.assess_scheme(ws, chosen, method, life, engine=engine)
         if show is Show.methods:
             table = assessment.by_method(model, life)
         elif show is Show.lives:

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pavenoise.cli.options import DbOption, named_values, workspace_at
+from pavenoise.cli.options import DbOption, Engine, named_values, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 
 if TYPE_CHECKING:
     from pavenoise.services.noisemap.tiles import Work
+    from pavenoise.store.workspace import Workspace
 
 _LOG_EVERY_S = 10
 
@@ -82,6 +83,18 @@ def shown_work() -> Iterator[Work]:
     if work.total:
         kept = f", and {work.done - work.computed:,} beside them were kept" * (work.done > work.computed)
         say(f"{work.computed:,} receivers were computed, by {work.paths:,} paths{kept}.")
+
+
+def bring_up_to_date(ws: Workspace, engine: Engine, simulated: bool | None) -> None:
+    """For a command that is about to use the map, so that its progress shows."""
+    if engine is Engine.cnossos:
+        from pavenoise.services.noisemap.maps import noise_map
+        from pavenoise.services.priorities.appraisal import simulated_by_default
+
+        with shown_work() as work:
+            noise_map(ws, simulated=simulated_by_default(ws) if simulated is None else simulated).compute(
+                work
+            )
 
 
 def noisemap(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,16 @@ DbOption = Annotated[
     typer.Option("--db", help="The workspace file. Otherwise PAVENOISE_DB, or your data folder."),
 ]
 RoadOption = Annotated[str | None, typer.Option("--road", help="A road number, such as A14.")]
+
+
+class Engine(StrEnum):
+    crtn = "crtn"
+    cnossos = "cnossos"
+
+
+EngineOption = Annotated[
+    Engine, typer.Option(help="cnossos counts buildings, by the noise map, which it computes if need be.")
+]
 
 
 def workspace_at(db: Path | None) -> Workspace:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.noisemap import bring_up_to_date
+from pavenoise.cli.options import DbOption, Engine, EngineOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 from pavenoise.cli.valuation import (
     AreaWeight,
@@ -54,6 +55,7 @@ def priorities(
     money: Money = None,
     discount: Discount = 3.5,
     area_weight: AreaWeight = 1.0,
+    engine: EngineOption = Engine.crtn,
     simulated: Simulated = None,
     db: DbOption = None,
     format: FormatOption = Format.table,
@@ -62,7 +64,10 @@ def priorities(
     from pavenoise.services.priorities.ranking import rank_sections
 
     ws = workspace_at(db)
-    valuation = valuation_of(ws, treatments, measure, money, discount, area_weight, basis, price, period)
+    valuation = valuation_of(
+        ws, treatments, measure, money, discount, area_weight, basis, price, period, engine
+    )
+    bring_up_to_date(ws, engine, simulated)
     ranking = rank_sections(
         ws,
         valuation,

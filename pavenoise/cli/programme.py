@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.noisemap import bring_up_to_date
+from pavenoise.cli.options import DbOption, Engine, EngineOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 from pavenoise.cli.valuation import (
     AreaWeight,
@@ -69,6 +70,7 @@ def plan(
     money: Money = None,
     discount: Discount = 3.5,
     area_weight: AreaWeight = 1.0,
+    engine: EngineOption = Engine.crtn,
     summary: Summary = False,
     schemes: Schemes = False,
     by_year: ByYear = False,
@@ -86,7 +88,10 @@ def plan(
     _check_views(summary + schemes + by_year + curve, output)
     budgets = yearly_budgets(budget, years)
     ws = workspace_at(db)
-    valuation = valuation_of(ws, treatments, measure, money, discount, area_weight, basis, price, period)
+    valuation = valuation_of(
+        ws, treatments, measure, money, discount, area_weight, basis, price, period, engine
+    )
+    bring_up_to_date(ws, engine, simulated)
     asked = plan_of(
         ws, budgets, start, force, exclude, road, min_age, simulated, basis, mobilisation, least_m
     )

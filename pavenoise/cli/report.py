@@ -8,12 +8,12 @@ import typer
 from pavenoise.cli import valuation as planning
 from pavenoise.cli.conformity import Allowance, ContractName, Date, Direction, chainage_from
 from pavenoise.cli.contracts import Job
-from pavenoise.cli.options import DbOption, workspace_at
+from pavenoise.cli.options import DbOption, Engine, EngineOption, workspace_at
 from pavenoise.cli.output import say
 
 _PLAN_FLAGS = (
     "years start road force exclude min_age treatments measure money discount area_weight simulated basis "
-    "mobilisation min_scheme_length price period"
+    "mobilisation min_scheme_length price period engine"
 )
 # The flag that chooses each subject, and those that go with it. The first one given decides.
 _SUBJECTS = {
@@ -81,6 +81,7 @@ def report(
     money: planning.Money = None,
     discount: planning.Discount = 3.5,
     area_weight: planning.AreaWeight = 1.0,
+    engine: EngineOption = Engine.crtn,
     simulated: planning.Simulated = None,
     db: DbOption = None,
 ) -> None:
@@ -111,7 +112,7 @@ def report(
             min_scheme_length,
         )
         valuation = planning.valuation_of(
-            ws, treatments, measure, money, discount, area_weight, basis, price, period
+            ws, treatments, measure, money, discount, area_weight, basis, price, period, engine
         )
         with planning.solver_kept_quiet():
             planned = plan_programme(ws, plan, valuation, simulated)

@@ -80,6 +80,7 @@ def valuation_of(
     basis: Basis | None,
     price: float | None,
     period: int | None,
+    engine: str = "crtn",
 ) -> Valuation:
     from pavenoise.planning.priorities.options import MONEY, PLACEHOLDERS, Valuation
     from pavenoise.services.programme.files import read_money, read_treatments
@@ -96,6 +97,7 @@ def valuation_of(
         str(basis or Basis.quiet),
         price,
         period,
+        str(engine),
     )
 
 

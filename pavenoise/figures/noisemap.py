@@ -12,17 +12,20 @@ from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.text import amount, signed_db
 from pavenoise.figures import layers
 from pavenoise.figures.layers import Key, MapLayer, Scene
-from pavenoise.figures.style import BLUE, GREY, INK, PALE, chart_text, styled
+from pavenoise.figures.style import BLUE, GREY, INK, PALE, VERMILION, chart_text, styled
 from pavenoise.propagation.cnossos.scene import Box
 from pavenoise.services.network import place
 from pavenoise.services.noisemap import viewing
 from pavenoise.services.noisemap.contours import bands, in_degrees
 from pavenoise.services.noisemap.maps import INDICATORS
-from pavenoise.services.noisemap.surroundings import layer
-from pavenoise.services.noisemap.viewing import Case
-from pavenoise.wording.noisemap import building_name, level_text
+from pavenoise.services.noisemap.surroundings import layer, layer_provenance
+from pavenoise.services.noisemap.viewing import Case, building_name
+from pavenoise.store.workspace import Workspace
+from pavenoise.wording.noisemap import level_text
 
 _BELOW = -500.0
+_BARRIER = "#00C2A8"
+_DRAWING_DEGREES = 0.02
 # Each band's lower edge, in the colours that noise maps have had since ISO 1996-2:1987.
 LEVELS = {
     _BELOW: "#BFE3B0",
@@ -93,7 +96,7 @@ def _roads_and_barriers(case: Case, frame: shapely.Geometry) -> list[MapLayer]:
     heights_m = [*stored["height_m"], *(height_m for _, height_m, _ in noise.works.barriers)]
     keys = [
         Key("road", INK, "line", size_px=3),
-        *[Key("barrier", "#00C2A8", "line", size_px=4)] * bool(walls),
+        *[Key("barrier", _BARRIER, "line", size_px=4)] * bool(walls),
     ]
     return [
         layers.lines(
@@ -105,7 +108,7 @@ def _roads_and_barriers(case: Case, frame: shapely.Geometry) -> list[MapLayer]:
         ),
         layers.lines(
             shapely.clip_by_rect(np.array(walls, dtype=object), *limits),
-            colour="#00C2A8",
+            colour=_BARRIER,
             label=[f"Barrier, {height_m:g} m" for height_m in heights_m],
             size_px=4,
         ),
@@ -147,3 +150,47 @@ def history_chart(history: pd.DataFrame, indicator: str, year: int, simulated: b
     )
     figure.update_yaxes(range=[middle - half, middle + half])
     return styled(figure, x="Year", y=f"{INDICATORS[indicator]} (dB)", height=270, simulated=simulated)
+
+
+def drawing_scene(
+    ws: Workspace,
+    simulated: bool,
+    around: list[str],
+    chosen: list[str],
+    barrier: list[tuple[float, float]],
+    road: list[tuple[float, float]],
+) -> Scene:
+    """The roads and homes `around` some sections, to draw on. A click gives the id “@lat,lon”."""
+    roads, buildings = place.sections(ws, simulated), layer(ws, "buildings", simulated)["geometry"].to_numpy()
+    lines, middle = (
+        roads["geometry"].to_numpy(),
+        shapely.union_all(roads["geometry"][roads["section_id"].isin(around)]),
+    )
+    frame = shapely.envelope(shapely.buffer(middle, _DRAWING_DEGREES))
+    near = buildings[shapely.intersects(buildings, frame)]
+    near = near[np.argsort(shapely.distance(near, middle))[: viewing.MOST_BUILDINGS_SHOWN]]
+    homes = ws.read("receptors", ["lat", "lon"], provenance=layer_provenance(ws, simulated))
+    homes = homes[shapely.intersects_xy(frame, homes["lon"], homes["lat"]) & (not len(buildings))]
+    homes = homes.head(viewing.MOST_BUILDINGS_SHOWN)
+    is_chosen = roads["section_id"].isin(chosen)
+    keys = [Key("road", INK, "line", size_px=2), Key("to resurface", BLUE, "line")]
+    drawn = [
+        layers.areas(near, colour=PALE, style="block"),
+        layers.points(homes["lat"], homes["lon"], colour=GREY, size_px=2),
+        layers.lines(
+            shapely.clip_by_rect(lines, *frame.bounds),
+            colour=np.where(is_chosen, BLUE, INK),
+            size_px=np.where(is_chosen, 5, 2),
+            legend=keys,
+            title="Simulated" * simulated,
+        ),
+    ]
+    for points, colour, title in ((barrier, _BARRIER, "barrier"), (road, VERMILION, "new road")):
+        if points:
+            lon, lat = zip(*points, strict=True)
+            line = [shapely.LineString(points) if len(points) > 1 else None]
+            drawn.append(layers.lines(line, colour=colour, size_px=4, legend=[Key(title, colour, "line")]))
+            drawn.append(layers.points(lat, lon, colour=colour, size_px=4))
+    drawn.append(layers.areas([frame], colour=GREY, id="@", label="Click to add a point", style="frame"))
+    west, south, east, north = shapely.total_bounds(near[:300]) if len(near) else middle.bounds
+    return Scene(drawn, focus=((south, west), (north, east)), simulated=simulated)

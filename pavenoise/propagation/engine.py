@@ -1,47 +1,62 @@
-"""What priorities and schemes ask of a noise method."""
+"""What priorities and schemes ask of a noise method. One result uses one method throughout."""
 
 from dataclasses import dataclass
 from typing import Protocol
 
-import pandas as pd
-from scipy import sparse
+import numpy as np
+from numpy.typing import ArrayLike
 
-from pavenoise.core.arrays import Flags, Floats, Shapes
-from pavenoise.propagation.crtn import screening
-from pavenoise.propagation.crtn.levels import Roadside, crtn_levels
+from pavenoise.core.arrays import Flags, Floats, floats
+from pavenoise.core.errors import InputError
+from pavenoise.propagation import health
 from pavenoise.propagation.crtn.terms import DEFAULT_CRTN, CrtnSettings
 
 
 class Engine(Protocol):
-    """Levels are for the reference surface, so a surface's correction is only added."""
+    """Each gives the energy that every receptor gets from every section, as a `ReceivedNoise`."""
 
-    def emission_db(self, flow_18h: Floats, heavy_pct: Floats, speed_kmh: Floats) -> Floats:
-        """Each section's level at the method's reference point; NaN without traffic."""
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def title(self) -> str: ...
 
     def is_slow(self, speed_kmh: Floats) -> Flags:
         """Where the method gives every surface one correction."""
 
-    def received_energy(
-        self, lines: Shapes, emitted_db: Floats, road_flow_18h: Floats, receptors_xy: Floats
-    ) -> sparse.csr_array:
-        """10^(level/10) at each receptor from each section. Lines and receptors are in metres."""
-
-    def view_levels(self, views: Roadside) -> pd.DataFrame:
-        """A day's level, term by term, where each receiver's view of a road is stated."""
+    def lden_db(self, level_db: ArrayLike, motorway: ArrayLike) -> Floats:
+        """From the level that the method itself calculates."""
 
 
 @dataclass(frozen=True)
 class Crtn:
     settings: CrtnSettings = DEFAULT_CRTN
-
-    emission_db = staticmethod(screening.emission_db)
-    received_energy = staticmethod(screening.heard_energy)
+    name, title = "crtn", "CRTN"
 
     def is_slow(self, speed_kmh: Floats) -> Flags:
         return speed_kmh < self.settings.high_speed_kmh
 
-    def view_levels(self, views: Roadside) -> pd.DataFrame:
-        return crtn_levels(views, 18, self.settings)
+    def lden_db(self, level_db: ArrayLike, motorway: ArrayLike) -> Floats:
+        return health.lden_db(level_db, motorway)
+
+
+@dataclass(frozen=True)
+class Cnossos:
+    name, title = "cnossos", "CNOSSOS-EU"
+
+    def is_slow(self, speed_kmh: Floats) -> Flags:
+        return np.zeros(np.shape(speed_kmh), dtype=bool)
+
+    def lden_db(self, level_db: ArrayLike, motorway: ArrayLike) -> Floats:
+        return floats(level_db)
 
 
 CRTN: Engine = Crtn()
+CNOSSOS: Engine = Cnossos()
+ENGINES = {engine.name: engine for engine in (CRTN, CNOSSOS)}
+
+
+def engine_named(name: str) -> Engine:
+    if name not in ENGINES:
+        raise InputError(f"“{name}” is not an engine. Choose from {', '.join(ENGINES)}.")
+    return ENGINES[name]

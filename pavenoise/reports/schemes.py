@@ -14,7 +14,7 @@ from pavenoise.reports import provenance
 from pavenoise.reports.document import Block, Chart, Heading, Map, Report, Table, Text, plain
 from pavenoise.reports.maps import site_names
 from pavenoise.services.measurement.surveys import sites
-from pavenoise.services.schemes.schemes import scheme_model
+from pavenoise.services.schemes.schemes import assess_scheme, scheme_model
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording import schemes as words
 from pavenoise.wording.columns import Titles
@@ -34,10 +34,14 @@ _OWN_INPUTS = (
 
 
 def scheme_report(
-    ws: Workspace, scheme: Scheme, method: str | None = None, life_years: int | None = None
+    ws: Workspace,
+    scheme: Scheme,
+    method: str | None = None,
+    life_years: int | None = None,
+    engine: str = "crtn",
 ) -> Report:
     model = scheme_model(ws, scheme)
-    result = assessment.assess(model, method, life_years)
+    result = assess_scheme(ws, scheme, method, life_years, engine=engine)
     by_method = assessment.by_method(model, life_years)
     ageing = assessment.ageing_method(result.method)
     by_life = assessment.by_life(model, ageing)
@@ -97,6 +101,8 @@ def _results(model: SchemeModel, result: assessment.Assessment) -> list[Block]:
         Table("Dwellings per band", result.bands, bands),
         Table(words.LEVELS_TITLE, result.receivers, words.receiver_titles(result.receivers), printed=300),
         Text(plain(words.effects_note(model))),
+        *[Table(words.LDEN_TITLE, result.receivers, words.LDEN, printed=300)]
+        * ("lden_short_term_db" in result.receivers),
         Heading("Noise insulation"),
         Table("Insulation criteria", *words.insulation_table(model, result.receivers), printed=300),
         Text(words.INSULATION_NOTE),
@@ -123,9 +129,9 @@ def _inputs(ws: Workspace, scheme: Scheme) -> list[Block]:
         blocks.append(
             Map("The survey sites that its surfaces name", Scene([sites_layer(placed, "surface")]), names)
         )
-    else:
+    elif not scheme.from_workspace:
         blocks.append(Text("A scheme has distances and angles, not positions, so there is no map."))
-    for name, columns in TABLES.items():
-        titles = {column: details.title for column, details in columns.items()}
+    for name in scheme.entered:
+        titles = {column: each.title for column, each in TABLES[name].items() if each.kind != "line"}
         blocks.append(Table(name.capitalize(), scheme.table(name), titles))
     return blocks

@@ -50,10 +50,6 @@ def difference_headline(before: Levels, after: Levels, indicator: str, name: str
     )
 
 
-def building_name(name: str, use: str, number: int) -> str:
-    return name or f"Building {number + 1}" + (f" ({use})" if use not in ("", "yes") else "")
-
-
 def level_text(indicator: str, level_db: float) -> str:
     return f"{INDICATORS[indicator]} {tenths(level_db)} dB" if level_db == level_db else "No road is heard"
 

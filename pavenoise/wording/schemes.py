@@ -1,10 +1,13 @@
 """What the page and the report both say of a scheme. Notes may have Markdown's bold."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from pavenoise.acoustics.corrections.methods import RENEWAL_NOTE
 from pavenoise.conventions.writing import speed
-from pavenoise.core.text import signed_db
+from pavenoise.core.text import amount, signed_db
 from pavenoise.planning.schemes import assessment
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.propagation.crtn.levels import TERMS
@@ -35,6 +38,12 @@ RECEIVERS: Titles = {
     "long_term_db": "Long term",
     "long_term_band": "Its band",
     "effect_level": "Level with it",
+}
+LDEN_TITLE = "Lden by CNOSSOS-EU (dB)"
+LDEN: Titles = {
+    name if name in ("receiver", "dwellings") else f"lden_{name}": title
+    for name, title in RECEIVERS.items()
+    if name.endswith("_db") or name in ("receiver", "dwellings")
 }
 _CASE = {"link": "Link", "scenario": "Scenario", "year": "Year"}
 CORRECTIONS: Titles = {
@@ -92,6 +101,13 @@ def effects_note(model: SchemeModel) -> str:
         "scheme, not against the change. Only the scheme's links are heard, so a level far from them all "
         "is too low."
     )
+
+
+def lden_note(summary: Mapping[str, Any]) -> str:
+    without, built = (
+        amount(summary[f"lden_do_{name}_opening_highly_annoyed"]) for name in ("minimum", "something")
+    )
+    return f"At opening, {built} people are highly annoyed with the scheme, and {without} without it."
 
 
 def receiver_titles(receivers: pd.DataFrame) -> Titles:

@@ -1,12 +1,15 @@
 """The Noise map page. Its figures are checked against the library's, which the service tests prove."""
 
+import re
 import zipfile
 from urllib.parse import quote
 
+import shapely
 from playwright.sync_api import expect
 
 from pavenoise import Plan, noise_map, open_workspace, plan_programme
 from pavenoise.core.dates import this_year
+from pavenoise.services.network.place import sections
 from pavenoise.services.programme.files import save_programme
 
 
@@ -34,3 +37,26 @@ def test_the_village_ages_answers_a_click_and_shows_a_programme(app):
     expect(app.headline).to_contain_text(f"{name} makes the homes of")
     expect(app.headline).to_contain_text("none louder")
     app.map_frame()
+
+
+def test_a_barrier_is_drawn_assessed_and_seen_on_the_map(app):
+    page = app.open("what-if?whatif=scheme&scheme-view=map")
+    frame = app.map_frame()
+    buildings = noise_map(open_workspace(app.db)).buildings
+    first, last = (buildings["geometry"][buildings["name"] == f"{n} Church Street"].iloc[0] for n in (1, 12))
+    road = sections(open_workspace(app.db), simulated=True).union_all()
+    for house in (first, last):
+        lon, lat = shapely.shortest_line(house, road).interpolate(0.7, normalized=True).coords[0]
+        frame.frame_element().scroll_into_view_if_needed()
+        spot = frame.evaluate("at => window.map.latLngToContainerPoint(at)", [lat, lon])
+        box = frame.frame_element().bounding_box()
+        page.mouse.click(box["x"] + spot["x"], box["y"] + spot["y"])
+        page.wait_for_timeout(400)
+        app.settle()
+    app.press("Work out this scheme")
+    expect(app.headline).to_contain_text("the scheme leaves")
+    expect(page.get_by_role("heading", name="Lden by CNOSSOS-EU")).to_be_visible()
+    app.press("Save in the workspace")
+    page.get_by_role("link", name="See it on the noise map").click()
+    expect(app.headline).to_contain_text(re.compile(r"My scheme makes the homes of [1-9]\d* residents"))
+    app.settle()

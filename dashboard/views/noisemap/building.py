@@ -9,8 +9,8 @@ from parts.text import caption, literal
 from pavenoise.core.text import counted
 from pavenoise.figures.noisemap import history_chart
 from pavenoise.services.noisemap import viewing
-from pavenoise.services.noisemap.viewing import Case
-from pavenoise.wording.noisemap import building_name, level_text
+from pavenoise.services.noisemap.viewing import Case, building_name
+from pavenoise.wording.noisemap import level_text
 
 BUILDING = "building"
 _LISTED = 200

@@ -72,7 +72,7 @@ def _explore(noise: NoiseMap) -> None:
         )
     case, base = cases[-1], cases[0] if as_change else None
     with answer:
-        if not is_ready(case.noise):
+        if not all(is_ready(each.noise) for each in cases):
             return
         levels = case.levels(year)
         if len(cases) > 1:

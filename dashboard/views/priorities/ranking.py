@@ -50,7 +50,7 @@ def show(ws: Workspace, scope: Scope) -> None:
         year = links.number(
             "As of", "year", latest_evidence_year(ws, scope.simulated), FIRST_YEAR, LAST_YEAR, width=130
         )
-        best = available_measures(ws, section_evidence(ws, scope.simulated, year))[0]
+        best = available_measures(ws, section_evidence(ws, scope.simulated, year).heard_by(scope.engine))[0]
         order = links.choice(
             "Rank by", "order", list(ORDERS), usual_order(best, scope.valuation), format_func=ORDERS.get
         )

@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from parts import links, tables
-from parts.text import guarded, literal, simulated_notice
+from parts.text import caption, guarded, literal, simulated_notice
 from pavenoise.conventions.writing import currency_sign
 from pavenoise.figures.layers import MapLayer
 from pavenoise.figures.network import roads_layer
@@ -26,7 +26,9 @@ from pavenoise.planning.priorities.options import (
     Treatment,
     Valuation,
 )
+from pavenoise.propagation.engine import ENGINES
 from pavenoise.services.data.settings import settings_of
+from pavenoise.services.noisemap.hearing import advised_engine
 from pavenoise.services.priorities.appraisal import (
     available_measures,
     has_simulated_network,
@@ -70,6 +72,7 @@ class Scope:
     basis: str
     price: float | None
     period_years: int | None
+    engine: str
 
     @property
     def is_whole_life(self) -> bool:
@@ -87,6 +90,7 @@ class Scope:
             self.basis,
             self.price,
             self.period_years,
+            self.engine,
         )
 
 
@@ -108,8 +112,11 @@ def choose(ws: Workspace) -> Scope:
         roads = links.multiselect(
             "Roads", "road", sorted(names, key=road_order), placeholder="All roads", width=280
         )
+        engine, why = _engine(ws, simulated, roads)
         if simulated:
             simulated_notice("The surfaces, traffic and dwellings are made up.")
+    caption(literal(why))
+    evidence = evidence.heard_by(engine)
     treatments = _linked("treatment", _treatments) or usual_treatments(ws, simulated)
     price = period_years = None
     title = "Treatments and benefit" + " (the costs are placeholders)" * any_placeholder(treatments)
@@ -154,7 +161,20 @@ def choose(ws: Workspace) -> Scope:
         basis,
         price,
         period_years,
+        engine,
     )
+
+
+def _engine(ws: Workspace, simulated: bool, roads: Sequence[str]) -> tuple[str, str]:
+    """The advised one unless the other is chosen, and a sentence that says which."""
+    advice = advised_engine(ws, simulated, roads)
+    name = advice.engine.name
+    if advice.has_map:
+        name = links.choice(
+            "Noise by", "engine", list(ENGINES), name, format_func=lambda key: ENGINES[key].title
+        )
+    why = f"because {advice.why}" if name == advice.engine.name else f"as you chose, though {advice.why}"
+    return name, f"Noise at people's homes is worked out by {ENGINES[name].title}, {why}."
 
 
 def _whole_life(settings: ProgrammeSettings, measure: str) -> tuple[float | None, int]:
@@ -204,6 +224,7 @@ def restore(valuation: Valuation, measure: str, simulated: bool, roads: Sequence
     """Set the page to a saved programme's choices."""
     links.put("data", [SIMULATED if simulated else REAL])
     links.put("road", roads)
+    links.put("engine", [valuation.engine])
     links.put("basis", [valuation.basis_name])
     links.put(f"price-{measure}", [valuation.price] if valuation.price else None)
     links.put("period", [valuation.period_years] if valuation.period_years else None)

@@ -56,13 +56,13 @@ def _indices(edition: int) -> dict[str, Floats]:
     return dict(zip(SURFACE_CODES, energy(rsi(light, medium, heavy)), strict=True))
 
 
-def _parts(codes: ArrayLike, edition: int) -> Floats:
+def index_parts(codes: ArrayLike, edition: int) -> Floats:
     return floats([_indices(edition)[code] for code in np.atleast_1d(codes)]).reshape(-1, 2).T
 
 
 def table_rsi_db(codes: ArrayLike, edition: int = 2021) -> Floats:
     """The RSI of each F-4 surface as tabled. The reference surface's is −1.7 dB."""
-    return decibels(_parts(codes, edition).sum(axis=0))
+    return decibels(index_parts(codes, edition).sum(axis=0))
 
 
 def rolling_scale(codes: ArrayLike, rsi_db: ArrayLike, edition: int = 2021) -> Floats:
@@ -71,7 +71,7 @@ def rolling_scale(codes: ArrayLike, rsi_db: ArrayLike, edition: int = 2021) -> F
     The index's energy is rolling plus propulsion, so the factor is exact. It is 0 for an RSI that is below
     propulsion noise alone.
     """
-    rolling, propulsion = _parts(codes, edition)
+    rolling, propulsion = index_parts(codes, edition)
     return floats(np.maximum(energy(rsi_db) - propulsion, 0) / rolling)
 
 

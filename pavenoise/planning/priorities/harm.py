@@ -11,8 +11,10 @@ from scipy import sparse
 from pavenoise.core.arrays import Flags, Floats, Ints, Singles
 from pavenoise.core.levels import decibels, energy
 from pavenoise.propagation import health
+from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
+from pavenoise.propagation.engine import CRTN, Engine
 
-# Harm for one dwelling, from its LA10,18h and whether it mostly hears a motorway.
+# Harm for one dwelling, from its engine's level and whether it mostly hears a motorway.
 Curve = Callable[[Floats, bool], Floats]
 
 
@@ -51,43 +53,76 @@ class RoadHarm:
 
 @dataclass(frozen=True)
 class ReceivedNoise:
-    """The receptors within reach. `heard` is their energy from each section, with the reference surface."""
+    """The receptors within reach. `heard` is their energy from each section at a correction of 0 dB.
+
+    The level is the engine's own: LA10,18h or Lden. A map adds the `steady` energy that no surface changes,
+    and gives the `residents`, and the `present` energy from each section and level at night.
+    """
 
     heard: sparse.csc_array
     dwellings: Floats
     important: Flags
     motorway: Flags
+    engine: Engine = CRTN
+    steady: Floats | float = 0.0
+    residents: Floats | None = None
+    present: sparse.csc_array | None = None
+    night_db: Floats | None = None
 
     @property
     def nbytes(self) -> int:
-        return int(self.heard.data.nbytes + self.heard.indices.nbytes + 10 * len(self.dwellings))
+        matrices = 1 if self.present is None else 2
+        return int(matrices * (self.heard.data.nbytes + self.heard.indices.nbytes) + 10 * len(self.dwellings))
 
-    def la10_db(self, correction_db: Floats) -> Floats:
-        return decibels(self.heard @ energy(correction_db))
+    @property
+    def people(self) -> Floats:
+        return (
+            self.dwellings * DEFAULT_EXPOSURE.people_per_dwelling
+            if self.residents is None
+            else self.residents
+        )
+
+    def energy(self, correction_db: Floats) -> Floats:
+        return np.asarray(np.maximum(self.heard @ energy(correction_db) + self.steady, 1e-6))
+
+    def level_db(self, correction_db: Floats) -> Floats:
+        return decibels(self.energy(correction_db))
+
+    def indicators_db(self, correction_db: Floats) -> tuple[Floats, Floats]:
+        """Lden and Lnight, at the present corrections."""
+        level_db = self.level_db(correction_db)
+        night_db = health.lnight_db(level_db, self.motorway) if self.night_db is None else self.night_db
+        return self.engine.lden_db(level_db, self.motorway), night_db
 
     def shares(self, correction_db: Floats) -> sparse.csc_array:
-        """The part of each receptor's noise that comes from each section."""
-        emitted, shares = energy(correction_db), self.heard.copy()
-        shares.data *= np.repeat(emitted, np.diff(shares.indptr)) / (self.heard @ emitted)[shares.indices]
+        """The part of each receptor's noise that comes from each section, at the present corrections."""
+        shares = (self.heard if self.present is None else self.present).copy()
+        if self.present is None:
+            shares.data *= np.repeat(energy(correction_db), np.diff(shares.indptr))
+        shares.data /= shares.sum(axis=1)[shares.indices]
         return shares
 
+    def mainly_from(self, sections: Flags) -> Flags:
+        heard = self.heard if self.present is None else self.present
+        return np.asarray(heard @ sections.astype(float) > heard.sum(axis=1) / 2)
 
-def annoyed_curve(people_per_dwelling: float) -> Curve:
-    return lambda la10_db, motorway: (
-        health.highly_annoyed_pct(health.lden_db(la10_db, motorway)) * people_per_dwelling / 100
+
+def annoyed_curve(people_per_dwelling: float, engine: Engine = CRTN) -> Curve:
+    return lambda level_db, motorway: (
+        health.highly_annoyed_pct(engine.lden_db(level_db, motorway)) * people_per_dwelling / 100
     )
 
 
-def decibel_curve(la10_db: Floats, motorway: bool) -> Floats:
-    return la10_db
+def decibel_curve(level_db: Floats, motorway: bool) -> Floats:
+    return level_db
 
 
-def money_curve(bands: tuple[tuple[float, float], ...]) -> Curve:
+def money_curve(bands: tuple[tuple[float, float], ...], engine: Engine = CRTN) -> Curve:
     """Each band's pounds for each decibel of Lden within it, summed. Nothing counts below the first."""
     from_db, pounds = np.array(bands).T
     edges_db = np.append(from_db, 200.0)
     reached = np.append(0.0, np.cumsum(pounds * np.diff(edges_db)))
-    return lambda la10_db, motorway: np.interp(health.lden_db(la10_db, motorway), edges_db, reached)
+    return lambda level_db, motorway: np.interp(engine.lden_db(level_db, motorway), edges_db, reached)
 
 
 @dataclass(frozen=True)
@@ -124,12 +159,12 @@ class PeopleHarm:
         return harm_now
 
     def total(self, correction_db: Floats) -> float:
-        places = self._places(self.received.heard @ energy(correction_db))
+        places = self._places(self.received.energy(correction_db))
         return float((self.weight * self._read(places)).sum())
 
     def relief(self, correction_db: Floats, new_db: Floats) -> Floats:
         heard, emitted = self.received.heard, energy(correction_db)
-        received = heard @ emitted
+        received = self.received.energy(correction_db)
         places = self._places(received)
         by_receptor = np.stack(
             [1 / received, places, self._read(places), self.weight], axis=1, dtype=np.float32
@@ -141,7 +176,8 @@ class PeopleHarm:
             own = np.repeat(emitted[sections].astype(np.float32), counts)
             starts = np.cumsum(counts) - counts
             for column, new in enumerate(energy(new_db).astype(np.float32)):
-                change = np.log(1 + part * (new - own)) * np.float32(10 / np.log(10) / _STEP_DB)
+                left = np.maximum(1 + part * (new - own), np.float32(1e-4))
+                change = np.log(left) * np.float32(10 / np.log(10) / _STEP_DB)
                 fall = weight * (was - self._read(place + change))
                 relief[sections, column] = np.add.reduceat(fall, starts)
         return relief

@@ -6,6 +6,7 @@ from itertools import pairwise
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
 from pavenoise.core.settings import setting
+from pavenoise.propagation.engine import CRTN, engine_named
 from pavenoise.surfaces.surfacing import LONGEST_LIFE_YEARS
 
 MAX_TREATMENTS = 20
@@ -136,6 +137,7 @@ class Valuation:
     basis: str | None = None
     price: float | None = None
     period_years: int | None = None
+    engine: str = CRTN.name
 
     def __post_init__(self) -> None:
         require("The number of treatments", len(self.treatments), 1, MAX_TREATMENTS)
@@ -147,6 +149,7 @@ class Valuation:
         require("The discount rate", self.discount_pct, 0, 20)
         require("The weight of important areas", self.area_weight, 1, 100)
         self._check_money()
+        engine_named(self.engine)
         if self.basis is not None and self.basis not in BASES:
             raise InputError(f"“{self.basis}” is not a basis. Choose from {', '.join(BASES)}.")
         require("The price of quiet", self.price, 0.01, 1e9)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
+import shapely
 import tomli_w
 
 from pavenoise.acoustics.corrections.methods import METHODS
@@ -19,18 +20,28 @@ from pavenoise.planning.schemes.tables import (
     TABLES,
     Scheme,
     SchemeColumn,
+    left_out,
 )
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR
 
 MAX_FILE_BYTES = 3_000_000
 _MAX_PROBLEMS = 20
 _MAX_NOTE = 2000
+_LONGEST_DEGREES = 2
 _HEADING = {
     "name": SchemeColumn("text", "", "", required=True),
     "opening": SchemeColumn("whole", "", "", (FIRST_YEAR, LAST_YEAR), required=True),
     "method": SchemeColumn("text", "", "", default=DEFAULT_METHOD),
+    "from_workspace": SchemeColumn("flag", "", "", default=False),
 }
-_DTYPES = {"text": "str", "scenario": "str", "number": "float64", "whole": "Int64", "flag": "bool"}
+_DTYPES = {
+    "text": "str",
+    "line": "str",
+    "scenario": "str",
+    "number": "float64",
+    "whole": "Int64",
+    "flag": "bool",
+}
 
 
 def parse_scheme(content: str | bytes, source: str = "The scheme") -> Scheme:
@@ -54,7 +65,12 @@ def scheme_document(scheme: Scheme) -> dict[str, Any]:
     """What `build_scheme` takes, less blanks and defaults."""
     heading = {"name": scheme.name, "note": scheme.note, "opening": scheme.opening, "method": scheme.method}
     tables = {name: table_records(name, scheme.table(name)) for name in TABLES}
-    document = {**heading, **tables, "settings": scheme.settings.changes()}
+    document = {
+        **heading,
+        "from_workspace": scheme.from_workspace,
+        **tables,
+        "settings": scheme.settings.changes(),
+    }
     return {key: value for key, value in document.items() if value}
 
 
@@ -83,11 +99,51 @@ def build_scheme(document: Mapping[str, Any], source: str = "The scheme") -> Sch
     if not isinstance(note, str) or len(note) > _MAX_NOTE:
         problems.append(f"note: give text of at most {_MAX_NOTE:,} characters.")
     settings = _settings(document.get("settings", {}), problems)
-    tables = {name: _table(name, document.get(name), problems) for name in TABLES}
+    placed = heading["from_workspace"]
+    tables = {
+        name: _table(name, document.get(name), problems, placed or name == "barriers") for name in TABLES
+    }
+    problems += _misplaced(tables, placed)
     refuse(problems, source)
     scheme = Scheme(**heading, **tables, note=note, settings=settings)
-    refuse(list(_broken_references(scheme)) or list(dict.fromkeys(_conflicts(scheme))), source)
+    if not placed:
+        refuse(list(_broken_references(scheme)) or list(dict.fromkeys(_conflicts(scheme))), source)
     return scheme
+
+
+def _misplaced(tables: dict[str, pd.DataFrame], from_workspace: bool) -> Iterator[str]:
+    for name in (name for name in left_out(from_workspace) if len(tables[name])):
+        why = (
+            "the workspace gives them. Take them out" if from_workspace else "they need from_workspace = true"
+        )
+        yield f"{name}: {why}."
+    if not from_workspace and tables["links"]["line"].notna().any():
+        yield "links: a line needs from_workspace = true."
+    if from_workspace and not any(map(len, tables.values())):
+        yield "The scheme changes nothing. Give it a surface, a link or a barrier."
+
+
+def check_links(scheme: Scheme) -> None:
+    """For a scheme that the workspace has filled out, before it has receivers."""
+    refuse(list(dict.fromkeys(_conflicts(scheme))), scheme.name)
+
+
+def filled_table(name: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """With the defaults in what the rows leave out."""
+    columns = TABLES[name]
+    filled = [{key: row.get(key, column.default) for key, column in columns.items()} for row in rows]
+    dtypes = {key: _DTYPES[column.kind] for key, column in columns.items()}
+    return pd.DataFrame(filled, columns=list(columns)).astype(dtypes)
+
+
+def _is_line(value: Any) -> bool:
+    """In longitude and latitude."""
+    try:
+        shape = shapely.from_wkt(value, on_invalid="ignore") if isinstance(value, str) else None
+    except NotImplementedError:
+        return False
+    is_line = shapely.get_type_id(shape) in (1, 5) and 0 < shapely.length(shape) < _LONGEST_DEGREES
+    return bool(is_line and (abs(shapely.get_coordinates(shape)) <= (180, 90)).all())
 
 
 def refuse(problems: list[str], source: str) -> None:
@@ -106,8 +162,10 @@ def _settings(given: Any, problems: list[str]) -> Settings:
         return Settings()
 
 
-def _table(name: str, rows: Any, problems: list[str]) -> pd.DataFrame:
-    if not rows or not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+def _table(name: str, rows: Any, problems: list[str], optional: bool) -> pd.DataFrame:
+    if optional and rows in (None, []):
+        rows = []
+    elif not rows or not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         problems.append(f"{name}: give at least one row, in a file as a [[{name}]] table.")
         rows = []
     elif len(rows) > MAX_ROWS[name]:
@@ -115,8 +173,7 @@ def _table(name: str, rows: Any, problems: list[str]) -> pd.DataFrame:
         rows = []
     columns = TABLES[name]
     checked = [_row(row, columns, f"{name} row {number}, ", problems) for number, row in enumerate(rows, 1)]
-    dtypes = {key: _DTYPES[column.kind] for key, column in columns.items()}
-    return pd.DataFrame(checked, columns=list(columns)).astype(dtypes)
+    return filled_table(name, checked)
 
 
 def _row(
@@ -144,6 +201,7 @@ def _fault(value: Any, column: SchemeColumn) -> str:
     fits, wanted = {
         "text": (isinstance(value, str) and len(value) <= MAX_TEXT, f"text of up to {MAX_TEXT} characters"),
         "scenario": (value in (*SCENARIOS, BOTH), "do-minimum, do-something or both"),
+        "line": (column.kind == "line" and _is_line(value), "a LINESTRING in longitude and latitude"),
         "flag": (isinstance(value, bool), "true or false"),
         "number": (in_range, f"a number from {low:g} to {high:.0f}"),
         "whole": (in_range and value == int(value), f"a whole number from {low:g} to {high:g}"),

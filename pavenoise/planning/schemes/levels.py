@@ -15,13 +15,13 @@ from pavenoise.acoustics.corrections.methods import (
     YearlyCorrection,
     correction_by_year,
 )
-from pavenoise.core.arrays import Floats
+from pavenoise.core.arrays import Floats, floats
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import decibels, energy
 from pavenoise.planning.schemes.file import refuse
 from pavenoise.planning.schemes.tables import BOTH, DO_MINIMUM, SCENARIOS, Scheme
-from pavenoise.propagation.crtn.levels import Roadside, running_speed_kmh
-from pavenoise.propagation.engine import Crtn, Engine
+from pavenoise.propagation.crtn.levels import Roadside, crtn_levels, running_speed_kmh
+from pavenoise.propagation.engine import CNOSSOS, Crtn, Engine
 from pavenoise.surfaces.surfacing import Surfacing
 
 _PROGRESS = np.linspace(0, 1, ASSESSMENT_YEARS + 1)
@@ -52,7 +52,7 @@ class SchemeModel:
         self.years = np.arange(scheme.opening, scheme.opening + ASSESSMENT_YEARS + 1)
         self._engine: Engine = Crtn(scheme.settings.crtn)
         surfacings = _surfacings(scheme, evidence)
-        self.scenarios = {name: _scenario(scheme, name, surfacings, self._engine) for name in SCENARIOS}
+        self.scenarios = {name: _scenario(scheme, name, surfacings) for name in SCENARIOS}
         self.in_queensland = surfacings[0].in_queensland
         self._by_year: dict[tuple[Surfacing, str, float | None], YearlyCorrection] = {}
 
@@ -70,11 +70,19 @@ class SchemeModel:
             )
         return method
 
-    def corrections(self, scenario: str, method: str, life_years: int | None = None) -> list[dict[str, Any]]:
+    def forecasts(self, scenario: str, life_years: int | None = None) -> list[dict[str, Any]]:
+        """As `corrections`, but each surface's forecast RSI, whatever the speed."""
+        return self.corrections(
+            scenario, "queensland" if self.in_queensland else "forecast", life_years, CNOSSOS
+        )
+
+    def corrections(
+        self, scenario: str, method: str, life_years: int | None = None, engine: Engine | None = None
+    ) -> list[dict[str, Any]]:
         """For each link, yearly arrays. `life_years` replaces the life of every low-noise surface."""
         parts = self.scenarios[scenario]
         return [
-            self._link_corrections(history, speed_kmh, method, life_years)
+            self._link_corrections(history, speed_kmh, method, life_years, engine or self._engine)
             for history, speed_kmh in zip(parts.histories, parts.speed_kmh, strict=True)
         ]
 
@@ -89,10 +97,10 @@ class SchemeModel:
             return decibels(total)
 
     def _link_corrections(
-        self, history: list[Surfacing], speed_kmh: Floats, method: str, life_years: int | None
+        self, history: list[Surfacing], speed_kmh: Floats, method: str, life_years: int | None, engine: Engine
     ) -> dict[str, Any]:
         yearly: dict[str, Any] = {}
-        slow = self._engine.is_slow(speed_kmh)
+        slow = engine.is_slow(speed_kmh)
         for surfacing in history:
             if life_years and surfacing.is_low_noise and surfacing.renew and not surfacing.renewed:
                 surfacing = replace(surfacing, life_years=life_years)
@@ -146,7 +154,7 @@ def _surfacings(scheme: Scheme, evidence: CorrectionEvidence) -> dict[int, Surfa
     return surfacings
 
 
-def _scenario(scheme: Scheme, scenario: str, surfacings: dict[int, Surfacing], engine: Engine) -> Scenario:
+def _scenario(scheme: Scheme, scenario: str, surfacings: dict[int, Surfacing]) -> Scenario:
     links = scheme.rows("links", scenario).reset_index(drop=True)
     is_new = (links["scenario"] != BOTH) & ~links["link"].isin(scheme.rows("links", DO_MINIMUM)["link"])
     links["altered"] |= is_new
@@ -177,11 +185,12 @@ def _scenario(scheme: Scheme, scenario: str, surfacings: dict[int, Surfacing], e
         speed_kmh=speed_kmh[link_row],
         gradient_pct=gradient_pct[link_row],
         speed_estimated=estimated[link_row],
-        height_m=scheme.receivers[["height_m"]].to_numpy()[receiver_row],
+        # A view that was measured off a map has the receiver's height above its own length of road.
+        height_m=floats(views.get("height_m", scheme.receivers["height_m"].iloc[receiver_row]))[:, None],
         facade=True,
         **{name: views[[name]].to_numpy() for name in _GEOMETRY},
     )
-    levels = engine.view_levels(roadside)
+    levels = crtn_levels(roadside, 18, scheme.settings.crtn)
     first = np.arange(len(views)) * len(_PROGRESS)
     return Scenario(
         links,

@@ -1,4 +1,4 @@
-"""What a scheme is: four small tables. One declaration drives the file, the page's editor and the checks."""
+"""What a scheme is: a few small tables. One declaration drives the file, the page's editor and the checks."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -12,13 +12,14 @@ from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, LONGEST_LIFE_YEA
 DO_MINIMUM, DO_SOMETHING, BOTH = "do-minimum", "do-something", "both"
 SCENARIOS = (DO_MINIMUM, DO_SOMETHING)
 DEFAULT_METHOD = "ppr485"
-MAX_ROWS = {"links": 100, "surfaces": 200, "receivers": 5000, "views": 10_000}
+MAX_ROWS = {"links": 100, "surfaces": 200, "receivers": 5000, "views": 10_000, "barriers": 200}
 MAX_TEXT = 200
+_AS_TEXT = "as LINESTRING (lon lat, lon lat, …)"
 
 
 @dataclass(frozen=True)
 class SchemeColumn:
-    kind: Literal["text", "number", "whole", "flag", "scenario"]
+    kind: Literal["text", "number", "whole", "flag", "scenario", "line"]
     title: str
     help: str
     limits: tuple[float, float] = (0, 0)
@@ -56,6 +57,7 @@ TABLES = {
         "speed_estimated": SchemeColumn(
             "flag", "Speed estimated", "An estimated speed falls on a gradient", default=False
         ),
+        "line": SchemeColumn("line", "Line", f"A new road among those of the workspace, {_AS_TEXT}"),
     },
     "surfaces": {
         "link": _LINK,
@@ -98,12 +100,24 @@ TABLES = {
             "opposite_deg", "Opposite facades (°)", "The angle that buildings across the road fill", 0.0
         ),
     },
+    "barriers": {
+        "height_m": SchemeColumn("number", "Height (m)", "Above the ground", (0.1, 50), required=True),
+        "absorption": SchemeColumn("number", "Absorption", "The share that its face absorbs", (0, 1)),
+        "line": SchemeColumn("line", "Line", f"Where it is built, {_AS_TEXT}", required=True),
+    },
 }
+
+
+def left_out(from_workspace: bool) -> tuple[str, ...]:
+    return ("receivers", "views") if from_workspace else ("barriers",)
 
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """A checked scheme, from `scheme_file`. Each table has all of its columns of `TABLES`."""
+    """A checked scheme, from `scheme_file`. Each table has all of its columns of `TABLES`.
+
+    One that is `from_workspace` lists only what changes, and has neither receivers nor views.
+    """
 
     name: str
     opening: int
@@ -114,6 +128,13 @@ class Scheme:
     method: str = DEFAULT_METHOD
     note: str = ""
     settings: Settings = field(default_factory=Settings)
+    from_workspace: bool = False
+    barriers: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(TABLES["barriers"])))
+
+    @property
+    def entered(self) -> list[str]:
+        """The tables that a user fills in."""
+        return [name for name in TABLES if name not in left_out(self.from_workspace)]
 
     def table(self, name: str) -> pd.DataFrame:
         return getattr(self, name)

@@ -26,7 +26,6 @@ from pavenoise.services.noisemap import tiles
 from pavenoise.services.noisemap.layout import Layout, layout_with, outdoors
 from pavenoise.services.noisemap.sources import LDEN, LNIGHT, Sources, evidence_for, source_notes, sources
 from pavenoise.services.noisemap.surroundings import (
-    LAYERS,
     NO_WORKS,
     Surroundings,
     Works,
@@ -40,7 +39,7 @@ from pavenoise.store.change import require_editor
 from pavenoise.store.maps import MapFolder
 from pavenoise.store.workspace import Workspace
 
-MAP_TABLES = tuple(dict.fromkeys([*EXPOSURE_TABLES, *LAYERS, "products", "settings"]))
+MAP_TABLES = EXPOSURE_TABLES
 INDICATORS = {"lden": "Lden", "lnight": "Lnight"}
 # Anyone may have this many receivers computed. More is for an editor to start.
 SMALL_RECEIVERS = 10_000

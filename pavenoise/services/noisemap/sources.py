@@ -121,6 +121,7 @@ def sources(
     known = evidence.sections.assign(stated_kmh=evidence.sections["speed_kmh"].astype(float))
     known = known.drop(columns="speed_kmh").join(traffic(ws, evidence))
     known = known.assign(row=np.arange(len(known)), rsi_db=evidence.corrections_db(year))
+    known["present_db"] = evidence.corrections_db(evidence.year)
     table = known[known["kind"] == SECTION].set_index("section_id").reindex(roads.ids)
     table = table.rename_axis("section_id").reset_index().fillna({"row": -1, "road": "", "surface": ""})
     present, main, motorway = table["row"] >= 0, table["main"].eq(True), table["motorway"].eq(True)
@@ -137,7 +138,10 @@ def sources(
     )
     flows[hourly, :, :3] = np.nan_to_num(floats(table[FLOWS])[hourly]).reshape(-1, 3, 3)
     is_fast = main & (motorway | (one_way & (table["lanes"] >= 2) & table["lanes_assumed"].eq(False)))
-    speed_kmh = table["stated_kmh"].fillna(table["speed_kmh"].where(is_fast, settings.assumed_speed_kmh))
+    by_class = table["speed_kmh"] < DEFAULT_EXPOSURE.other_road_kmh
+    speed_kmh = table["stated_kmh"].fillna(
+        table["speed_kmh"].where(is_fast | by_class, settings.assumed_speed_kmh)
+    )
     tabled = place.sections(ws, evidence.simulated).set_index("section_id")["cnossos_surface"]
     tabled = table["section_id"].map(tabled).fillna("")
     laid = shape_codes(ws, table["surface"]).where(table["rsi_db"].notna())
@@ -171,7 +175,7 @@ def source_notes(heard: Sources, year: int, counted_in: int) -> list[str]:
         f"The day's flow on {{}} is shared out by an assumed profile: {settings.evening_pct:g}% in the "
         f"evening and {settings.night_pct:g}% at night.": near["profile_assumed"],
         f"The speed is assumed on {{}}: {speed(DEFAULT_EXPOSURE.motorway_kmh)} on a motorway, "
-        f"{speed(DEFAULT_EXPOSURE.other_road_kmh)} on another dual carriageway and "
+        f"{speed(DEFAULT_EXPOSURE.other_road_kmh)} on another dual carriageway, a street's by its class and "
         f"{speed(settings.assumed_speed_kmh)} elsewhere.": near["speed_assumed"],
         f"Heavy vehicles are held to {speed(settings.heavy_max_kmh)} on {{}}.": near["speed_kmh"]
         > settings.heavy_max_kmh,

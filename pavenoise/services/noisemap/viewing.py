@@ -71,6 +71,10 @@ def squares(case: Case, year: int) -> pd.DataFrame:
     ).set_axis(table["east"].astype("str") + "-" + table["north"].astype("str"))
 
 
+def building_name(name: str, use: str, number: int) -> str:
+    return name or f"Building {number + 1}" + (f" ({use})" if use not in ("", "yes") else "")
+
+
 def buildings_in(noise: NoiseMap, box: Box | None) -> np.ndarray:
     laid = noise.layout
     xy = laid.xy[: laid.facades]

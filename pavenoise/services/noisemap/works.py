@@ -1,5 +1,6 @@
-"""The map under a saved programme."""
+"""The map under a saved programme or scheme."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from pavenoise.core.dates import this_year
 from pavenoise.core.errors import InputError
 from pavenoise.planning.priorities.options import MAX_YEARS
+from pavenoise.planning.schemes.tables import SCENARIOS
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.noisemap.maps import NoiseMap
 from pavenoise.services.noisemap.sources import Sources, shape_codes
@@ -15,6 +17,9 @@ from pavenoise.services.noisemap.viewing import Case, do_minimum
 from pavenoise.services.priorities.evidence import aged_db, treatment_curve
 from pavenoise.services.programme.files import KIND, load_programme
 from pavenoise.services.programme.result import Programme
+from pavenoise.services.schemes import schemes
+from pavenoise.services.schemes.lden import link_states, under_scheme
+from pavenoise.services.schemes.placing import placed
 from pavenoise.store.documents import list_documents
 
 _YEARS_AFTER = 10
@@ -56,12 +61,38 @@ def offered(noise: NoiseMap) -> dict[str, str]:
     """The saved works that this map can show: each one's key and title."""
     saved = list_documents(noise.ws, KIND)
     names = saved.loc[(saved["provenance"] == "simulated") == noise.simulated, "name"]
-    return {f"programme:{name}": f"Programme: {name}" for name in names}
+    mapped = [
+        name for name in schemes.scheme_names(noise.ws) if schemes.load_scheme(noise.ws, name).from_workspace
+    ]
+    return {
+        f"{kind}:{name}": f"{kind.capitalize()}: {name}"
+        for kind, own in (("programme", names), ("scheme", mapped))
+        for name in own
+    }
+
+
+def _scheme_cases(noise: NoiseMap, name: str) -> tuple[list[Case], range, int]:
+    """Its own do-minimum, which renews each surface after its life, and its do-something."""
+    scheme = schemes.load_scheme(noise.ws, name)
+    place, model = placed(noise.ws, scheme), schemes.scheme_model(noise.ws, scheme)
+
+    def case(scenario: str, title: str) -> Case:
+        own, states = replace(noise, works=place.maps[scenario].works), link_states(noise.ws, model, scenario)
+
+        def sources(year: int) -> Sources:
+            return under_scheme(own.sources(year), place, scenario, states, year - scheme.opening)
+
+        return Case(title, ("scheme", name, scenario), own, sources)
+
+    cases = [case(*each) for each in zip(SCENARIOS, ("Do-minimum", name), strict=True)]
+    return cases, range(scheme.opening, int(model.years[-1]) + 1), scheme.opening
 
 
 def compared(noise: NoiseMap, key: str) -> tuple[list[Case], range, int]:
     """Do-minimum and the works, the years in which to compare them, and the most telling one."""
-    name = key.partition(":")[2]
+    kind, _, name = key.partition(":")
+    if kind == "scheme":
+        return _scheme_cases(noise, name)
     programme = load_programme(noise.ws, name)
     case = Case(name, key, noise, partial(under_programme, noise, programme))
     years = programme.plan.years

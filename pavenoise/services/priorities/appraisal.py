@@ -1,6 +1,6 @@
 """The cost and benefit of each treatment on each section. The ranking and the programme both start here."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,11 +26,8 @@ from pavenoise.planning.priorities.options import (
     KM_DB,
     MEASURES,
     MONEY,
-    Treatment,
     Valuation,
 )
-from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
-from pavenoise.propagation.crtn.terms import slow_surface_db
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.conformity.verdicts import CPX_TABLES
 from pavenoise.services.priorities.ahead import unplanned_db
@@ -38,11 +35,11 @@ from pavenoise.services.priorities.evidence import SectionEvidence, treatment_cu
 from pavenoise.services.priorities.exposure import (
     EXPOSURE_TABLES,
     exposure,
+    group_curves,
     has_traffic,
     received_noise,
-    traffic,
+    section_groups,
 )
-from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
 
 # Verdicts say which young surfaces may go early.
@@ -62,34 +59,34 @@ class Counting:
     @property
     def key(self) -> tuple[object, ...]:
         """What the harm depends on, besides the evidence."""
-        return self.measure, self.valuation.area_weight, self.valuation.money if self.measure == MONEY else ()
+        money = self.valuation.money if self.measure == MONEY else ()
+        return self.measure, self.valuation.area_weight, money, self.valuation.engine
 
 
 @dataclass(frozen=True)
 class Appraisal(Counting):
-    """On the quiet basis. `cost` is (sections, treatments). `curves` has each treatment's, and then each
-    one's on a `slow` road."""
+    """On the quiet basis. `cost` is (sections, treatments). `curves` has each treatment's, as it is
+    heard in each `group` of sections in turn."""
 
     baseline_db: Floats
     curves: list[Floats]
-    slow: Flags
+    group: Ints
     relief: benefit.Relief
     cost: Floats
 
     def curve(self, section: Ints, treatment: Ints) -> Ints:
-        return np.asarray(treatment + self.cost.shape[1] * self.slow[section])
+        return np.asarray(treatment + self.cost.shape[1] * self.group[section])
 
     def benefits(self, years: int) -> Floats:
         """(sections, years, treatments), discounted to the first year; 0 where it cannot be worked out."""
         count, discount_pct = self.cost.shape[1], self.valuation.discount_pct
         values = benefit.benefits(self.relief, self.curves[:count], years, discount_pct)
-        if self.slow.any():
-            relief = replace(self.relief, values=self.relief.values[:, self.slow])
+        for group in np.unique(self.group[self.group > 0]):
+            rows, curves = self.group == group, self.curves[group * count : (group + 1) * count]
+            relief = replace(self.relief, values=self.relief.values[:, rows])
             # Interpolation would find a trace of benefit where nothing changes.
-            same = self.baseline_db[self.slow, -1:] == [curve[0] for curve in self.curves[count:]]
-            values[self.slow] = (
-                benefit.benefits(relief, self.curves[count:], years, discount_pct) * ~same[:, None]
-            )
+            same = self.baseline_db[rows, -1:] == [curve[0] for curve in curves]
+            values[rows] = benefit.benefits(relief, curves, years, discount_pct) * ~same[:, None]
         values[~self.valued] = 0.0
         return values
 
@@ -134,6 +131,7 @@ def on_roads(evidence: SectionEvidence, roads: Collection[str]) -> Flags:
 
 
 def counting_of(ws: Workspace, evidence: SectionEvidence, valuation: Valuation) -> Counting:
+    evidence = evidence.heard_by(valuation.engine)
     possible = available_measures(ws, evidence)
     measure = valuation.measure or possible[0]
     if measure not in possible:
@@ -150,9 +148,9 @@ def counting_of(ws: Workspace, evidence: SectionEvidence, valuation: Valuation) 
 
 def appraise(ws: Workspace, counting: Counting, start: int) -> Appraisal:
     evidence, treatments = counting.evidence, counting.valuation.treatments
-    baseline_db, slow = unplanned_db(ws, evidence, start), traffic(ws, evidence)["slow"].to_numpy()
+    baseline_db, group = unplanned_db(ws, evidence, start), section_groups(ws, evidence)
     curves = [treatment_curve(surface_forecast(ws, evidence.simulated), each) for each in treatments]
-    curves += slow_curves(ws, treatments, curves) if slow.any() else []
+    curves = group_curves(ws, evidence, [each.surface for each in treatments], curves)
     levels_db = benefit.levels_to_try(curves, counting.harm.size * baseline_db.shape[1])
     relief = ws.cached(
         ("relief", evidence.simulated, evidence.year, start, counting.key, levels_db),
@@ -161,20 +159,13 @@ def appraise(ws: Workspace, counting: Counting, start: int) -> Appraisal:
     )
     cost = costs(evidence, np.array([[each.cost_per_lane_km] for each in treatments])).T
     return Appraisal(
-        **vars(counting), baseline_db=baseline_db, curves=curves, slow=slow, relief=relief, cost=cost
+        **vars(counting), baseline_db=baseline_db, curves=curves, group=group, relief=relief, cost=cost
     )
 
 
 def costs(evidence: SectionEvidence, per_lane_km: Floats) -> Floats:
     """(treatments, sections), in whole pounds above 0."""
     return np.asarray(np.maximum(np.round(per_lane_km * floats(evidence.sections["lane_km"])), 1.0))
-
-
-def slow_curves(ws: Workspace, treatments: Sequence[Treatment], curves: Sequence[Floats]) -> list[Floats]:
-    return [
-        np.full(len(curve), slow_surface_db(catalogue(ws)[treatment.surface].pavement == "porous"))
-        for treatment, curve in zip(treatments, curves, strict=True)
-    ]
 
 
 def harm_of(
@@ -184,9 +175,13 @@ def harm_of(
     if measure == KM_DB:
         return RoadHarm(evidence.sections["length_m"].to_numpy(dtype=float) / 1000)
     heard = received_noise(ws, evidence)
-    weight = heard.dwellings * np.where(heard.important, valuation.area_weight, 1.0)
+    weight = (heard.people if measure == ANNOYED else heard.dwellings) * np.where(
+        heard.important, valuation.area_weight, 1.0
+    )
     if near is not None:
-        weight *= heard.heard @ near.astype(float) > heard.heard.sum(axis=1) / 2
+        weight *= heard.mainly_from(near)
     if measure == ANNOYED:
-        return PeopleHarm(heard, weight, annoyed_curve(DEFAULT_EXPOSURE.people_per_dwelling))
-    return PeopleHarm(heard, weight, money_curve(valuation.money) if measure == MONEY else decibel_curve)
+        return PeopleHarm(heard, weight, annoyed_curve(1, heard.engine))
+    return PeopleHarm(
+        heard, weight, money_curve(valuation.money, heard.engine) if measure == MONEY else decibel_curve
+    )

@@ -1,6 +1,6 @@
 """Each section's surface correction, now and in the years ahead, from the best evidence that it has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from pavenoise.core.dates import whole_months, year_of
 from pavenoise.core.errors import InputError
 from pavenoise.core.levels import decibels, energy
 from pavenoise.planning.priorities.options import Treatment
+from pavenoise.propagation.engine import CRTN, Engine, engine_named
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.measurement.surveys import last_year_in_place
 from pavenoise.services.priorities.cpx import PartsByCpx
@@ -60,6 +61,11 @@ class SectionEvidence:
     sections: pd.DataFrame
     parts: pd.DataFrame
     notes: list[str]
+    # What turns these corrections into noise at people's homes.
+    engine: Engine = CRTN
+
+    def heard_by(self, engine: str) -> "SectionEvidence":
+        return replace(self, engine=engine_named(engine))
 
     def corrections_db(self, year: int) -> Floats:
         """The energy mean over each section's length, if it is not resurfaced; NaN if it is not known."""

@@ -1,28 +1,34 @@
 """The traffic on each section, and the people who hear it."""
 
 import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from pavenoise.conventions.countries import current
-from pavenoise.core.arrays import Floats, Shapes
+from pavenoise.core.arrays import Floats, Ints, Shapes
 from pavenoise.core.provenance import provenances
 from pavenoise.kinds.periods import FLOWS
 from pavenoise.network.counts import counts_by_name, nearest_counts
 from pavenoise.network.projection import Plane
 from pavenoise.planning.priorities.harm import ReceivedNoise
 from pavenoise.propagation import health
+from pavenoise.propagation.crtn import screening
 from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
 from pavenoise.propagation.crtn.terms import slow_surface_db
-from pavenoise.propagation.engine import CRTN
+from pavenoise.propagation.engine import CNOSSOS
 from pavenoise.services.priorities.evidence import EVIDENCE_TABLES, SectionEvidence
 from pavenoise.services.priorities.sections import SECTION
 from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
 
-EXPOSURE_TABLES = (*EVIDENCE_TABLES, "receptors")
+if TYPE_CHECKING:
+    from pavenoise.services.noisemap.hearing import Hearing
+
+EXPOSURE_TABLES = (*EVIDENCE_TABLES, "receptors", "buildings", "barriers", "ground", "terrain")
 # Where a map gives a street no speed limit.
 _STREET_KMH = {"residential": 50.0, "living_street": 30.0, "local road": 50.0}
 # A count point this much further from the year than its road's others has been given up.
@@ -72,13 +78,15 @@ def traffic(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
         flow_18h = flows["aadt"].to_numpy() * DEFAULT_EXPOSURE.eighteen_hour_share
         return flows.rename(columns={"year": "traffic_year"}).assign(
             speed_kmh=speed_kmh,
-            slow=CRTN.is_slow(speed_kmh.to_numpy()),
+            slow=evidence.engine.is_slow(speed_kmh.to_numpy()),
             motorway=motorway,
             road_flow_18h=np.where(flow_18h > 0, flow_18h * ways, np.nan),
-            emission_db=CRTN.emission_db(flow_18h, flows["heavy_pct"].to_numpy(), speed_kmh.to_numpy()),
+            emission_db=screening.emission_db(flow_18h, flows["heavy_pct"].to_numpy(), speed_kmh.to_numpy()),
         )
 
-    return ws.cached(("section traffic", evidence.simulated, evidence.year), EVIDENCE_TABLES, assign)
+    return ws.cached(
+        ("section traffic", evidence.simulated, evidence.year, evidence.engine.name), EVIDENCE_TABLES, assign
+    )
 
 
 def _carriageways(sections: pd.DataFrame) -> Floats:
@@ -98,8 +106,20 @@ def _nearest_counts(sections: pd.DataFrame, counts: pd.DataFrame, ways: Floats) 
     return nearest_counts(on_route, counts, ways, FLOWS)
 
 
+def on_the_map(ws: Workspace, evidence: SectionEvidence) -> "Hearing | None":
+    """What CNOSSOS-EU hears, if that is the engine."""
+    if evidence.engine != CNOSSOS:
+        return None
+    # The map takes its traffic from this module.
+    from pavenoise.services.noisemap.hearing import hearing
+
+    return hearing(ws, evidence)
+
+
 def received_noise(ws: Workspace, evidence: SectionEvidence) -> ReceivedNoise:
     """The receptors within reach of the sections. Where only some have traffic, the others are silent."""
+    if mapped := on_the_map(ws, evidence):
+        return mapped.received
 
     def listen() -> ReceivedNoise:
         flows = traffic(ws, evidence)
@@ -117,7 +137,7 @@ def received_noise(ws: Workspace, evidence: SectionEvidence) -> ReceivedNoise:
         emitted_db = flows["emission_db"].to_numpy()
         if not has_traffic(ws, evidence):
             emitted_db = np.full(len(lines), _EQUAL_EMISSION_DB)
-        heard = CRTN.received_energy(
+        heard = screening.heard_energy(
             plane.project(lines), emitted_db, flows["road_flow_18h"].to_numpy(), xy[on_plane]
         )
         total = heard.sum(axis=1)
@@ -138,9 +158,34 @@ def heard_db(ws: Workspace, evidence: SectionEvidence, rsi_db: Floats, surfaces:
 
     On a slow road that is the method's own, whatever the surface's RSI. An unknown level stays unknown.
     """
-    slow = traffic(ws, evidence)["slow"].to_numpy()[surfaces.index]
+    return _in_groups(ws, evidence, rsi_db, section_groups(ws, evidence)[surfaces.index], surfaces)
+
+
+def section_groups(ws: Workspace, evidence: SectionEvidence) -> Ints:
+    """A surface is heard alike on all the sections of a group. In group 0 it is heard as its RSI."""
+    mapped = on_the_map(ws, evidence)
+    return mapped.group if mapped else traffic(ws, evidence)["slow"].to_numpy(dtype=np.int64)
+
+
+def _in_groups(
+    ws: Workspace, evidence: SectionEvidence, rsi_db: Floats, groups: Ints, surfaces: pd.Series
+) -> Floats:
+    if mapped := on_the_map(ws, evidence):
+        return mapped.equivalent_db(ws, rsi_db, groups, surfaces)
     fixed_db = slow_surface_db(catalogue(ws).each(surfaces, "pavement") == "porous")
-    return np.where(slow & ~np.isnan(rsi_db.T), fixed_db, rsi_db.T).T
+    return np.where((groups > 0) & ~np.isnan(rsi_db.T), fixed_db, rsi_db.T).T
+
+
+def group_curves(
+    ws: Workspace, evidence: SectionEvidence, surfaces: Sequence[str], curves: Sequence[Floats]
+) -> list[Floats]:
+    """Each surface's curve of RSI as it is heard in group 0, then the same in group 1, and so on."""
+    groups = np.arange(section_groups(ws, evidence).max(initial=0) + 1)
+    heard = [
+        _in_groups(ws, evidence, np.tile(curve, (len(groups), 1)), groups, pd.Series([surface] * len(groups)))
+        for surface, curve in zip(surfaces, curves, strict=True)
+    ]
+    return [each[group] for group in groups for each in heard]
 
 
 def corrections_db(ws: Workspace, evidence: SectionEvidence, year: int) -> Floats:
@@ -148,7 +193,8 @@ def corrections_db(ws: Workspace, evidence: SectionEvidence, year: int) -> Float
 
 
 def has_traffic(ws: Workspace, evidence: SectionEvidence) -> bool:
-    return bool(traffic(ws, evidence)["emission_db"].notna().any())
+    """A map assumes traffic where none was counted."""
+    return evidence.engine == CNOSSOS or bool(traffic(ws, evidence)["emission_db"].notna().any())
 
 
 def exposure(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
@@ -160,15 +206,8 @@ def exposure(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
     def share_out() -> pd.DataFrame:
         flows, heard = traffic(ws, evidence), received_noise(ws, evidence)
         correction_db = corrections_db(ws, evidence, evidence.year)
-        shares, la10_db = (
-            heard.shares(np.nan_to_num(correction_db)),
-            heard.la10_db(np.nan_to_num(correction_db)),
-        )
-        lden_db, lnight_db = (
-            health.lden_db(la10_db, heard.motorway),
-            health.lnight_db(la10_db, heard.motorway),
-        )
-        people = heard.dwellings * DEFAULT_EXPOSURE.people_per_dwelling
+        shares, people = heard.shares(np.nan_to_num(correction_db)), heard.people
+        lden_db, lnight_db = heard.indicators_db(np.nan_to_num(correction_db))
         homes = {
             "dwellings": heard.dwellings @ shares,
             "important_dwellings": (heard.dwellings * heard.important) @ shares,
@@ -182,11 +221,18 @@ def exposure(ws: Workspace, evidence: SectionEvidence) -> pd.DataFrame:
         counted = flows["emission_db"].notna()
         heard_by_some = (evidence.sections["kind"] == SECTION) & bool(len(people))
         table = flows.assign(roadside_la10_db=flows["emission_db"] + correction_db, **homes, **effects)
+        if mapped := on_the_map(ws, evidence):
+            counted = heard_by_some = pd.Series(mapped.mapped)
+            table["roadside_la10_db"] = np.nan
         table.loc[~(heard_by_some & (counted | ~counted.any())), list(homes)] = np.nan
         table.loc[~(heard_by_some & counted), list(effects)] = np.nan
         return table
 
-    return ws.cached(("section exposure", evidence.simulated, evidence.year), EXPOSURE_TABLES, share_out)
+    return ws.cached(
+        ("section exposure", evidence.simulated, evidence.year, evidence.engine.name),
+        EXPOSURE_TABLES,
+        share_out,
+    )
 
 
 def _loudest(shares: sparse.csc_array, level_db: Floats) -> Floats:

@@ -49,6 +49,7 @@ COLUMNS = [
     *(
         "benefit_per_1000_pounds",
         "measure",
+        "engine",
         "due_year",
         "committed_year",
         "check_record",
@@ -173,6 +174,7 @@ def _described(ws: Workspace, counting: Counting) -> pd.DataFrame:
             future_db=corrections_db(ws, evidence, evidence.year + YEARS_AHEAD),
             benefit_per_1000_pounds=1000 * benefit / np.nan_to_num(best["cost"], nan=1.0),
             measure=counting.measure,
+            engine=evidence.engine.name,
             due_year=ahead.due_year,
             committed_year=ahead.committed_year,
         )

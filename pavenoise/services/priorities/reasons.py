@@ -15,7 +15,7 @@ from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.priorities.ahead import ahead_of
 from pavenoise.services.priorities.appraisal import Counting
 from pavenoise.services.priorities.evidence import ENOUGH_KNOWN, UNKNOWN, SectionEvidence
-from pavenoise.services.priorities.exposure import exposure, has_traffic, received_noise
+from pavenoise.services.priorities.exposure import exposure, has_traffic, on_the_map, received_noise
 from pavenoise.services.priorities.sections import ASSUMED_LANES, SITE, SITE_LENGTH_M, SURFACE
 from pavenoise.services.priorities.treatments import any_placeholder, idle_bars
 from pavenoise.store.workspace import Workspace
@@ -23,6 +23,10 @@ from pavenoise.surfaces.lives import PROBABLY_RESURFACED
 
 SIMULATED = (
     "The surfaces, surveys, traffic and dwellings here are simulated: no figure describes a real road."
+)
+MAPPED = (
+    "Exposure is by CNOSSOS-EU, at the façades of the noise map. A new surface's correction is the RSI at "
+    "which the present one would be as loud, at that road's speed."
 )
 SCREENING = (
     "Exposure is a screening estimate by CRTN, without barriers, buildings or terrain, for dwellings within "
@@ -143,7 +147,9 @@ def notes(ws: Workspace, appraisal: Counting, within: np.ndarray) -> list[str]:
     sections, flows = evidence.sections[within], exposure(ws, evidence)[within]
     heard, counts = bool(len(received_noise(ws, evidence).dwellings)), has_traffic(ws, evidence)
     said = [SIMULATED] * evidence.simulated
-    if heard:
+    if mapped := on_the_map(ws, evidence):
+        said += [MAPPED, *mapped.notes]
+    elif heard:
         said.append(SCREENING)
     elif ws.holds("receptors", provenance=provenances(evidence.simulated)):
         said.append("No receptor lies within 300 m of a network section with traffic, so nobody is counted.")
@@ -158,7 +164,12 @@ def notes(ws: Workspace, appraisal: Counting, within: np.ndarray) -> list[str]:
     tallies = {
         f"with no known surface or survey {unused}": sections["evidence"] == UNKNOWN,
         f"long past the life of their recorded surface {unused}": sections["evidence"] == PROBABLY_RESURFACED,
-        "without a traffic count are taken to be silent": flows["aadt"].isna() & counts & heard,
+        "without a traffic count are taken to be silent": flows["aadt"].isna()
+        & counts
+        & heard
+        & (not mapped),
+        "beyond the reach of the mapped buildings have no benefit counted": flows["dwellings"].isna()
+        & bool(mapped),
         f"that are only a survey site stand for {SITE_LENGTH_M:,.0f} m of {ASSUMED_LANES} lanes": sections[
             "kind"
         ]

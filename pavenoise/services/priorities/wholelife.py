@@ -12,12 +12,13 @@ from pavenoise.planning.priorities import benefit
 from pavenoise.planning.priorities.options import ProgrammeSettings, Treatment
 from pavenoise.planning.programme.wholelife.accounts import Doubt
 from pavenoise.planning.programme.wholelife.futures import Futures, Surfaces
+from pavenoise.propagation.engine import CRTN
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.data.settings import settings_of
 from pavenoise.services.priorities.ahead import ahead_of, failed_limit, unplanned_db
-from pavenoise.services.priorities.appraisal import Counting, costs, slow_curves
+from pavenoise.services.priorities.appraisal import Counting, costs
 from pavenoise.services.priorities.evidence import SURFACE_AND_AGE, aged_db, treatment_curve
-from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, traffic
+from pavenoise.services.priorities.exposure import EXPOSURE_TABLES, group_curves, section_groups
 from pavenoise.services.priorities.treatments import allowed, like_for_like
 from pavenoise.services.surfaces.catalogue import catalogue
 from pavenoise.store.workspace import Workspace
@@ -67,8 +68,8 @@ def whole_life(ws: Workspace, counting: Counting, start: int, rows: Ints, years:
     ]
     surfaces = Surfaces(
         unplanned_db(ws, evidence, start, period).T.copy(),
-        np.array([*curves, *slow_curves(ws, kinds, curves)]),
-        kind + len(kinds) * traffic(ws, evidence)["slow"].to_numpy(),
+        np.array(group_curves(ws, evidence, [each.surface for each in kinds], curves)),
+        kind + len(kinds) * section_groups(ws, evidence),
         costs(evidence, floats([each.cost_per_lane_km for each in kinds])[kind]),
         np.array([each.life_years for each in kinds])[kind],
         # A surface of unknown age is left as it is.
@@ -114,7 +115,10 @@ def doubt_of(ws: Workspace, appraised: WholeLife) -> Doubt:
         wear.append(wear_years(np.minimum(ages, forecast.ageing_years(name)), curve.bend_years))
         shared.append(curve.line.cov[0] * np.outer(unknown, unknown))
         own.append((curve.of_a_job.cov[0] - curve.line.cov[0]) * np.outer(unknown, unknown))
-    wear_of, shared_of, own_of = (np.concatenate([each, np.zeros_like(each)]) for each in (wear, shared, own))
+    groups, aged = section_groups(ws, evidence).max(initial=0), evidence.engine != CRTN
+    wear_of, shared_of, own_of = (
+        np.concatenate([each, *[np.multiply(each, aged)] * groups]) for each in (wear, shared, own)
+    )
     sections, surfaces = evidence.sections.iloc[appraised.rows], appraised.futures.surfaces
     as_recorded = np.isnan(ahead_of(ws, evidence).committed_year[appraised.rows])
     age = np.nan_to_num(floats(sections["age_years"])).clip(0, len(ages) - 1).astype(np.int64)
@@ -123,6 +127,6 @@ def doubt_of(ws: Workspace, appraised: WholeLife) -> Doubt:
     # A margin is for a survey of the section, whose own scatter is no doubt about the road.
     variance = (floats(sections["margin_db"]) / Z95) ** 2 - forecast.passby.spreads.survey
     variance -= by_type * Lines(np.zeros((len(like), 2)), shared_of[like]).variance(wear_of[like, age])
-    sd_db = np.sqrt(np.nan_to_num(variance).clip(0)) * (like < len(appraised.kinds))
+    sd_db = np.sqrt(np.nan_to_num(variance).clip(0)) * ((like < len(appraised.kinds)) | aged)
     present_age = np.where(by_type, age + appraised.start - evidence.year, -1)
     return Doubt(wear_of, shared_of, own_of, present_age, sd_db)

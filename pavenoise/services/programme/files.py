@@ -183,6 +183,7 @@ def incomparable(programmes: Sequence[Programme]) -> str:
     """Why their benefits cannot be set side by side; blank if they can."""
     traits: dict[str, set[Any]] = {
         "data": {each.simulated for each in programmes},
+        "engine": {each.valuation.engine for each in programmes},
         "basis": {each.valuation.basis_name for each in programmes},
         "appraisal period": {each.summary.get("period_years") for each in programmes} - {None},
         "measure of benefit": {

@@ -136,6 +136,7 @@ def totals(counting: Counting, plan: Plan, works: pd.DataFrame) -> dict[str, Any
         "discount_pct": valuation.discount_pct,
         "basis": valuation.basis_name,
         "measure": counting.measure,
+        "engine": valuation.engine,
         "unit": benefit_unit(counting.measure, valuation),
         "provenance": provenance(counting.evidence.simulated),
     }

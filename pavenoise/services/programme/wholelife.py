@@ -15,7 +15,6 @@ from pavenoise.planning.programme.wholelife.futures import bar_spells
 from pavenoise.planning.programme.wholelife.optimiser import Solution, optimise
 from pavenoise.planning.programme.wholelife.problem import Renewals
 from pavenoise.planning.programme.wholelife.repair import clearing_budgets
-from pavenoise.propagation.crtn.screening import DEFAULT_EXPOSURE
 from pavenoise.services.data.settings import settings_of
 from pavenoise.services.priorities import reasons as words
 from pavenoise.services.priorities.ahead import ahead_of
@@ -185,10 +184,10 @@ class WholeLifePlanner:
         heard, last = received_noise(self.ws, self.evidence), len(self.plan.budgets) - 1
         least, best = (levels_db[name][last] for name in (result.DO_MINIMUM, result.OPTIMUM))
         change_db, lane_km = (
-            heard.la10_db(best) - heard.la10_db(least),
+            heard.level_db(best) - heard.level_db(least),
             floats(self.evidence.sections["lane_km"]),
         )
-        people = heard.dwellings * DEFAULT_EXPOSURE.people_per_dwelling
+        people = heard.people
         annoyed = outlook.groupby("strategy")["highly_annoyed"].last()
         fewer = float(annoyed[result.DO_MINIMUM] - annoyed[result.OPTIMUM])
         return {

@@ -1,6 +1,7 @@
 """Schemes: saved in the workspace, assessed on its evidence, and compared."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +12,11 @@ from pavenoise.planning.schemes.assessment import Assessment, assess
 from pavenoise.planning.schemes.file import MAX_FILE_BYTES, build_scheme, parse_scheme, scheme_text
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.planning.schemes.tables import DO_SOMETHING, Scheme
+from pavenoise.propagation.engine import CNOSSOS, CRTN, engine_named
 from pavenoise.services.corrections.whatif import evidence
+from pavenoise.services.noisemap.maps import MAP_TABLES
+from pavenoise.services.schemes.lden import with_lden
+from pavenoise.services.schemes.placing import placed
 from pavenoise.store import documents
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.surfacing import Surfacing
@@ -68,13 +73,26 @@ def delete_scheme(ws: Workspace, name: str) -> None:
 
 def scheme_model(ws: Workspace, scheme: Scheme) -> SchemeModel:
     """For `assess`, `by_method` and `by_life` of `planning.schemes.assessment`."""
-    return SchemeModel(scheme, evidence(ws))
+    if not scheme.from_workspace:
+        return SchemeModel(scheme, evidence(ws))
+    key = ("placed model", scheme_text(scheme))
+    return ws.cached(key, MAP_TABLES, lambda: SchemeModel(placed(ws, scheme).scheme, evidence(ws)))
 
 
 def assess_scheme(
-    ws: Workspace, scheme: Scheme, method: str | None = None, life_years: int | None = None
+    ws: Workspace,
+    scheme: Scheme,
+    method: str | None = None,
+    life_years: int | None = None,
+    *,
+    engine: str = CRTN.name,
 ) -> Assessment:
-    return assess(scheme_model(ws, scheme), method, life_years)
+    """With the engine "cnossos" it gains Lden. LA10 and all that is judged on it stay CRTN's."""
+    model, place = scheme_model(ws, scheme), placed(ws, scheme) if scheme.from_workspace else None
+    result = assess(model, method, life_years)
+    if place:
+        result = replace(result, notes=[*place.notes, *result.notes])
+    return with_lden(ws, model, result, place, life_years) if engine_named(engine) == CNOSSOS else result
 
 
 def compare_schemes(

@@ -236,7 +236,9 @@ JUNK = st.recursive(
 def test_any_value_is_refused_or_survives_the_file(place, value, whole_table):
     table, key = place
     try:
-        scheme = build_scheme(BASE | {table: value if whole_table else [BASE[table][0] | {key: value}]})
+        scheme = build_scheme(
+            BASE | {table: value if whole_table else [BASE.get(table, [{}])[0] | {key: value}]}
+        )
     except InputError:
         return
     pd.testing.assert_frame_equal(parse_scheme(scheme_text(scheme)).table(table), scheme.table(table))

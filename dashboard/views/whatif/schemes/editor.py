@@ -27,6 +27,7 @@ from pavenoise.services.schemes import schemes
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.surfacing import FIRST_YEAR, LAST_YEAR, Surfacing
 from views.whatif.correction import surface_title
+from views.whatif.schemes.drawing import scheme_from_the_workspace
 
 SCHEME, VIEW, METHOD = "scheme", "scheme-view", "scheme-method"
 DRAFT = "~draft"
@@ -35,6 +36,7 @@ _HINTS = {
     "surfaces": "Each lies until the link's next is laid, and the last is renewed after each life.",
     "receivers": "Dwellings, singly or in groups that hear the same. Levels are at the facade.",
     "views": "What each receiver sees of each link.",
+    "barriers": "Those that the scheme builds. The workspace's own stand in both scenarios.",
 }
 
 
@@ -116,6 +118,12 @@ def new(ws: Workspace) -> None:
                 adopt(ws, parse_scheme(file.getvalue(), file.name))
 
 
+def from_the_map(ws: Workspace) -> None:
+    if scheme := scheme_from_the_workspace(ws):
+        with guarded(), st.spinner("Measuring what each home sees"):
+            adopt(ws, scheme)
+
+
 def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
     # An editor remembers its changes by row, so another scheme needs other keys.
     key = f"scheme-{zlib.crc32(scheme_text(scheme).encode())}"
@@ -134,7 +142,11 @@ def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
             ),
             "note": st.text_input("Note", scheme.note),
         }
-        for name, columns in TABLES.items():
+        document["from_workspace"] = scheme.from_workspace
+        if scheme.from_workspace:
+            st.caption("List only what changes. A link's name is its section_id, unless it has a line.")
+        for name in scheme.entered:
+            columns = TABLES[name]
             st.markdown(f"**{name.capitalize()}** · {_HINTS[name]}")
             table = scheme.table(name)
             edited = edit_table(
@@ -143,6 +155,7 @@ def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
                 num_rows="dynamic",
                 hide_index=True,
                 placeholder="",
+                column_order=[each for each in columns if scheme.from_workspace or each != "line"],
                 column_config={column: _column(details) for column, details in columns.items()},
             )
             document[name] = table_records(name, edited)
@@ -167,6 +180,8 @@ def _column(column: SchemeColumn) -> Any:
         return st.column_config.SelectboxColumn(options=[BOTH, *SCENARIOS], required=True, **shared)
     if column.kind == "flag":
         return st.column_config.CheckboxColumn(**shared)
+    if column.kind == "line":
+        return st.column_config.TextColumn(**shared)
     if column.kind == "text":
         return st.column_config.TextColumn(max_chars=MAX_TEXT, **shared)
     # No limits here: the grid would clamp a value in silence, where the scheme's own check names it.

@@ -8,16 +8,21 @@ import streamlit as st
 from hosting.session import workspace
 from parts import links, report
 from parts.charts import show_chart
+from parts.pages import link_to
 from parts.sites import titled_table
 from parts.tables import show_table
 from parts.text import guarded, headline, literal
+from pavenoise.core.extras import has_maps
 from pavenoise.figures import schemes as charts
 from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.planning.schemes import assessment
 from pavenoise.planning.schemes.file import scheme_text
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.planning.schemes.tables import Scheme
+from pavenoise.propagation.engine import CNOSSOS, CRTN
 from pavenoise.reports.schemes import scheme_report
+from pavenoise.services.noisemap.hearing import advised_engine
+from pavenoise.services.noisemap.maps import shows_simulated
 from pavenoise.services.schemes import schemes
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording import schemes as words
@@ -29,6 +34,7 @@ _VIEWS = {
     "workings": "Workings",
     "edit": "Edit",
     "new": "New",
+    "map": "New, on the map",
 }
 _MOST_NOTES = 8
 
@@ -60,6 +66,9 @@ def render() -> None:
     if view == "new":
         editor.new(ws)
         return
+    if view == "map":
+        editor.from_the_map(ws)
+        return
     scheme, draft = chosen_scheme(ws, name), editor.draft()
     origin = draft.origin if draft and name == editor.DRAFT else name
     if view == "edit":
@@ -74,8 +83,17 @@ def render() -> None:
         method = links.select(
             "Corrections by", editor.METHOD, model.methods, usual, format_func=SHORT_NAMES.get
         )
-    report.offer("This scheme", partial(scheme_report, ws, scheme, method))
-    {"results": _results, "sensitivity": _sensitivity, "workings": _workings}[view](model, method)
+    with bar:
+        mapped = scheme.from_workspace and advised_engine(ws, shows_simulated(ws)).has_map
+        lden = has_maps() and links.toggle("Add Lden, by CNOSSOS-EU", "scheme-lden", mapped)
+    engine = (CNOSSOS if lden else CRTN).name
+    report.offer("This scheme", partial(scheme_report, ws, scheme, method, engine=engine))
+    if view == "results":
+        _results(model, schemes.assess_scheme(ws, scheme, method, engine=engine))
+        if mapped and name in schemes.scheme_names(ws):
+            link_to("noise-map", "See it on the noise map", works=f"scheme:{name}")
+    else:
+        {"sensitivity": _sensitivity, "workings": _workings}[view](model, method)
 
 
 def _actions(
@@ -104,8 +122,8 @@ def _actions(
             editor.show("", editor.draft())
 
 
-def _results(model: SchemeModel, method: str) -> None:
-    scheme, result = model.scheme, assessment.assess(model, method)
+def _results(model: SchemeModel, result: assessment.Assessment) -> None:
+    scheme, method = model.scheme, result.method
     marks = {"scheme": scheme.name, "method": method}
     headline(assessment.conclusion(result))
     if scheme.note:
@@ -121,6 +139,10 @@ def _results(model: SchemeModel, method: str) -> None:
     receivers = result.receivers.assign(**marks)
     titled_table(receivers, "scheme-receivers", words.receiver_titles(receivers))
     st.caption(words.effects_note(model))
+    if "lden_short_term_db" in receivers:
+        st.subheader(words.LDEN_TITLE)
+        titled_table(receivers[[*words.LDEN, *marks]], "scheme-lden", words.LDEN)
+        st.caption(words.lden_note(result.summary))
     st.subheader("Noise insulation")
     worded, titles = words.insulation_table(model, receivers)
     titled_table(worded[[*titles, "dwellings", *marks]], "scheme-insulation", titles)

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from pavenoise.core.errors import WorkspaceError as WorkspaceError
     from pavenoise.ingest.checking import Choices as Choices
     from pavenoise.planning.priorities.options import Plan as Plan
+    from pavenoise.planning.priorities.options import Treatment as Treatment
+    from pavenoise.planning.priorities.options import Valuation as Valuation
     from pavenoise.reports.writing import report as report
     from pavenoise.services.ageing.condition import condition as condition
     from pavenoise.services.ageing.cpx_trend import cpx_trend as cpx_trend
@@ -43,6 +45,8 @@ _HOMES = {
     "WorkspaceError": "core.errors",
     "Choices": "ingest.checking",
     "Plan": "planning.priorities.options",
+    "Treatment": "planning.priorities.options",
+    "Valuation": "planning.priorities.options",
     "report": "reports.writing",
     "verdicts": "services.conformity.verdicts",
     "records": "services.data.exporting",

@@ -35,7 +35,7 @@ from pavenoise.services.priorities.appraisal import (
     latest_evidence_year,
     simulated_by_default,
 )
-from pavenoise.services.priorities.evidence import section_evidence
+from pavenoise.services.priorities.evidence import SectionEvidence, section_evidence
 from pavenoise.services.priorities.treatments import any_placeholder, usual_treatments
 from pavenoise.services.programme import files
 from pavenoise.services.surfaces.catalogue import catalogue
@@ -119,7 +119,9 @@ def choose(ws: Workspace) -> Scope:
     evidence = evidence.heard_by(engine)
     treatments = _linked("treatment", _treatments) or usual_treatments(ws, simulated)
     price = period_years = None
-    title = "Treatments and benefit" + " (the costs are placeholders)" * any_placeholder(treatments)
+    guessed = ["costs"] * any_placeholder(treatments)
+    guessed += ["price of quiet"] * (basis == WHOLE_LIFE and _price_is_placeholder(ws, evidence))
+    title = "Treatments and benefit" + f" (placeholders: {' and '.join(guessed)})" * bool(guessed)
     with st.expander(title, key="priorities-settings"):
         with st.container(horizontal=True):
             titles = {BEST: "The best that the data allow"} | {
@@ -175,6 +177,13 @@ def _engine(ws: Workspace, simulated: bool, roads: Sequence[str]) -> tuple[str, 
         )
     why = f"because {advice.why}" if name == advice.engine.name else f"as you chose, though {advice.why}"
     return name, f"Noise at people's homes is worked out by {ENGINES[name].title}, {why}."
+
+
+def _price_is_placeholder(ws: Workspace, evidence: SectionEvidence) -> bool:
+    measure = next(iter(links.chosen("measure", [BEST, *MEASURES])), BEST)
+    measure = available_measures(ws, evidence)[0] if measure == BEST else measure
+    usual = settings_of(ws, ProgrammeSettings).price(measure) == ProgrammeSettings().price(measure)
+    return usual and measure != MONEY and not links.get(f"price-{measure}")
 
 
 def _whole_life(settings: ProgrammeSettings, measure: str) -> tuple[float | None, int]:

@@ -161,8 +161,11 @@ def notes(ws: Workspace, appraisal: Counting, within: np.ndarray) -> list[str]:
         equal = " All roads are taken to be equally busy." * heard
         said.append(f"There are no traffic counts on these roads, so there are no noise levels.{equal}")
     unused = "are not ranked, and are resurfaced only if forced"
+    unknown = sections["evidence"] == UNKNOWN
+    dated = appraisal.valuation.is_whole_life & ~np.isnan(ahead_of(ws, evidence).due_year[within])
     tallies = {
-        f"with no known surface or survey {unused}": sections["evidence"] == UNKNOWN,
+        f"with no known surface or survey {unused}": unknown & ~dated,
+        "with no known level are renewed when due, with no benefit counted": unknown & dated,
         f"long past the life of their recorded surface {unused}": sections["evidence"] == PROBABLY_RESURFACED,
         "without a traffic count are taken to be silent": flows["aadt"].isna()
         & counts

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pavenoise.acoustics.ageing.combined import CPX
 from pavenoise.acoustics.ageing.forecast import Z95
+from pavenoise.acoustics.ageing.setups import SYSTEM_SD_DB
 from pavenoise.acoustics.ageing.tree import Lines, wear_years
 from pavenoise.core.arrays import Flags, Floats, Ints, floats
 from pavenoise.planning.priorities import benefit
@@ -13,7 +15,7 @@ from pavenoise.planning.priorities.options import ProgrammeSettings, Treatment
 from pavenoise.planning.programme.wholelife.accounts import Doubt
 from pavenoise.planning.programme.wholelife.futures import Futures, Surfaces
 from pavenoise.propagation.engine import CRTN
-from pavenoise.services.ageing.monitoring import surface_forecast
+from pavenoise.services.ageing.monitoring import cpx_models, rsi_relation, surface_forecast
 from pavenoise.services.data.settings import settings_of
 from pavenoise.services.priorities.ahead import ahead_of, failed_limit, unplanned_db
 from pavenoise.services.priorities.appraisal import Counting, costs
@@ -107,17 +109,21 @@ def may_be_early(ws: Workspace, appraised: WholeLife, years: int, least_age: int
 def doubt_of(ws: Workspace, appraised: WholeLife) -> Doubt:
     """A figure that the user gave is taken as exact, and so is the correction at low speeds."""
     evidence, ages = appraised.counting.evidence, np.arange(appraised.futures.surfaces.period)
-    forecast, wear, shared, own = surface_forecast(ws, evidence.simulated), [], [], []
+    forecast, wear, shared, own, common = surface_forecast(ws, evidence.simulated), [], [], [], []
+    relations = [rsi_relation(ws, setup, evidence.simulated) for setup in cpx_models(ws, evidence.simulated)]
+    # Without paired surveys, one unknown offset lies in every conversion, and cancels between two of them.
+    offset_db = SYSTEM_SD_DB * all(not each.sites for each in relations if each)
     for each in appraised.kinds:
         name = catalogue(ws)[each.surface].name
         curve = forecast.of(name)
         unknown = np.array([each.rsi_db is None, each.ageing_db_per_year is None])
         wear.append(wear_years(np.minimum(ages, forecast.ageing_years(name)), curve.bend_years))
-        shared.append(curve.line.cov[0] * np.outer(unknown, unknown))
+        common.append(offset_db * (curve.evidence == CPX) * unknown[0])
+        shared.append(curve.line.cov[0] * np.outer(unknown, unknown) - np.diag([common[-1] ** 2, 0]))
         own.append((curve.of_a_job.cov[0] - curve.line.cov[0]) * np.outer(unknown, unknown))
     groups, aged = section_groups(ws, evidence).max(initial=0), evidence.engine != CRTN
-    wear_of, shared_of, own_of = (
-        np.concatenate([each, *[np.multiply(each, aged)] * groups]) for each in (wear, shared, own)
+    wear_of, shared_of, own_of, common_of = (
+        np.concatenate([each, *[np.multiply(each, aged)] * groups]) for each in (wear, shared, own, common)
     )
     sections, surfaces = evidence.sections.iloc[appraised.rows], appraised.futures.surfaces
     as_recorded = np.isnan(ahead_of(ws, evidence).committed_year[appraised.rows])
@@ -127,6 +133,9 @@ def doubt_of(ws: Workspace, appraised: WholeLife) -> Doubt:
     # A margin is for a survey of the section, whose own scatter is no doubt about the road.
     variance = (floats(sections["margin_db"]) / Z95) ** 2 - forecast.passby.spreads.survey
     variance -= by_type * Lines(np.zeros((len(like), 2)), shared_of[like]).variance(wear_of[like, age])
-    sd_db = np.sqrt(np.nan_to_num(variance).clip(0)) * ((like < len(appraised.kinds)) | aged)
+    as_aged = (like < len(appraised.kinds)) | aged
+    by_cpx_db = offset_db * ((sections["evidence"] == CPX).to_numpy() & as_aged)
+    variance -= (by_cpx_db + by_type * common_of[like]) ** 2
+    sd_db = np.sqrt(np.nan_to_num(variance).clip(0)) * as_aged
     present_age = np.where(by_type, age + appraised.start - evidence.year, -1)
-    return Doubt(wear_of, shared_of, own_of, present_age, sd_db)
+    return Doubt(wear_of, shared_of, own_of, present_age, sd_db, common_of, by_cpx_db)

@@ -1,13 +1,14 @@
 """A finished programme, and the parts of one that both bases share."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pavenoise.conventions.countries import current, following
 from pavenoise.core.arrays import Flags, Floats, Ints
 from pavenoise.core.threads import side_by_side
 from pavenoise.planning.priorities.options import ANNOYED, COMMITTED, Plan, Valuation
@@ -64,7 +65,12 @@ class Programme:
     @property
     def headline(self) -> str:
         word = sentences.whole_life_headline if self.valuation.is_whole_life else sentences.quiet_headline
-        return word(self.summary)
+        return self._worded(word)
+
+    def _worded(self, word: Callable[[sentences.Summary], str]) -> str:
+        """In the currency that it was planned in."""
+        with following(replace(current(), currency=self.summary.get("currency", current().currency))):
+            return word(self.summary)
 
     @property
     def shortfall(self) -> list[str]:
@@ -75,7 +81,7 @@ class Programme:
     def quality(self) -> str:
         """How near the best possible it is, and what its works achieve together."""
         word = sentences.whole_life_quality if self.valuation.is_whole_life else sentences.quiet_quality
-        return word(self.summary)
+        return self._worded(word)
 
 
 def provenance(simulated: bool) -> str:
@@ -135,6 +141,7 @@ def totals(counting: Counting, plan: Plan, works: pd.DataFrame) -> dict[str, Any
         "years": len(plan.budgets),
         "discount_pct": valuation.discount_pct,
         "basis": valuation.basis_name,
+        "currency": current().currency,
         "measure": counting.measure,
         "engine": valuation.engine,
         "unit": benefit_unit(counting.measure, valuation),

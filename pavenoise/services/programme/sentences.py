@@ -102,31 +102,33 @@ def whole_life_quality(summary: Summary) -> str:
     if abs(summary["benefit"]) < 0.05 and abs(summary["extra_cost"]) < 1:
         text += "makes no difference."
     else:
-        text += f"{trade(summary['benefit'], summary['extra_cost'], summary['unit'])}."
+        text += f"{trade(summary['benefit'], summary['extra_cost'], summary['unit'])}"
+        text += ", partly by putting due work off." if summary["overdue_lane_km_years"] else "."
     if amount(low) != amount(high):
         text += (
             f" The benefit lies between {amount(low)} and {amount(high)} in 95% of draws from the forecasts."
         )
     if abs(summary["benefit"]) >= 0.05 and _differs_together(summary):
         text += f" Each section is counted alone; together they give {amount(summary['joint_benefit'])}."
+    text = text.replace(" -", " −")
     if summary["gap_pct"] < 0.05:
-        return f"{text} No programme within these budgets does better."
+        return f"{text} No programme within these budgets does {'much ' * (summary['gap_pct'] > 0)}better."
     return (
         f"{text} It reaches at least {100 - summary['gap_pct']:.1f}% of what any programme could gain over "
         "renewing the oldest first."
     )
 
 
-def backlog_notes(summary: Summary, by_year: pd.DataFrame) -> list[str]:
-    """One note, if due work waits for money."""
+def backlog_notes(summary: Summary, late: pd.DataFrame) -> list[str]:
+    """One note, if due work waits for money. `late` are the rows of `by_year` in which it does."""
     if summary["clearing_budget"] is None:
         return []
-    late, peak = by_year[by_year["backlog_lane_km"] > 0], by_year.loc[by_year["backlog_lane_km"].idxmax()]
+    peak = late.loc[late["backlog_lane_km"].idxmax()]
     text = (
         f"The budget falls short: the backlog peaks at {_lane_km(peak['backlog_lane_km'])} in {peak['year']}"
     )
     never = f"with {pounds(summary['no_backlog_budget'])} a year nothing would wait"
-    if not summary["backlog_lane_km"]:
+    if late["year"].max() < _last_year(summary):
         return [f"{text}, and is cleared in {late['year'].max() + 1}. Renewing like for like, {never}."]
     return [
         f"{text}. Renewing the oldest first, like for like, {pounds(summary['clearing_budget'])} a year "

@@ -143,9 +143,10 @@ class WholeLifePlanner:
         overdue, outlook = self._overdue(found.choice), result.outlook(ws, evidence, plan, levels_db)
         summary: dict[str, Any] = self._scores(problem, found)
         low, high = summary["benefit"] + np.quantile(bought.errors.sum(axis=0), [0.025, 0.975])
-        short = problem.timing(found.choice)[1].any()
-        clearing, peak = clearing_budgets(problem, found.reserved) if short else (None, None)
-        if clearing is not None and not overdue[-1].any():
+        # What is kept out, or forced into a later year, is overdue but does not wait for money.
+        short = problem.timing(found.choice)[1].any(axis=1)
+        clearing, peak = clearing_budgets(problem, found.reserved) if short.any() else (None, None)
+        if clearing is not None and not short[-1]:
             clearing = min(clearing, max(plan.budgets))
         summary |= {
             "benefit_low": float(low),
@@ -167,7 +168,7 @@ class WholeLifePlanner:
         notes = words.notes(ws, self.counting, on_roads(evidence, plan.roads))
         return Programme(
             *(plan, self.counting.valuation, evidence.simulated, summary, works, years, outlook),
-            sentences.backlog_notes(summary, years) + self._notes(works, overdue) + notes,
+            sentences.backlog_notes(summary, years[short]) + self._notes(works, overdue) + notes,
             backlog=self._backlog(found.choice, overdue[-1]),
             scheme_notes=scheme_notes,
         )

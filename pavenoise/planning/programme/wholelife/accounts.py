@@ -21,7 +21,8 @@ class Doubt:
     `shared` by every job of that surface, or a job's `own`.
 
     A present surface that is known only by its type has that type's shared error, at its `present_age` in
-    the first year, which is otherwise -1. `present_sd_db` is the rest of its error.
+    the first year, which is otherwise -1. `present_sd_db` is the rest of its error, but for one that
+    every level converted from CPX has alike: `common_sd_db` for each curve, `present_common_sd_db` now.
     """
 
     wear_years: Floats
@@ -29,6 +30,8 @@ class Doubt:
     own: Floats
     present_age: Ints
     present_sd_db: Floats
+    common_sd_db: Floats
+    present_common_sd_db: Floats
 
 
 class Accounts:
@@ -48,7 +51,10 @@ class Accounts:
     def errors(self, doubt: Doubt, scheme: Ints) -> Floats:
         """(schemes, draws): the error in each scheme's benefit, to first order. `scheme` counts from 0."""
         surfaces, rows, count = self.futures.surfaces, self.section, int(scheme.max(initial=-1)) + 1
-        (by_line, by_type), by_present = np.zeros((2, count, len(doubt.shared), 2)), np.zeros(count)
+        (by_line, by_type), (by_present, by_common) = (
+            np.zeros((2, count, len(doubt.shared), 2)),
+            np.zeros((2, count)),
+        )
         like, age = surfaces.curve[surfaces.like[rows], rows], doubt.present_age[rows]
         worn = doubt.wear_years[
             like, (age + np.arange(surfaces.period)[:, None]).clip(max=surfaces.period - 1)
@@ -57,6 +63,7 @@ class Accounts:
             slopes = sign * self.futures.slopes(level_db, rows)
             kept = slopes * (lying[0] == NONE)
             by_present += np.bincount(scheme, kept.sum(axis=0) * doubt.present_sd_db[rows], count)
+            by_common += np.bincount(scheme, kept.sum(axis=0) * doubt.present_common_sd_db[rows], count)
             terms = kept.sum(axis=0), (kept * worn).sum(axis=0)
             np.add.at(by_type, (scheme, like), np.column_stack(terms) * (age >= 0)[:, None])
             ages = surfaces.ages(*lying, rows)
@@ -68,4 +75,7 @@ class Accounts:
         lines = [random.multivariate_normal(np.zeros(2), cov, DRAWS, method="eigh").T for cov in doubt.shared]
         variance = np.einsum("sci,cij,scj->s", by_line, doubt.own, by_line) + by_present**2
         errors = random.standard_normal((count, DRAWS)) * np.sqrt(np.maximum(variance, 0))[:, None]
+        errors += np.outer(
+            by_common + (by_line + by_type)[..., 0] @ doubt.common_sd_db, random.standard_normal(DRAWS)
+        )
         return np.asarray(errors + (by_line + by_type).reshape(count, 2 * len(lines)) @ np.concatenate(lines))

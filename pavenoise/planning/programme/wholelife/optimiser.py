@@ -19,7 +19,7 @@ _EXACT_LIMITS = {"node_limit": 500, "time_limit": 20.0, "mip_rel_gap": 1e-9}
 _SEARCH_LIMITS = {"node_limit": 10, "time_limit": 20.0, "mip_rel_gap": 1e-6}
 _EXACT_WORKS, _SEARCHED_WORKS = 200, 400
 _BOUND_ROUNDS, _BOUND_STEPS = 8, 10
-_MANY_SECTIONS = 3000
+_FEW_SECTIONS, _MANY_SECTIONS = 100, 3000
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,8 @@ def optimise(problem: Renewals, *, search: bool = True) -> Solution:
         best = _improved(problem, best, found)
     if search:
         best = _searched(possible, best, [*found, *fitted.mixed])
+        # A search that was cut short may have left due work waiting beside unspent money.
+        best = _improved(problem, best, [_repaired(possible, best.choice, fitted.prices, reserved)])
     return replace(best, bound=max(best.bound, best.value))
 
 
@@ -110,7 +112,7 @@ def _searched(problem: Renewals, best: Solution, found: list[Ints]) -> Solution:
     else:
         treatments = np.arange(problem.treatments)[:, None]
         listed = np.any([each[:, None] == treatments for each in (best.choice, *found)], axis=0)
-        if best.gap <= CLOSE_ENOUGH or listed.sum() > _SEARCHED_WORKS:
+        if best.gap <= CLOSE_ENOUGH or listed.sum() > _SEARCHED_WORKS or problem.sections > _FEW_SECTIONS:
             return best
         choice = exact.searched(problem, listed, _SEARCH_LIMITS)[0]
     return best if choice is None else _improved(problem, best, [choice])

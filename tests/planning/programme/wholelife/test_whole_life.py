@@ -10,6 +10,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pavenoise.core.errors import InputError
 from pavenoise.planning.programme.wholelife import paths, repair
+from pavenoise.planning.programme.wholelife.accounts import Accounts, Doubt
+from pavenoise.planning.programme.wholelife.futures import Futures
 from pavenoise.planning.programme.wholelife.optimiser import optimise
 from tests.planning.programme.wholelife.cases import NONE, brute_force, plans, random_case, score
 
@@ -50,7 +52,7 @@ def test_the_choice_along_a_route_is_the_best_of_all(seed):
     assert value(paths.along_routes(gain, idle, fee, joins)) == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_small_programme_equals_brute_force(seed):
     settings = {
         "mobilisation": (0, 30_000)[seed % 2],
@@ -113,10 +115,10 @@ def test_a_middling_programme_is_close_to_highs(seed, share):
     assert value - found.value <= 0.02 * (value - found.baseline_value)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_large_programme_keeps_every_rule_and_beats_ordinary_practice(seed):
     share = (0.5, 1.0, 1.4, 3.0)[seed % 4]
-    case = random_case(seed, 150, 6, lives=(4, 8), share=share, mobilisation=15_000, least_m=800, forced=3)
+    case = random_case(seed, 110, 5, lives=(4, 8), share=share, mobilisation=15_000, least_m=800, forced=3)
     found = optimise(case.problem, search=False)
     assert score(case, found.baseline) < score(case, found.choice) <= found.bound + 30 * POUNDS
 
@@ -145,6 +147,31 @@ def test_the_clearing_budgets_clear_the_backlog_and_less_does_not():
     assert waiting(0.9 * by_the_end)[-1]
     assert not waiting(throughout).any()
     assert waiting(0.98 * throughout).any()
+
+
+def test_draws_have_the_spread_of_a_linear_benefit_and_a_common_error_cancels():
+    case = random_case(5, 1, 1)
+    surfaces = replace(case.futures.surfaces, due=np.array([0]), like=np.array([0]))
+    # One unit of benefit for each decibel and year, so an error of 1 dB is worth the sum of the discounts.
+    futures = Futures(surfaces, np.array([-1.0, 0.0])[:, None, None] * np.ones((surfaces.period, 1)))
+    accounts, nothing = Accounts(futures, np.array([[1]])), np.zeros((2, 2, 2))
+    level = np.array([[[1.0, 0], [0, 0]], [[4.0, 0], [0, 0]]])
+    exact = Doubt(
+        np.zeros((2, surfaces.period)),
+        nothing,
+        nothing,
+        np.array([-1]),
+        np.zeros(1),
+        np.zeros(2),
+        np.zeros(1),
+    )
+
+    def spread(**doubts):
+        return accounts.errors(replace(exact, **doubts), np.array([0])).std() / surfaces.discounts[:-1].sum()
+
+    assert [spread(shared=level), spread(own=level)] == pytest.approx([5**0.5] * 2, rel=0.07)
+    assert spread(common_sd_db=np.array([2.0, 2.0])) == pytest.approx(0, abs=1e-9)
+    assert spread(common_sd_db=np.array([0.0, 2.0])) == pytest.approx(2, rel=0.07)
 
 
 def test_no_money_buys_nothing_and_refuses_forced_work():

@@ -144,7 +144,7 @@ class WholeLifePlanner:
         summary: dict[str, Any] = self._scores(problem, found)
         low, high = summary["benefit"] + np.quantile(bought.errors.sum(axis=0), [0.025, 0.975])
         # What is kept out, or forced into a later year, is overdue but does not wait for money.
-        short = problem.timing(found.choice)[1].any(axis=1)
+        short = np.asarray(problem.timing(found.choice)[1].any(axis=1))
         clearing, peak = clearing_budgets(problem, found.reserved) if short.any() else (None, None)
         if clearing is not None and not short[-1]:
             clearing = min(clearing, max(plan.budgets))

@@ -66,9 +66,9 @@ def test_a_faulty_link_and_an_overspent_year_get_messages(app):
 
 
 def test_the_page_opens_on_a_whole_life_programme_and_prices_a_shortfall(app):
-    page = app.open("priorities?road=A14&years=4")
+    page = app.open("priorities?years=4")
     expect(app.headline).to_contain_text(re.compile("^Keeping the network sound costs £.*1 dB quieter"))
-    expect(page.get_by_label("Mobilisation (£)")).to_have_value("20000")
+    expect(page.get_by_label("Mobilisation (£)", exact=True)).to_have_value("20000")
     for title in ("Spending against need", "Against the alternatives", "Timeline"):
         expect(page.get_by_role("heading", name=title)).to_be_visible()
     app.fill("Budget (£ million a year)", 0.3)

@@ -11,7 +11,7 @@ from pavenoise.core.resources import data_path
 from pavenoise.planning.schemes.assessment import Assessment, assess
 from pavenoise.planning.schemes.file import MAX_FILE_BYTES, build_scheme, parse_scheme, scheme_text
 from pavenoise.planning.schemes.levels import SchemeModel
-from pavenoise.planning.schemes.tables import DO_SOMETHING, Scheme
+from pavenoise.planning.schemes.tables import DO_SOMETHING, TABLES, Scheme
 from pavenoise.propagation.engine import CNOSSOS, CRTN, engine_named
 from pavenoise.services.corrections.whatif import evidence
 from pavenoise.services.noisemap.maps import MAP_TABLES
@@ -119,15 +119,19 @@ def resurfacing_scheme(
 ) -> Scheme:
     """The simplest scheme, to build on: one link is resurfaced beside one row of houses."""
     existing = {
-        key: value for key, value in vars(kept).items() if value is not None and key != "described_as"
+        key: value for key, value in vars(kept).items() if value is not None and key in TABLES["surfaces"]
     }
+    lain = [existing]
+    if kept.renewed:
+        unmeasured = {key: existing[key] for key in existing.keys() - {"rsi_db", "measured", "site_id"}}
+        lain.append(unmeasured | {"laid": kept.renewed})
     new = {"scenario": DO_SOMETHING, "surface": new_surface, "laid": opening}
     document = {
         "name": name,
         "opening": opening,
         "links": [{"link": "Main road", **traffic}],
         "surfaces": [
-            {"link": "Main road", **existing, "scenario": "do-minimum"},
+            *({"link": "Main road", **each, "scenario": "do-minimum"} for each in lain),
             {"link": "Main road", **new},
         ],
         "receivers": [{"receiver": "Nearest houses", "dwellings": dwellings}],

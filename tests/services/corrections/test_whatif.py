@@ -9,6 +9,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.figures.corrections.whatif import correction_chart
 from pavenoise.services.ageing import forecast
 from pavenoise.services.corrections import whatif
+from pavenoise.services.schemes.schemes import resurfacing_scheme
 from pavenoise.surfaces.surfacing import Surfacing
 from pavenoise.wording.ageing import correction_sentence
 
@@ -158,3 +159,12 @@ def test_refusals(shipped, cli, arguments, code, message):
     outcome = cli(*arguments.split())
     assert (outcome.code, outcome.out) == (code, "")
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(("renewed", "laid"), [(None, [2015, 2030]), (2028, [2015, 2028, 2030])])
+def test_a_starting_scheme_lists_a_stated_renewal(renewed, laid):
+    kept = Surfacing("14mm", 2015, rsi_db=-3.0, measured=2018, renewed=renewed)
+    traffic = {"flow_18h": 20_000, "heavy_pct": 10, "speed_kmh": 100}
+    surfaces = resurfacing_scheme("Trial", 2030, kept, "10mm", traffic, 30, 20).surfaces
+    assert surfaces["laid"].tolist() == laid
+    assert surfaces["rsi_db"].count() == 1

@@ -1,6 +1,7 @@
 """A noise map from files to tables. Each test says where its expected value comes from."""
 
 import sys
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from pavenoise.core.errors import InputError, ReadOnlyError
 from pavenoise.core.levels import decibels, energy
 from pavenoise.network.projection import Plane
 from pavenoise.propagation.cnossos.bands import A_WEIGHTING_DB, air_db_per_km
-from pavenoise.services.noisemap import maps, surroundings
+from pavenoise.services.noisemap import jobs, maps, surroundings
 from pavenoise.services.noisemap.maps import noise_map
 from pavenoise.services.noisemap.points import levels_at
 from pavenoise.services.noisemap.tiles import Work
@@ -236,3 +237,15 @@ def test_lorient_agrees_with_noisemodelling(tmp_path, radius_m, reflections):
     gaps_db = (levels_at(noise, peer)[0]["lden_db"] - peer["lden"]).abs()
     assert gaps_db.median(skipna=False) < 0.2
     assert gaps_db.quantile(0.95) < 0.8
+
+
+def test_an_editor_alone_starts_a_calculation_in_the_background(empty):
+    road(empty)
+    add(empty, "buildings", [HOUSE])
+    with pytest.raises(ReadOnlyError):
+        jobs.start(noise_map(replace(empty, may_edit=False)))
+    jobs.start(noise := noise_map(empty, {"grid_m": 50}))
+    job = jobs.latest_job(empty)
+    while job.running:
+        time.sleep(0.05)
+    assert (job.failure, noise.to_compute(), job.work.done) == ("", 0, len(noise.layout.xy))

@@ -140,8 +140,8 @@ def export(
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Write a kind's records to a file, or print them. cpx-runs gives raw runs and their corrections."""
-    _known(kind, "cpx-runs")
+    """Write a kind's records to a file, or print them. cpx-runs gives raw runs, and cpx-spectra spectra."""
+    _known(kind, "cpx-runs", "cpx-spectra")
     from pavenoise.services.data.exporting import export_bytes, format_of, records, save_file
 
     ws = workspace_at(db)

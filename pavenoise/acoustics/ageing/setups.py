@@ -15,6 +15,7 @@ from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.acoustics.ageing.tree import Lines
 from pavenoise.conventions.writing import speed
 from pavenoise.core.arrays import Flags, Floats, floats
+from pavenoise.surfaces.stretches import CAR_TYRES
 
 OBSI = "OBSI"
 THIRD_OCTAVES_HZ = (250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 4000, 5000)
@@ -27,7 +28,6 @@ SYSTEM_SD_DB, SITE_SD_DB, POROUS_SD_DB = 1.8, 0.9, 1.0
 # For each tenfold change of speed, which gives 0.4 dB from 50 km/h and 0.3 from 110.
 SPEED_SD_DB = 2.0
 FREE_SLOPE_SITES, FREE_SLOPE_SPAN_DB = 10, 5.0
-_CAR_TYRES = ("", "P1", "P", "SRTT")
 
 
 class TyreSetup(NamedTuple):
@@ -41,7 +41,7 @@ class TyreSetup(NamedTuple):
     @property
     def has_car_tyre(self) -> bool:
         """A survey that names no tyre is taken to have used the standard one."""
-        return self.tyre in _CAR_TYRES
+        return self.tyre in CAR_TYRES
 
     def above_db(self, speed_kmh: float) -> float:
         """How much louder this speed is than another."""

@@ -1,7 +1,7 @@
 """An editor's recorded decision to judge a survey although it is not valid."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from pavenoise.core.dates import spoken
 from pavenoise.core.errors import InputError
-from pavenoise.store.change import changing
+from pavenoise.store.change import Change, changing
 from pavenoise.store.documents import list_documents, save_document
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import SURVEY_KEY
@@ -52,3 +52,18 @@ def accept(ws: Workspace, surveys: pd.DataFrame, reason: str | None) -> int:
             provenance = "simulated" if survey.provenance == "simulated" else "imported"
             save_document(change, ACCEPTANCE, survey.name, body, provenance)
     return len(surveys)
+
+
+def withdraw_from(change: Change, replacements: Iterable[pd.DataFrame]) -> list[str]:
+    """An editor accepted the measurements that were there, and has not seen those that replace them."""
+    names = list_documents(change, ACCEPTANCE)["name"]
+    stale: set[str] = set()
+    for rows in replacements if len(names) else ():
+        for row in rows.filter(["site_id", "road", "date"]).drop_duplicates().itertuples(index=False):
+            place, day = (f"{row[0]}, " if len(row) > 1 and row[0] else ""), f", {row.date}"
+            stale |= {name for name in names if name.startswith(place) and day in name}
+    change.remove("documents", kind=ACCEPTANCE, name=sorted(stale))
+    return [
+        f"The acceptance of the survey {name} was withdrawn, since its data changed."
+        for name in sorted(stale)
+    ]

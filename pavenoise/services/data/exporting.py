@@ -12,15 +12,14 @@ import shapely
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.places import LINE_DECIMALS
 from pavenoise.ingest.writing import csv_text, json_text, xlsx_bytes
-from pavenoise.kinds.cpx import RUNS
-from pavenoise.kinds.registry import KINDS, kind_named
+from pavenoise.kinds.registry import KINDS, STORED, kind_named
 from pavenoise.network.names import road_name
 from pavenoise.services.measurement.runs import raw_rows
 from pavenoise.services.measurement.surveys import surveys
 from pavenoise.services.network.lengths import with_shapes
 from pavenoise.store.workspace import Workspace
 
-RAW_RUNS = "cpx-runs"
+RAW_RUNS, SPECTRA = "cpx-runs", "cpx-spectra"
 FORMATS = ("csv", "xlsx", "parquet", "json", "geojson", "gpkg")
 _RAW_READINGS = ("speed_kmh", "air_c", "hardness", "mic1_db", "mic2_db")
 
@@ -28,11 +27,11 @@ _RAW_READINGS = ("speed_kmh", "air_c", "hardness", "mic1_db", "mic2_db")
 def records(ws: Workspace, kind: str, road: str | None = None) -> pd.DataFrame:
     """A kind's records, or those of one road. ``spb`` adds ``age_years`` and ``rsi_db``; lines are WKT."""
     road = road_name(road) if road else None
-    declared = RUNS if kind == RAW_RUNS else kind_named(kind)
+    declared = STORED[kind.replace("-", "_")] if kind in (RAW_RUNS, SPECTRA) else kind_named(kind)
     if kind == RAW_RUNS:
         table = raw_rows(ws, road)
     elif declared.has("road"):
-        table = ws.read(kind, road=road)
+        table = ws.read(declared.name, road=road)
     elif declared.has("site_id"):
         table = ws.read(kind, site_id=road and list(ws.read("sites", road=road)["site_id"]))
     elif road:

@@ -8,6 +8,7 @@ from pavenoise.ingest.checking import NO_CHOICES, Choices, check_file
 from pavenoise.ingest.readers.reading import Source
 from pavenoise.ingest.table import Checked, problems_of, refuse_bad_rows
 from pavenoise.kinds.registry import kind_named
+from pavenoise.services.conformity.acceptance import withdraw_from
 from pavenoise.services.importing import agreement, areas, cpx, directions, passby
 from pavenoise.services.importing.batch import Batch, ConflictError, ImportResult
 from pavenoise.services.importing.understood import understood
@@ -61,6 +62,8 @@ def import_files(
             batch.result.notes += directions.rename_stored_directions(change)
         if kind in _MOVES_RUNS and batch.result.added + batch.result.replaced:
             batch.result.notes += derive_segments(change)
+        if kind in ("cpx", "passby", "spb") and batch.conflicts:
+            batch.result.notes += withdraw_from(change, (table.frame for table in tables))
         if provenance == "imported":
             batch.result.notes += agreement.notes_on_surfaces(change, kind, tables)
         result = _completed(batch, tables)

@@ -204,3 +204,33 @@ def test_simulated_surveys_stay_apart_and_show_every_part(example):
 @pytest.mark.parametrize("command", ["condition", "watch", "lengths", "trend --source cpx"])
 def test_an_empty_workspace_gives_no_rows(empty, cli, command):
     assert cli(*command.split(), "--format", "json").rows == []
+
+
+@pytest.mark.parametrize(
+    "driven",
+    [
+        cpx(0, 20, 99.0, "2020-06"),
+        cpx(-200, 200, 99.0, "2020-06", link="slip 1", lane="2"),
+        pd.concat(
+            [
+                cpx(0, 600, 99.0, f"{year}-06")[::5].assign(end_m=lambda r: r["start_m"] + 100)
+                for year in (2020, 2021)
+            ]
+        ),
+        pd.concat(
+            [cpx(0, 300, 99.0, "2020-06"), cpx(0, 300, 80.0, "2021-06", valid=False).assign(valid=False)]
+        ).fillna({"valid": True}),
+    ],
+    ids=["one segment", "a link from below zero", "100 m means", "an invalid survey"],
+)
+def test_odd_surveys_with_no_surfaces_give_their_own_level(empty, driven):
+    add(empty, cpx=driven)
+    assert condition(empty)["cpx_db"].tolist() == pytest.approx([99] * len(condition(empty)), abs=0.4)
+    assert (len(condition(empty)) > 0, len(watch_list(empty)), len(cpx_trend(empty))) == (True, 0, 0)
+    assert set(uniform_lengths(empty)["cpx_db"]) == {99}
+
+
+def test_surveys_that_are_all_invalid_give_nothing(empty):
+    add(empty, surfaces=[surface(0, 500, "HRA", "2015-06")], cpx=cpx(0, 500, 99.0, "2020-06", valid=False))
+    assert (len(condition(empty)), len(watch_list(empty)), len(uniform_lengths(empty))) == (0, 0, 0)
+    assert rank_sections(empty).table["evidence"].tolist() == ["surface and age"]

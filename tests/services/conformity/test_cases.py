@@ -92,6 +92,17 @@ def test_invalid_runs_give_their_reasons_until_an_editor_accepts_them(case, cli)
     assert some(run("cop", "--jobs"), "verdict") == [("invalid",)]
 
 
+def test_an_acceptance_does_not_cover_measurements_that_replace_the_accepted_ones(case, cli, tmp_path):
+    run = case("invalid-runs")
+    cli("accept", "--road", "A99", "--date", "2024-12", "--reason", "Agreed on site")
+    file = CASES / "invalid-runs" / "cpx.csv"
+    assert cli("import", "cpx", str(file), "--replace").code == 0
+    assert some(run("cop", "--jobs"), "verdict") == [("pass",)]
+    (tmp_path / "cpx.csv").write_text(file.read_text().replace(",85", ",86"))
+    assert cli("import", "cpx", str(tmp_path / "cpx.csv"), "--replace").code == 0
+    assert some(run("cop", "--jobs"), "verdict") == [("invalid",)]
+
+
 def test_a_pass_by_needs_the_labels_speed_and_a_whole_sample(case, cli):
     run = case("passby-at-another-speed")
     verdicts = set(some(run("cop", "--passby"), "site_id", "verdict"))

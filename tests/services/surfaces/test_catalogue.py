@@ -78,7 +78,7 @@ def test_obsi_is_kept_apart_and_uncorrected_and_spectra_are_kept(empty):
     header = "road,direction,date,start_m,ref_speed_kmh,tyre,air_c,OBSI (dBA),800 Hz,1 kHz\n"
     load(empty, "cpx", header + "N7,EB,2022-06-01,0,96.6,SRTT,30,102.5,96,97.5\n")
     assert empty.read("cpx")[["tyre", "cpx_db"]].values.tolist() == [["OBSI", 102.5]]
-    assert empty.read("cpx_spectra")[["band_800_db", "band_1000_db"]].values.tolist() == [[96, 97.5]]
+    assert records(empty, "cpx-spectra")[["band_800_db", "band_1000_db"]].values.tolist() == [[96, 97.5]]
 
 
 def test_settings_are_checked_stored_and_reset(empty, cli):

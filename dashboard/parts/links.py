@@ -17,6 +17,7 @@ from pavenoise.conventions.writing import kmh_per_unit, local_words
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
+Panel = tuple[str, Callable[[], None]]
 SITE = "site"
 
 
@@ -211,15 +212,35 @@ def text(label: str, name: str, default: str = "", **extra: Any) -> str:
     return _noted(name, label, typed or "", extra)
 
 
-def tabs(name: str, panels: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
-    """Lazy tabs. ``panels`` maps each tab's word in the URL to its title and what draws it."""
-    slugs = {title: slug for slug, (title, _) in panels.items()}
-    current = next(iter(chosen(name, list(panels))), next(iter(panels)))
-    key = f"link-{name}"
-    st.session_state[key] = transcript.current().tab = panels[current][0]
-    containers = st.tabs(list(slugs), key=key, on_change=lambda: put(name, [slugs[st.session_state[key]]]))
-    with containers[list(panels).index(current)]:
-        panels[current][1]()
+def tabs(name: str, panels: Mapping[str, Panel], under: Mapping[str, Sequence[str]] = {}) -> None:
+    """Lazy tabs. ``panels`` maps each one's word in the URL to its title and what draws it.
+
+    ``under`` gathers panels in one tab, by its title, where a row of buttons chooses between them.
+    """
+    gathered = {word: title for title, words in under.items() for word in words}
+    by_tab: dict[str, list[str]] = {}
+    for word, (title, _) in panels.items():
+        by_tab.setdefault(gathered.get(word, title), []).append(word)
+    shown = next(iter(chosen(name, list(panels))), next(iter(panels)))
+    title, draw = panels[shown]
+    tab, key = gathered.get(shown, title), f"link-{name}"
+    st.session_state[key], st.session_state[f"{key}-panel"] = tab, shown
+    transcript.current().tab = title
+    containers = st.tabs(
+        list(by_tab), key=key, on_change=lambda: put(name, by_tab[st.session_state[key]][:1])
+    )
+    with containers[list(by_tab).index(tab)]:
+        if len(by_tab[tab]) > 1:
+            st.pills(
+                tab,
+                by_tab[tab],
+                format_func=lambda word: panels[word][0],
+                required=True,
+                label_visibility="collapsed",
+                key=f"{key}-panel",
+                on_change=lambda: put(name, [st.session_state[f"{key}-panel"]]),
+            )
+        draw()
 
 
 def current() -> dict[str, list[str]]:

@@ -117,8 +117,10 @@ class App:
         expect(self.page.locator("h1").first).to_contain_text(title)
         return self.settle()
 
-    def tab(self, title):
+    def tab(self, title, panel=None):
         self.page.get_by_role("tab", name=title).click()
+        if panel:
+            self.settle().get_by_role("radio", name=panel).click()
         return self.settle()
 
     def press(self, label):

@@ -19,7 +19,7 @@ def test_a_site_is_followed_from_its_trend_to_its_forecast(app):
 
     app.choose("Sites", "Leyland 1")
     expect(app.headline).to_contain_text("Leyland 1 has grown louder")
-    app.tab("Forecast")
+    app.tab("When will it stop")
     app.fill("Year", 2030)
     expect(app.headline).to_contain_text("In 2030 Leyland 1 has probably been resurfaced")
     app.open(page.url)
@@ -30,11 +30,11 @@ def test_a_site_is_followed_from_its_trend_to_its_forecast(app):
 def test_the_other_tabs_answer_their_questions(app):
     app.open("ageing?ageing=backtest")
     expect(app.headline).to_contain_text("22 later surveys by 0.85 dB (RMS), against 2.32 dB")
-    for title, answer in (
-        ("Certification", "met −2.5 dB"),
-        ("Next surveys", "Most worth surveying in 2010"),
-        ("Texture", "7 pairs at 4 sites"),
-        ("Queensland", "+4.4 dB for Portland cement concrete"),
+    for titles, answer in (
+        (["Where to survey next?"], "Most worth surveying in 2010"),
+        (["Specialist checks"], "met −2.5 dB"),
+        (["Specialist checks", "Texture"], "7 pairs at 4 sites"),
+        (["Specialist checks", "Queensland"], "+4.4 dB for Portland cement concrete"),
     ):
-        app.tab(title)
+        app.tab(*titles)
         expect(app.headline).to_contain_text(answer)

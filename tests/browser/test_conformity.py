@@ -19,7 +19,7 @@ def test_from_a_failing_job_to_its_contract_and_report(app, browser, tmp_path):
     app.press("Accept this survey")
     expect(app.headline).to_contain_text("passes on the survey of 14 June 2021 at 80 km/h, with 1.1 dB")
 
-    app.tab("Contracts")
+    app.tab("What was agreed?")
     app.choose("Contract", "flanders-sma-d")
     page.get_by_text("Copy it and change the terms").click()
     page.get_by_label("Rise (dB a year)").fill("0.5")
@@ -27,7 +27,7 @@ def test_from_a_failing_job_to_its_contract_and_report(app, browser, tmp_path):
     app.press("Attach")
     # 99 dB against 96, and 0.5 for its one year.
     expect(app.headline).to_contain_text("380 m is over its limit, by up to 2.5 dB")
-    app.tab("Profile")
+    app.tab("Did it pass?")
     expect(page.get_by_text("limit at 1 year", exact=True)).to_be_visible()
     with opened(browser, download(app, tmp_path)) as report:
         for said in ("380 lane-metres", "Under the contract Lot 2", "Agreed *on site*", "1/060"):

@@ -37,13 +37,14 @@ def render() -> None:
     links.tabs(
         "tab",
         {
-            "profile": ("Profile and verdicts", partial(_profile, ws, view)),
-            "contracts": ("Contracts", partial(contracts.contracts, ws, view)),
-            "warranties": ("Warranties", partial(warranty.warranties, ws, settings)),
+            "profile": ("Did it pass?", partial(_profile, ws, view)),
+            "contracts": ("What was agreed?", partial(contracts.contracts, ws, view)),
+            "warranties": ("Will it last its warranty?", partial(warranty.warranties, ws, settings)),
             "change": ("Change between surveys", partial(profile.change, view)),
             "label": ("Find a label", partial(label.label, ws, view)),
             "passby": ("Pass-by check", partial(label.passby_check, ws, view)),
         },
+        {"Specialist checks": ("change", "label", "passby")},
     )
     whole = partial(route_report, ws, view.route, view.setup, view.dates, view.settings)
     if view.job is not None:

@@ -14,7 +14,7 @@ from pavenoise.wording.conformity import warranty_finding
 def warranties(ws: Workspace, settings: ConformitySettings) -> None:
     rows = warranty_outlook(ws, settings=settings)
     if rows.empty:
-        st.info("No job is under warranty. Under **Contracts**, attach one that has a warranty.")
+        st.info("No job is under warranty. Under **What was agreed?**, attach one that has a warranty.")
         return
     headline(warranty_finding(rows))
     columns = ["outlook", "job", "contract", "warranty_ends", "fails_from", "chance_pct", "at_risk_m"]

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from pavenoise.cli.monitoring import SimulatedOption, show
+from pavenoise.cli.monitoring import CPX_TEST, SimulatedOption, show
 from pavenoise.cli.options import DbOption, workspace_at
-from pavenoise.cli.output import Format, FormatOption, emit, say
+from pavenoise.cli.output import Format, FormatOption, emit
 from pavenoise.services.measurement.surveys import latest_passby_year
 
 SitesOption = Annotated[list[str] | None, typer.Option("--site", help="Only this site; may be repeated.")]
@@ -15,29 +15,7 @@ SurfacesOption = Annotated[
     list[str] | None, typer.Option("--surface", help="Only this type of surface; may be repeated.")
 ]
 _NO_SURVEYS = "There are no pass-by surveys with an RSI. Import sites, then spb, or try --source cpx."
-_PRODUCTS = [
-    *(
-        "group",
-        "tyre",
-        "ref_speed_kmh",
-        "sites",
-        "intercept_db",
-        "slope_db_per_year",
-        "slope_low_db_per_year",
-    ),
-    *("slope_high_db_per_year", "shape", "quiet_years", "warnings", "provenance"),
-]
-_OUTLOOK = [
-    *("site_id", "surface", "laid", "year", "status", "rsi_db", "low_db", "high_db", "beyond_evidence"),
-    *(
-        "crossing_year",
-        "crossing_earliest",
-        "crossing_latest",
-        "crossing_beyond_evidence",
-        "basis",
-        "provenance",
-    ),
-]
+_RANGE = "slope_low_db_per_year+slope_high_db_per_year"
 
 
 class GroupBy(StrEnum):
@@ -80,14 +58,20 @@ def trend(
         from pavenoise.services.ageing.cpx_trend import cpx_trend
 
         ws = workspace_at(db)
-        show(ws, cpx_trend(ws, surface or (), simulated=simulated), _PRODUCTS, format, simulated)
+        fits = cpx_trend(ws, surface or (), simulated=simulated)
+        then = f"intercept_db {_RANGE} quiet_years sites shape quiet_low_years+quiet_high_years oldest_years"
+        show(ws, fits, format, simulated, f"group {CPX_TEST} slope_db_per_year", then)
         return
     from pavenoise.services.ageing import trend as trends
 
     fits = trends.trend(workspace_at(db), site or (), surface or (), by.value, include_excluded).fits
-    emit(fits if format is Format.table else fits.assign(tyre="", ref_speed_kmh=float("nan")), format)
-    if fits.empty:
-        say("No surveys match." if site or surface else _NO_SURVEYS)
+    emit(
+        fits.assign(tyre="", ref_speed_kmh=float("nan")),
+        format,
+        "group slope_db_per_year",
+        f"{_RANGE} intercept_db sites n oldest_years residual_sd_db",
+        ["No surveys match." if site or surface else _NO_SURVEYS] * fits.empty,
+    )
 
 
 def forecast(
@@ -112,13 +96,17 @@ def forecast(
     else:
         year = max(latest_passby_year(ws), laid) if year is None else year
         rows = forecasts.outlook(ws, forecasts.unsurveyed(ws, surface, laid), year, level)
-    emit(rows[[name for name in _OUTLOOK if name in rows]] if format is Format.table else rows, format)
-    if rows.empty:
-        say("There are no sites. Import sites, then spb.")
-    elif (rows["basis"] == "assumptions only").any():
-        say(
-            "No similar surface has been surveyed where the basis is “assumptions only”: that is no evidence."
-        )
+    guessed = (
+        "No similar surface has been surveyed where the basis is “assumptions only”: that is no evidence."
+    )
+    emit(
+        rows,
+        format,
+        f"{'site_id' if surface is None else 'surface'} year status crossing_year rsi_db",
+        "low_db+high_db basis surface crossing_earliest+crossing_latest level_db laid road",
+        ["There are no sites. Import sites, then spb."] * rows.empty
+        + [guessed] * bool((rows["basis"] == "assumptions only").any()),
+    )
 
 
 def backtest(
@@ -139,7 +127,7 @@ def backtest(
     if source is Source.cpx:
         from pavenoise.services.ageing.cpx_trend import cpx_backtest
 
-        emit(cpx_backtest(ws, from_year, surface or (), simulated=simulated), format)
-        return
-    scores, _ = forecasts.backtest(ws, from_year, known_surfaces(ws, surface or ()))
-    emit(scores, format)
+        scores = cpx_backtest(ws, from_year, surface or (), simulated=simulated)
+    else:
+        scores, _ = forecasts.backtest(ws, from_year, known_surfaces(ws, surface or ()))
+    emit(scores, format, f"method {CPX_TEST} rmse_db", "n bias_db coverage rmse_low_db+rmse_high_db *")

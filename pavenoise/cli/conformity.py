@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pavenoise.cli.options import DbOption, RoadOption, workspace_at
-from pavenoise.cli.output import Format, FormatOption, emit, say
+from pavenoise.cli.output import PLACE, Format, FormatOption, emit, say
 
 Direction = Annotated[str | None, typer.Option(help="NB, SB, EB, WB, CW, AC or none.")]
 Date = Annotated[str | None, typer.Option(help="The survey's year, month or day, such as 2009-09.")]
@@ -57,14 +57,16 @@ def cop(
         rows = passby_checks(ws, road, tolerance, ageing_allowance)
     else:
         rows = (by_job.jobs if jobs else verdicts)(ws, road, direction, date, settings)
-    hidden = ["cpx_db", "product", "laid"] if not jobs else ["label_db", "segment_limit_db", "last_date"]
-    emit(rows.drop(columns=[*hidden, "close"], errors="ignore") if format is Format.table else rows, format)
     counts = ", ".join(f"{count:,} {name}" for name, count in rows["verdict"].value_counts().items() if count)
     simulated = " Some are simulated, not measured." * bool((rows["provenance"] == "simulated").any())
-    say(
-        f"{counts}.{simulated}"
-        if counts
-        else "There is nothing to judge. Import surveys, and surfaces with labels."
+    nothing = "There is nothing to judge. Import surveys, and surfaces with labels."
+    emit(
+        rows,
+        format,
+        "site_id date vehicle verdict" if passby else f"{PLACE} date verdict",
+        "margin_db failed_m index_db+level_db+limit_db+tyre+ref_speed_kmh surveyed_pct surface contract laid "
+        "label_db age_years",
+        [f"{counts}.{simulated}" if counts else nothing],
     )
 
 
@@ -85,10 +87,15 @@ def warranties(
 
     settings = ConformitySettings(ageing_db_per_year=ageing_allowance, contract=contract)
     rows = warranty_outlook(workspace_at(db), road, settings, f"{year}-01" if year else None)
-    emit(rows, format)
     simulated = " They are simulated, not measured." * bool((rows["provenance"] == "simulated").any())
     none = "No job is under warranty. Attach a contract that has one with `pavenoise contracts attach`."
-    say(warranty_finding(rows) + simulated if len(rows) else none)
+    emit(
+        rows,
+        format,
+        f"{PLACE} warranty_ends outlook",
+        "chance_pct fails_from at_risk_m basis surface forecast_db+limit_db contract laid",
+        [warranty_finding(rows) + simulated if len(rows) else none],
+    )
 
 
 def accept(
@@ -155,10 +162,15 @@ def label(
     rows = find_labels(
         workspace_at(db), road, direction, date, chainage_from(start), chainage_from(end), tolerance, end_zone
     )
-    emit(rows.dropna(axis="columns", how="all") if format is Format.table else rows, format)
-    say(
-        f"{rows['qualifies'].sum()} of {len(rows)} qualify at {tolerance:g} dB. "
-        "Any others show their best window."
+    emit(
+        rows,
+        format,
+        f"{PLACE} date tyre ref_speed_kmh qualifies label_db",
+        "surface range_db label_light_db+label_heavy2_db+label_heavy3_db *",
+        [
+            f"{rows['qualifies'].sum()} of {len(rows)} qualify at {tolerance:g} dB. Any others show their "
+            "best window."
+        ],
     )
 
 
@@ -186,7 +198,8 @@ def passby(
     from pavenoise.services.measurement.passby import passby_results
 
     settings = PassbySettings(rsi_speeds_kmh={"high": _three(high_speeds), "medium": _three(medium_speeds)})
-    emit(passby_results(workspace_at(db), site, settings), format)
+    rows = passby_results(workspace_at(db), site, settings)
+    emit(rows, format, "site_id date rsi_db", "spbi_db light_db+heavy2_db+heavy3_db speed_class *")
 
 
 def reprocess(

@@ -30,7 +30,7 @@ def listed(format: FormatOption = Format.table, db: DbOption = None) -> None:
     from pavenoise.wording.conformity import contracts_table
 
     ws = workspace_at(db)
-    emit(contracts_table(contracts(ws), uses(ws)), format)
+    emit(contracts_table(contracts(ws), uses(ws)), format, "name rule attached_to preset", "source")
 
 
 def _pairs(texts: list[str] | None, example: str) -> list[tuple[float, float]] | None:

@@ -29,6 +29,25 @@ class Show(StrEnum):
     lives = "lives"
 
 
+_TOTALS = (
+    "short_term_mean_db long_term_quieter+long_term_louder insulation_dwellings "
+    "short_term_quieter+short_term_louder dwellings"
+)
+# The columns that always show, and those that follow as there is room.
+_SCHEME_COLUMNS = {
+    Show.receivers: (
+        "receiver dwellings short_term_db long_term_db insulation",
+        "lden_short_term_db+lden_long_term_db long_term_band do_minimum_opening_db+do_something_opening_db "
+        "short_term_band effect_level do_minimum_year15_db+do_something_year15_db method",
+    ),
+    Show.bands: ("band short_term_dwellings long_term_dwellings", "method"),
+    Show.corrections: ("link scenario year correction_db", "surface age_years low_db+high_db *"),
+    Show.terms: ("receiver link scenario year la10_db", "*"),
+    Show.methods: ("method long_term_mean_db", _TOTALS),
+    Show.lives: ("life_years long_term_mean_db", f"{_TOTALS} method"),
+}
+
+
 def register(app: typer.Typer) -> None:
     for command in (whatif, crtn, scheme):
         app.command()(command)
@@ -91,24 +110,14 @@ def whatif(
     )
     summary, years = whatifs.corrections(ws, {whatifs.KEEP: surfacing}, opening, speed, settings)
     rows = (years if yearly else summary).drop(columns="option")
-    if format is Format.table:
-        brief = [
-            "method",
-            "advised",
-            "opening_db",
-            "year15_db",
-            "opening_beyond_evidence",
-            "year15_beyond_evidence",
-            "note",
-        ]
-        rows = rows.drop(columns=["note", "surface", "life_years"]) if yearly else rows[brief]
-    emit(rows, format)
-    for row in summary[summary["advised"]].itertuples():
-        say(f"Use {row.method}. {row.advice}")
-    if overdue := whatifs.overdue_note(surfacing, opening):
-        say(overdue)
-    if renew and not surfacing.in_queensland:
-        say(RENEWAL_NOTE)
+    notes = [f"Use {row.method}. {row.advice}" for row in summary[summary["advised"]].itertuples()]
+    notes += [whatifs.overdue_note(surfacing, opening) or ""]
+    notes += [RENEWAL_NOTE] * (renew and not surfacing.in_queensland)
+    if yearly:
+        emit(rows, format, "method year advised correction_db", "low_db+high_db age_years renewed", notes)
+    else:
+        ranges = "opening_low_db+opening_high_db+year15_low_db+year15_high_db"
+        emit(rows, format, "method opening_db year15_db advised", f"reference {ranges}", notes)
 
 
 def crtn(
@@ -164,7 +173,7 @@ def crtn(
     if texture_mm is not None:
         roadside = with_texture(roadside, texture_mm, concrete, settings)
     levels = crtn_levels(roadside, hours, settings).assign(hours=hours)
-    emit(levels, format)
+    emit(levels, format, "la10_db")
     if texture_mm is None and (slow := low_speed_note(speed, surface_db or 0.0, settings)):
         say(slow)
     if flags := levels["flags"].iloc[0]:
@@ -206,8 +215,8 @@ def scheme(
             table = assessment.by_life(model, method or assessment.ageing_method(result.method))
         else:
             table = getattr(result, show.value).assign(method=result.method)
-        emit(table if format is Format.table else table.assign(scheme=chosen.name), format)
-        say("\n".join([f"{chosen.name}: {assessment.conclusion(result)}", *result.notes]))
+        notes = [f"{chosen.name}: {assessment.conclusion(result)}", *result.notes]
+        emit(table.assign(scheme=chosen.name), format, *_SCHEME_COLUMNS[show], notes)
     if save:
         schemes.save_scheme(ws, chosen)
         say(f"Saved {chosen.name}.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pavenoise.cli.options import DbOption, RoadOption, workspace_at
-from pavenoise.cli.output import Format, FormatOption, emit, say
+from pavenoise.cli.output import PLACE, Format, FormatOption, emit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,9 @@ SimulatedOption = Annotated[
     typer.Option("--simulated/--real", help="Which CPX surveys. By default the real, if there are any."),
 ]
 YearOption = Annotated[int | None, typer.Option(help="By default that of the latest survey.")]
-_PLACE = ["road", "direction", "lane", "start_m", "end_m"]
+NO_CPX = "There are no valid CPX surveys. Import them as the kind cpx."
+# A CPX level means little without these.
+CPX_TEST = "tyre ref_speed_kmh"
 
 
 def register(app: typer.Typer) -> None:
@@ -28,18 +30,15 @@ def register(app: typer.Typer) -> None:
 
 
 def show(
-    ws: Workspace, table: pd.DataFrame, on_screen: list[str], format: Format, simulated: bool | None
+    ws: Workspace, table: pd.DataFrame, format: Format, simulated: bool | None, keep: str, then: str
 ) -> None:
     from pavenoise.services.ageing.monitoring import cpx_is_simulated, relation_notes
 
-    emit(table[on_screen] if format is Format.table else table, format)
     made_up = cpx_is_simulated(ws, simulated)
-    if not (notes := relation_notes(ws, made_up)):
-        say("There are no valid CPX surveys. Import them as the kind cpx.")
-    elif made_up:
-        say("These surveys are simulated: no figure describes a real road.")
-    if any("rsi" in name for name in table):
-        say("\n".join(notes))
+    relations = relation_notes(ws, made_up)
+    notes = ["These surveys are simulated: no figure describes a real road."] * made_up
+    notes += relations * any("rsi" in name for name in table)
+    emit(table, format, keep, then, notes if relations else [NO_CPX])
 
 
 def condition(
@@ -52,8 +51,9 @@ def condition(
     """Give each 100 m of lane its CPX level in a year, with a 95 % interval, and its estimated RSI."""
     from pavenoise.services.ageing.condition import condition
 
-    ws, on_screen = workspace_at(db), [*_PLACE, "surface", "cpx_db", "low_db", "high_db", "rsi_db", "basis"]
-    show(ws, condition(ws, year, road, simulated=simulated), on_screen, format, simulated)
+    ws, then = workspace_at(db), "low_db+high_db year rsi_db basis surface laid last_survey last_db"
+    rows = condition(ws, year, road, simulated=simulated)
+    show(ws, rows, format, simulated, f"{PLACE} {CPX_TEST} cpx_db", then)
 
 
 def watch(
@@ -67,7 +67,8 @@ def watch(
     from pavenoise.services.ageing.watch import watch_list
 
     ws = workspace_at(db)
-    show(ws, watch_list(ws, year, road, simulated=simulated), [*_PLACE, "reason", "why"], format, simulated)
+    rows = watch_list(ws, year, road, simulated=simulated)
+    show(ws, rows, format, simulated, f"{PLACE} why reason", "surface laid last_survey next_step")
 
 
 def lengths(
@@ -79,4 +80,4 @@ def lengths(
     """Split each CPX survey into uniform lengths."""
     from pavenoise.services.ageing.uniform import uniform_lengths
 
-    emit(uniform_lengths(workspace_at(db), road, date), format)
+    emit(uniform_lengths(workspace_at(db), road, date), format, f"{PLACE} date {CPX_TEST} cpx_db")

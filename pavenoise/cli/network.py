@@ -71,7 +71,7 @@ def locate(
         places = place.locate_post(ws, road or "", post or "", direction, simulated)
     if "located" in places and not places["located"].all():
         say(f"{(~places['located']).sum():,} of {len(places):,} could not be placed: the note says why.")
-    emit(places, format)
+    emit(places, format, "id road direction link lat lon marker_post chainage_m", "offset_m located basis *")
 
 
 def routes(
@@ -102,4 +102,5 @@ def routes(
         table = (
             network.breaks if breaks else network.sections if sections else place.route_table(ws, simulated)
         )
-    emit(table.loc[table["road"] == road_name(road)] if road else table, format)
+    keep = "road marker_post reason" if misplaced else ""
+    emit(table.loc[table["road"] == road_name(road)] if road else table, format, keep)

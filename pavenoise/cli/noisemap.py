@@ -46,9 +46,7 @@ def emission(
     table, notes = road_spectrum(
         [light, medium, heavy, mopeds, motorcycles], speed, surface, rsi, air_c, edition
     )
-    emit(table, format)
-    for note in notes:
-        say(note)
+    emit(table, format, notes=notes)
 
 
 @contextmanager
@@ -157,6 +155,5 @@ def noisemap(
         )
     elif output:
         exporting.write_table(noise, table, output)
-    emit(table, format)
-    for note in ["Simulated, not measured."] * noise.simulated + notes + [f"Wrote {output}."] * bool(output):
-        say(note)
+    notes = ["Simulated, not measured."] * noise.simulated + notes + [f"Wrote {output}."] * bool(output)
+    emit(table, format, "from_db to_db people" if summary or night else "lat lon lden_db", notes=notes)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from pavenoise.cli.noisemap import bring_up_to_date
 from pavenoise.cli.options import DbOption, Engine, EngineOption, workspace_at
-from pavenoise.cli.output import Format, FormatOption, emit, say
+from pavenoise.cli.output import Format, FormatOption, emit
 from pavenoise.cli.valuation import (
     AreaWeight,
     BasisOption,
@@ -25,17 +25,11 @@ from pavenoise.cli.valuation import (
     valuation_of,
 )
 
-if TYPE_CHECKING:
-    pass
-
 
 class Order(StrEnum):
     value = "value"
     worst = "worst"
     exposure = "exposure"
-
-
-_ON_SCREEN = ["rank", "section_id", "road", "surface", "laid", "evidence", "correction_db", "highly_annoyed"]
 
 
 def register(app: typer.Typer) -> None:
@@ -77,10 +71,13 @@ def priorities(
         roads=road or (),
     )
     table = ranking.table.head(top) if top else ranking.table
-    if format is Format.table:
-        timing = ["due_year", "reason"] * valuation.is_whole_life
-        table = table[
-            [*_ON_SCREEN, *timing, "treatment", "cost", "benefit", "benefit_per_1000_pounds", "provenance"]
-        ]
-    emit(table, format)
-    say("\n".join([ranking.headline, *ranking.notes, *alternatives(ranking.simulated, simulated, basis)]))
+    valued = table["benefit_per_1000_pounds"].notna().any() and order in (None, Order.value)
+    answer = "benefit_per_1000_pounds" if valued else "highly_annoyed" * (order is Order.exposure)
+    emit(
+        table,
+        format,
+        f"rank section_id {'reason' * valuation.is_whole_life} {answer or 'correction_db'}",
+        f"treatment cost {'due_year' * valuation.is_whole_life} correction_db surface benefit evidence road "
+        "laid highly_annoyed benefit_per_1000_pounds start_m+end_m",
+        [ranking.headline, *ranking.notes, *alternatives(ranking.simulated, simulated, basis)],
+    )

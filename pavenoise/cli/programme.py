@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +10,7 @@ import typer
 
 from pavenoise.cli.noisemap import bring_up_to_date
 from pavenoise.cli.options import DbOption, Engine, EngineOption, workspace_at
-from pavenoise.cli.output import Format, FormatOption, emit, say
+from pavenoise.cli.output import PLACE, Format, FormatOption, emit, say
 from pavenoise.cli.valuation import (
     AreaWeight,
     BasisOption,
@@ -31,6 +32,8 @@ from pavenoise.cli.valuation import (
 )
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from pavenoise.services.programme.result import Programme
     from pavenoise.store.workspace import Workspace
 
@@ -39,6 +42,18 @@ Summary = Annotated[bool, typer.Option("--summary", help="Print one row of total
 Schemes = Annotated[bool, typer.Option("--schemes", help="Print adjacent sections as one scheme instead.")]
 ByYear = Annotated[bool, typer.Option("--by-year", help="Print each year's totals instead.")]
 Output = Annotated[Path | None, typer.Option(help="Also write it to this .xlsx or .gpkg file.")]
+# The columns that always show, and those that follow as there is room.
+_WORKS = (
+    "section_id year treatment cost",
+    "reason benefit road+direction start_m+end_m before_db+after_db surface laid due_year extra_cost scheme",
+)
+_SCHEMES = (f"scheme year {PLACE} treatment cost", "reason benefit confidence lane_km extra_cost sections")
+_YEARS = ("year cost backlog_lane_km", "budget benefit need lane_km *")
+_TOTALS = (
+    "name basis cost benefit",
+    "budget backlog_lane_km unit extra_cost start+years sections lane_km schemes benefit_low+benefit_high "
+    "worst_first_benefit do_minimum_cost clearing_budget gap_pct currency",
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -100,11 +115,8 @@ def plan(
         swept = planning.budget_curve(ws, programme) if curve else None
     if save is not None:
         save_programme(ws, save, programme)
-    _show(ws, programme, output, summary, schemes, by_year, format if swept is None else None)
-    if swept is not None:
-        emit(swept, format)
-    for line in alternatives(programme.simulated, simulated, basis):
-        say(line)
+    others = alternatives(programme.simulated, simulated, basis)
+    _show(ws, programme, output, summary, schemes, by_year, format, swept, others)
 
 
 def _check_views(count: int, output: Path | None) -> None:
@@ -121,7 +133,9 @@ def _show(
     summary: bool,
     schemes: bool,
     by_year: bool,
-    format: Format | None,
+    format: Format,
+    curve: pd.DataFrame | None = None,
+    others: Sequence[str] = (),
 ) -> None:
     import pandas as pd
 
@@ -129,10 +143,17 @@ def _show(
 
     if output:
         write_programme(ws, programme, output)
-    if format:
-        table = programme.schemes if schemes else programme.by_year if by_year else programme.works
-        emit(pd.DataFrame([programme.summary]) if summary else table, format)
-    say("\n".join([programme.headline, programme.quality, *programme.notes]))
+    notes = [programme.headline, programme.quality, *programme.notes, *others]
+    if curve is not None:
+        emit(curve, format, "budget benefit", notes=notes)
+    elif summary:
+        emit(pd.DataFrame([programme.summary]), format, *_TOTALS, notes)
+    elif schemes:
+        emit(programme.schemes, format, *_SCHEMES, notes)
+    elif by_year:
+        emit(programme.by_year, format, *_YEARS, notes)
+    else:
+        emit(programme.works, format, *_WORKS, notes)
 
 
 def programmes(
@@ -163,6 +184,12 @@ def programmes(
     if len(names) == 1:
         _show(ws, saved[0], output, summary, schemes, by_year, format)
         return
-    emit(files.differences(*saved) if len(names) == 2 and not summary else files.comparison(saved), format)
-    if why := files.incomparable(saved):
-        say(why)
+    notes = [
+        files.incomparable(saved) or "",
+        "None is saved. Keep one with `plan --save NAME`." * (not saved),
+    ]
+    if len(names) == 2 and not summary:
+        keep = "section_id year_first treatment_first year_second treatment_second"
+        emit(files.differences(*saved), format, keep, notes=notes)
+    else:
+        emit(files.comparison(saved), format, *_TOTALS, notes)

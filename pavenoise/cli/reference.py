@@ -17,7 +17,7 @@ date. The exit code is 0 for success, 1 for refused input and 2 for wrong usage.
 `pavenoise --version` gives the version, and every command takes `--help`. These two options appear below
 only in the usage lines of the commands that take them:
 """
-_COMMON = {"--db": "[--db PATH]", "--format": "[--format table|csv|json]"}
+_COMMON = {"--db": "[--db PATH]", "--format": "[--format table|full|csv|json]"}
 
 
 def reference_page() -> str:

@@ -41,7 +41,7 @@ def history(format: FormatOption = Format.table, db: DbOption = None) -> None:
     """List every change, oldest first."""
     from pavenoise.store import history
 
-    emit(history.history(workspace_at(db)), format)
+    emit(history.history(workspace_at(db)), format, "change_id time summary undone", "who *")
 
 
 def undo(db: DbOption = None) -> None:
@@ -126,4 +126,4 @@ def settings(
     texts, ws = named_values("A setting", pairs), workspace_at(db)
     if texts:
         change_settings(ws, texts)
-    emit(settings_table(ws), format)
+    emit(settings_table(ws), format, "name meaning value", "default")

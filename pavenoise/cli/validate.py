@@ -24,7 +24,7 @@ def validate(
     from pavenoise.validation.page import validation_page
 
     checks = run_checks()
-    emit(checks.drop(columns=["topic", "source"]) if format is Format.table else checks, format)
+    emit(checks, format, "check ok", "expected+got tolerance")
     if markdown:
         markdown.write_text(validation_page(checks), encoding="utf-8")
     say(f"{checks['ok'].sum()} of {len(checks)} checks hold.")

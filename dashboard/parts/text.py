@@ -50,6 +50,12 @@ def caption(markdown: str) -> None:
     st.caption(markdown)
 
 
+def to_copy(words: str) -> None:
+    transcript.add(Text(words))
+    with st.container(key="to-copy"):
+        st.code(words, language=None, wrap_lines=True)
+
+
 def caution(markdown: str) -> None:
     transcript.add(Text(plain(markdown), caution=True))
     st.warning(markdown)

@@ -82,6 +82,9 @@ def whatif(
     low_noise: Annotated[bool, typer.Option("--low-noise", help="Declare another type low-noise.")] = False,
     texture_mm: Annotated[float | None, typer.Option(help="For a surface that a method lacks.")] = None,
     yearly: Annotated[bool, typer.Option("--yearly", help="One row for each year too.")] = False,
+    paragraph: Annotated[
+        bool, typer.Option("--paragraph", help="Print only a paragraph for an assessment, with its source.")
+    ] = False,
     changes: SetOption = None,
     format: FormatOption = Format.table,
     db: DbOption = None,
@@ -90,8 +93,10 @@ def whatif(
     from dataclasses import replace
 
     from pavenoise.acoustics.corrections.methods import RENEWAL_NOTE
+    from pavenoise.core.errors import InputError
     from pavenoise.services.corrections import whatif as whatifs
     from pavenoise.surfaces.surfacing import Surfacing
+    from pavenoise.wording.corrections import assessment_paragraph, correction_sentence, surface_subject
 
     settings = _settings(changes)
     if site is None and surface is not None and laid is not None:
@@ -108,6 +113,13 @@ def whatif(
     surfacing = replace(
         surfacing, life_years=life, renew=renew, renewed=renewed, low_noise=low_noise, texture_mm=texture_mm
     )
+    if paragraph:
+        case = whatifs.correction_case(ws, surfacing, opening, speed, settings)
+        subject = surface_subject(case.surfacing)
+        if not (words := assessment_paragraph(case, subject)):
+            raise InputError(f"A paragraph needs a value in both years. {correction_sentence(case, subject)}")
+        typer.echo(words)
+        return
     summary, years = whatifs.corrections(ws, {whatifs.KEEP: surfacing}, opening, speed, settings)
     rows = (years if yearly else summary).drop(columns="option")
     notes = [f"Use {row.method}. {row.advice}" for row in summary[summary["advised"]].itertuples()]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from pavenoise.acoustics.corrections.methods import METHODS
 from pavenoise.core.text import counted, listed
 from pavenoise.figures.ageing.trend import SYMBOLS, key_trace
-from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.figures.style import BLUE, GREY, INK, SERIES, VERMILION, chart_text, styled, tick_text
 from pavenoise.planning.schemes.assessment import BANDS, TERMS
 from pavenoise.planning.schemes.tables import DO_MINIMUM
@@ -58,7 +58,7 @@ def bands_chart(bands: pd.DataFrame, by: str | None = None) -> go.Figure:
 
 def methods_chart(summaries: pd.DataFrame) -> go.Figure:
     """`by_method`: the dwellings made quieter, to the left, and louder, to the right."""
-    figure, names = go.Figure(), summaries["method"].map(SHORT_NAMES)
+    figure, names = go.Figure(), summaries["method"].map(METHODS)
     for term, when, quiet, loud in (
         ("short", "at opening", "#9CCBEA", "#F6C58F"),
         ("long", "in the 15th year", BLUE, VERMILION),

@@ -9,12 +9,9 @@ from pavenoise.kinds.registry import KINDS
 from pavenoise.reports.document import Block, Table, Text
 from pavenoise.store.history import history
 from pavenoise.store.workspace import Workspace
+from pavenoise.wording.corrections import PPR485, QUEENSLAND_STUDY
 
-PPR485 = "TRL report PPR485 (Muirhead, Morris and Stait, 2010)"
-QUEENSLAND = (
-    "The figures are from a pass-by study of 29 sites for the Queensland Department of Main Roads, "
-    "2002 to 2007."
-)
+QUEENSLAND = f"The figures are from {QUEENSLAND_STUDY}."
 _MEANINGS = {
     "imported": "Imported records were loaded from a user's own files.",
     "published": f"Published records were transcribed from {PPR485}.",

@@ -4,7 +4,6 @@ import pandas as pd
 
 from pavenoise.acoustics.corrections.methods import METHODS
 from pavenoise.figures import schemes as charts
-from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.figures.layers import Scene
 from pavenoise.figures.network import sites_layer
 from pavenoise.planning.schemes import assessment
@@ -59,11 +58,11 @@ def scheme_report(
         Chart("Dwellings quieter and louder, by method", charts.methods_chart(by_method)),
         Table(
             "By method",
-            by_method.assign(title=by_method["method"].map(SHORT_NAMES)),
+            by_method.assign(title=by_method["method"].map(METHODS)),
             {"title": "Method", **words.SUMMARY},
         ),
         Text(words.METHODS_NOTE),
-        Chart(f"Dwellings by the surface's life: {SHORT_NAMES[ageing]}", charts.lives_chart(by_life)),
+        Chart(f"Dwellings by the surface's life: {METHODS[ageing]}", charts.lives_chart(by_life)),
         Table("By life", by_life, {"life_years": "Life (years)", **words.SUMMARY}),
         Text(words.LIVES_NOTE),
         *_workings(model, result),

@@ -6,12 +6,10 @@ from typing import Any
 import pandas as pd
 
 from pavenoise.acoustics.ageing.advice import HORIZON_YEARS
-from pavenoise.acoustics.corrections.methods import ASSESSMENT_YEARS
 from pavenoise.core.text import counted, listed, signed
 from pavenoise.services.ageing.forecast import FORECAST
 from pavenoise.services.ageing.trend import Trend
 from pavenoise.services.measurement.surveys import NOT_YET_LAID
-from pavenoise.surfaces.surfacing import Surfacing
 
 
 def yes_no(flags: Sequence[bool]) -> list[str]:
@@ -122,37 +120,3 @@ def backtest_sentence(scores: pd.DataFrame, from_year: int) -> str:
         f"{own['rmse_db']:.2f} dB (RMS), against {fixed['rmse_db']:.2f} dB for a fixed −3.5; its 95 % "
         f"intervals hold {100 * own['coverage']:.0f} % of them."
     )
-
-
-def correction_sentence(summary: pd.DataFrame, surfacing: Surfacing, subject: str, opening: int) -> str:
-    """For one option's rows of `whatif.corrections`."""
-    rows = summary.set_index("method")
-
-    def value(method: str, which: str, year: int) -> str:
-        level_db = rows.loc[method, f"{which}_db"]
-        if pd.isna(level_db):
-            return f"no value in {year}"
-        beyond = " (beyond the evidence)" if rows.loc[method, f"{which}_beyond_evidence"] else ""
-        return f"{signed(level_db)} dB in {year}{beyond}"
-
-    def pair(method: str) -> str:
-        return (
-            f"{value(method, 'opening', opening)} and {value(method, 'year15', opening + ASSESSMENT_YEARS)}"
-        )
-
-    if surfacing.in_queensland:
-        return f"Against dense graded asphalt, {subject} has {pair('queensland')}."
-    if rows["opening_db"].isna().all():
-        return f"No method has a correction for {subject}: it needs surveys, or its texture depth."
-    if len(rows[["opening_db", "year15_db"]].drop_duplicates()) == 1:
-        return f"For {subject}, every method gives {pair('ha213')}. {rows.loc['ha213', 'note']}"
-    if rows.loc["forecast", "advised"] and "your own" in rows.loc["forecast", "advice"]:
-        return f"For {subject}, the forecast from your own surveys gives {pair('forecast')}."
-    fixed = " and ".join(signed(rows.loc["ha213", name]) for name in ("opening_db", "year15_db"))
-    if surfacing.is_low_noise:
-        return f"For {subject}, equation 6.1 gives {pair('ppr485')}, where HA 213/08 assumes {fixed}."
-    if surfacing.type.is_hra:
-        return f"For {subject}, PPR485 recommends {pair('recommended')}, where HA 213/08 assumes {fixed}."
-    names = {"ha213": "CRTN", "fitted": "its fitted line", "forecast": "the forecast", "la111": "LA 111"}
-    method = rows["advised"].idxmax()
-    return f"HA 213/08 has no correction of its own for {subject}; {names[method]} gives {pair(method)}."

@@ -25,7 +25,7 @@ TERMS = {
 }
 TREND_METHOD = (
     "Ordinary least squares, as in PPR485. It counts a site's repeat surveys as independent, so its "
-    "bands are too narrow: to predict, use Forecast. Equation 6.1, −5.5 + 0.45 × age, is PPR485's "
+    "bands are too narrow: to predict, use the forecast. Equation 6.1, −5.5 + 0.45 × age, is PPR485's "
     "line for a low-noise surface's first ten years."
 )
 NO_EVIDENCE = "No similar surface has been surveyed where the caution says so: that forecast is no evidence."

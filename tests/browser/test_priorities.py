@@ -24,13 +24,13 @@ def test_a_section_chosen_on_the_map_is_kept_out_of_a_saved_programme(app):
     expect(card).to_contain_text("Rank 2: huntingdon-2")
     expect(card).to_contain_text("from the pass-by surveys at huntingdon-2")
 
-    app.tab("Programme")
+    app.tab("What should we")
     expect(app.headline).to_contain_text("on 4 sections from 2010 to 2011")
     save_as(app, "*Free* choice")
-    app.tab("Ranking")
+    app.tab("Where is the harm")
     card.get_by_text("Keep out").click()
     app.settle()
-    app.tab("Programme")
+    app.tab("What should we")
     expect(page).to_have_url(re.compile("exclude=huntingdon-2"))
     save_as(app, "Kept out")
     with page.expect_download() as download:
@@ -41,7 +41,7 @@ def test_a_section_chosen_on_the_map_is_kept_out_of_a_saved_programme(app):
     assert "huntingdon-2" in set(free["section_id"]) - set(exported)
     assert exported == kept["section_id"].tolist()
 
-    app.tab("Saved")
+    app.tab("Which saved")
     expect(app.headline).to_contain_text("*Free* choice saves the most")
     expect(page.get_by_role("heading", name="Sections treated differently")).to_be_visible()
 

@@ -4,6 +4,7 @@ import tomllib
 
 from playwright.sync_api import expect
 
+from pavenoise.core.dates import this_year
 from pavenoise.core.resources import data_path
 from pavenoise.services.data.opening import open_workspace
 from pavenoise.services.schemes import schemes
@@ -37,7 +38,7 @@ def test_a_correction_and_the_level_that_follows(app):
     app.choose("Site", "Havant 1")
     expect(app.headline).to_contain_text("For Havant 1")
     assert "site=havant-1" in page.url
-    app.tab("Roadside level")
+    app.tab("How loud")
     app.fill("Distance from the edge (m)", 400)
     expect(page.get_by_text("distance is beyond CRTN's 300 m")).to_be_visible()
 
@@ -69,7 +70,7 @@ def test_a_scheme_is_built_saved_reopened_and_compared(app):
     assert tomllib.loads(download.value.path().read_text(encoding="utf-8"))["receivers"][0]["dwellings"] == 35
     view(app, "Method and life")
     expect(page.get_by_text("Depending on the life")).to_be_visible()
-    app.tab("Compare schemes")
+    app.tab("Which scheme")
     expect(app.headline).to_contain_text(f"{NAME} does best in the long term")
     assert app.refused == []
 
@@ -90,3 +91,13 @@ def test_a_schemes_file_is_opened_and_a_broken_one_is_named(app, write):
     expect(page.get_by_test_id("stAlertContentError")).to_contain_text("broken.toml")
     open_file(write(example.read_text(encoding="utf-8").replace("\n", "\r\n"), "sent.toml"))
     expect(app.headline).to_have_text(finding)
+
+
+def test_it_opens_on_next_year_with_one_answer_and_the_other_methods_a_click_away(app):
+    page, opening = app.open("what-if"), this_year() + 1
+    expect(app.headline).to_contain_text(f"use −3.7 dB in {opening} and −1.5 dB in {opening + 15}")
+    expect(page.locator(".st-key-to-copy")).to_contain_text("TRL report PPR485")
+    legend = page.locator(".legendtext")
+    expect(legend).to_have_text(["Typical ageing (PPR485)"])
+    page.get_by_text("Show every method").click()
+    expect(legend).to_have_count(6)

@@ -12,9 +12,9 @@ from pavenoise.acoustics.ageing.relations import FEWEST_SITES, Relation
 from pavenoise.conventions.writing import distance
 from pavenoise.core.text import counted
 from pavenoise.figures.ageing.trend import relation_chart
-from pavenoise.reports.provenance import PPR485
 from pavenoise.services.ageing import relations
 from pavenoise.wording.columns import Titles
+from pavenoise.wording.corrections import PPR485
 
 _TITLES: Titles = {
     "measure": "Measure",

@@ -18,9 +18,9 @@ def render() -> None:
     links.tabs(
         "view",
         {
-            "programme": ("Programme", lambda: planner.show(ws, scope)),
-            "ranking": ("Ranking", lambda: ranking.show(ws, scope)),
-            "saved": ("Saved", lambda: saved.show(ws)),
+            "programme": ("What should we resurface?", lambda: planner.show(ws, scope)),
+            "ranking": ("Where is the harm greatest?", lambda: ranking.show(ws, scope)),
+            "saved": ("Which saved programme is better?", lambda: saved.show(ws)),
         },
     )
     st.caption("A section's **correction** is its RSI, as measured or as estimated from the evidence named.")

@@ -1,4 +1,4 @@
-"""The Surface correction tab: a surface kept or replaced, under each method."""
+"""The correction to use for a surface kept or replaced, with the other methods a click away."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,15 +11,16 @@ from parts import links, report
 from parts.charts import show_chart
 from parts.sites import site_titles, titled_table
 from parts.tables import show_table
-from parts.text import caption, caution, explain, guarded, heading, headline, literal
-from pavenoise.acoustics.corrections.methods import ASSESSMENT_YEARS, METHODS, RENEWAL_NOTE
+from parts.text import caption, caution, explain, guarded, heading, headline, literal, to_copy
+from pavenoise.acoustics.corrections.methods import ASSESSMENT_YEARS, METHODS, RENEWAL_NOTE, advised_method
 from pavenoise.acoustics.corrections.queensland import SURFACES
+from pavenoise.core.dates import this_year
 from pavenoise.core.text import signed
-from pavenoise.figures.corrections.whatif import SHORT_NAMES, correction_chart
+from pavenoise.figures.corrections.whatif import correction_chart
 from pavenoise.planning.schemes.settings import Settings, setting_range, settings_of
 from pavenoise.reports import provenance
 from pavenoise.services.corrections import whatif
-from pavenoise.services.measurement.surveys import latest_passby_year, sites
+from pavenoise.services.measurement.surveys import sites
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.names import GENERIC, LOW_NOISE
 from pavenoise.surfaces.surfacing import (
@@ -30,8 +31,9 @@ from pavenoise.surfaces.surfacing import (
     RSI_LIMIT_DB,
     Surfacing,
 )
-from pavenoise.wording.ageing import correction_sentence
+from pavenoise.wording.corrections import assessment_paragraph, correction_sentence, surface_subject
 
+_MOST_OPTIONS = 4
 _SETTINGS = {
     "ha213_existing_year15_db": "HA 213/08, existing surface's 15th year",
     "la111_low_noise_db": "LA 111, low-noise (unverified)",
@@ -48,6 +50,8 @@ def surface_title(surface: str) -> str:
 
 def render() -> None:
     ws = workspace()
+    _start_on_own_surfaces(ws)
+    answer = st.container()
     controls, results = st.columns([1, 3], gap="medium")
     with controls:
         kept, opening, subject = _kept(ws)
@@ -57,7 +61,7 @@ def render() -> None:
             if name.startswith(QUEENSLAND) == kept.in_queensland
         ]
         usual = [] if kept.in_queensland else list(LOW_NOISE)
-        surfaces = links.multiselect("Replace at opening with", "replace", offered, usual)
+        surfaces = links.multiselect("Or replace it at opening with", "replace", offered, usual)
         with st.expander("More"):
             kept, speed_kmh, settings = _more(kept)
     with results, guarded():
@@ -65,27 +69,34 @@ def render() -> None:
             report.credit(provenance.QUEENSLAND)
         options = whatif.replacements(ws, kept, opening, surfaces)
         summary, yearly = whatif.corrections(ws, options, opening, speed_kmh, settings)
-        answer = st.container()
-        option = links.select("Option in the chart", "option", list(options), width=260)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            option = links.select("Option", "option", list(options), width=260)
+            every = links.toggle("Show every method", "every-method")
+        subject = subject if option == whatif.KEEP else f"a new {options[option].surface} surface"
+        case = whatif.correction_case(ws, options[option], opening, speed_kmh, settings)
         with answer:
-            subject = subject if option == whatif.KEEP else f"a new {options[option].surface} surface"
-            headline(
-                correction_sentence(summary[summary["option"] == option], options[option], subject, opening)
-            )
-            advised = summary[(summary["option"] == option) & summary["advised"]].iloc[0]
-            caption(f"Advised: **{METHODS[advised['method']]}**. {advised['advice']}")
-            if overdue := whatif.overdue_note(kept, opening):
+            headline(correction_sentence(case, subject))
+            method, why = advised_method(case)
+            caption(f"**{METHODS[method]}.** {why}")
+            if option == whatif.KEEP and (overdue := whatif.overdue_note(kept, opening)):
                 caution(overdue)
-        shown = yearly[yearly["option"] == option]
+        shown = yearly[(yearly["option"] == option) & (yearly["advised"] | every)]
         if shown["correction_db"].notna().any():
-            show_chart(
-                correction_chart(shown),
-                "correction-chart",
-                alt="The correction year by year under each method",
-            )
+            show_chart(correction_chart(shown), "correction-chart", alt="The correction year by year")
+            caption(RENEWAL_NOTE + " The band is a 95 % interval." * bool(shown["low_db"].notna().any()))
+        if words := assessment_paragraph(case, subject):
+            heading("For your assessment")
+            to_copy(words)
         _tables(summary, yearly, opening)
-        caption(f"{RENEWAL_NOTE} The band is a 95 % interval.")
         explain("RSI")
+
+
+def _start_on_own_surfaces(ws: Workspace) -> None:
+    """Once a visit, and written into the link, so that a link which names no surface keeps its meaning."""
+    if not st.session_state.get("whatif-started") and not links.current().keys() - {"whatif"}:
+        links.put("existing", whatif.own_surfaces(ws)[:1])
+        links.put("replace", whatif.own_surfaces(ws)[:_MOST_OPTIONS])
+    st.session_state["whatif-started"] = True
 
 
 def _site(ws: Workspace) -> str | None:
@@ -111,7 +122,7 @@ def _site(ws: Workspace) -> str | None:
 def _kept(ws: Workspace) -> tuple[Surfacing, int, str]:
     """The surface that is there now, the opening year, and what to call the surface."""
     site_id = _site(ws)
-    year = latest_passby_year(ws, [site_id] if site_id else [])
+    year = this_year() + 1
     if site_id:
         kept = whatif.site_surfacing(ws, site_id)
         measured = "no survey" if kept.rsi_db is None else f"RSI {signed(kept.rsi_db)} dB in {kept.measured}"
@@ -127,7 +138,7 @@ def _kept(ws: Workspace) -> tuple[Surfacing, int, str]:
             surface, links.number("Year laid", "laid", max(opening - 4, FIRST_YEAR), FIRST_YEAR, LAST_YEAR)
         )
         kept = whatif.evidence(ws).described(kept)
-        subject = f"{'a low-noise' if surface == 'generic' else f'the {surface}'} surface laid in {kept.laid}"
+        subject = surface_subject(kept)
     life = links.number("Life (years)", "life", kept.life, 1, LONGEST_LIFE_YEARS)
     renew = links.toggle("Renew after each life", "renew", True)
     renewed, soonest = None, min((kept.measured or kept.laid) + 1, LAST_YEAR)
@@ -169,7 +180,7 @@ def _more(kept: Surfacing) -> tuple[Surfacing, float, Settings]:
 
 
 def _tables(summary: pd.DataFrame, yearly: pd.DataFrame, opening: int) -> None:
-    heading(f"Opening year → 15th year: {opening} → {opening + ASSESSMENT_YEARS}, in dB")
+    heading(f"Keep it or replace it: {opening} → {opening + ASSESSMENT_YEARS}, in dB")
     first, last = (
         summary[f"{year}_db"].map(signed)
         + (summary[f"{year}_beyond_evidence"] & summary[f"{year}_db"].notna()).map({True: " †", False: ""})
@@ -182,7 +193,7 @@ def _tables(summary: pd.DataFrame, yearly: pd.DataFrame, opening: int) -> None:
     cells = cells.loc[marked["method"].unique(), summary["option"].unique()]
     notes = summary[summary["note"] != ""].drop_duplicates(["method", "note"])
     lines = [
-        f"**{SHORT_NAMES[method]}** · {literal(' '.join(rows['note']))}"
+        f"**{METHODS[method]}** · {literal(' '.join(rows['note']))}"
         for method, rows in notes.groupby("method", sort=False)
     ]
     if (first + last).str.contains("†").any():

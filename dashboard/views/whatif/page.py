@@ -5,10 +5,10 @@ from views.whatif import correction, roadside
 from views.whatif.schemes import compare, results
 
 TABS = {
-    "correction": ("Surface correction", correction.render),
-    "roadside": ("Roadside level", roadside.render),
-    "scheme": ("Scheme", results.render),
-    "compare": ("Compare schemes", compare.render),
+    "correction": ("Which correction?", correction.render),
+    "roadside": ("How loud by the road?", roadside.render),
+    "scheme": ("What does my scheme change?", results.render),
+    "compare": ("Which scheme is better?", compare.render),
 }
 
 

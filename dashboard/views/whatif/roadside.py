@@ -15,9 +15,9 @@ from pavenoise.core.levels import round_tenth
 from pavenoise.core.text import signed
 from pavenoise.figures.corrections.whatif import roadside_chart, terms_chart
 from pavenoise.propagation.crtn.levels import LIMITS, TERMS, Roadside, crtn_levels, with_texture
-from pavenoise.reports.provenance import PPR485
 from pavenoise.services.corrections.whatif import published_roadside
 from pavenoise.wording.columns import Titles
+from pavenoise.wording.corrections import PPR485
 from pavenoise.wording.schemes import low_speed_note
 
 _SURFACES = {

@@ -34,12 +34,12 @@ _ALWAYS_OFFERED = (*LOW_NOISE, "HRA", "EAC", "concrete", "porous")
 GENERIC_LINES = ("10mm", "14mm")
 
 METHODS = {
-    "ha213": "HA 213/08",
-    "la111": "LA 111",
-    "recommended": "PPR485's recommended values",
-    "ppr485": "Equation 6.1 with renewals",
-    "fitted": "Fitted line with renewals",
-    "forecast": "Forecast with renewals",
+    "ha213": "Older guidance (HA 213/08)",
+    "la111": "Present guidance (LA 111)",
+    "recommended": "By age, then average (PPR485)",
+    "ppr485": "Typical ageing (PPR485)",
+    "fitted": "Straight line through surveys",
+    "forecast": "Forecast from surveys",
     "queensland": "Queensland, by age",
 }
 FIXED_METHODS = ("ha213", "la111")
@@ -177,7 +177,7 @@ def advised_method(case: CorrectionCase) -> tuple[str, str]:
     if surfacing.surface in evidence.cpx or surfacing.surface in evidence.surveyed:
         return "forecast", "It rests on your own surveys of this surface."
     if surfacing.is_low_noise:
-        return "ppr485", "You have no surveys of this surface, and PPR485 advises it where the age is known."
+        return "ppr485", "You have no surveys of this surface, so it is taken to age as published ones did."
     if surfacing.type.is_hra:
         return (
             "recommended",

@@ -20,13 +20,10 @@ _LOOKS = {
     "la111": (GREY, "line-ew", 6),
     "queensland": (PURPLE, "circle", 8),
 }
-SHORT_NAMES = {name: title.removesuffix(" with renewals") for name, title in METHODS.items()} | {
-    "recommended": "PPR485 recommended"
-}
 
 
 def correction_chart(yearly: pd.DataFrame) -> go.Figure:
-    """One option's rows of `whatif.corrections`, by every method. Years beyond the evidence are hollow."""
+    """One option's rows of `whatif.corrections`. Years beyond the evidence are hollow."""
     figure = go.Figure()
     given = yearly.dropna(subset="correction_db")
     for method in reversed(_LOOKS):
@@ -38,12 +35,12 @@ def correction_chart(yearly: pd.DataFrame) -> go.Figure:
             years = np.add.outer(cycle["year"].to_numpy(), edge).ravel()
             low, high = (cycle[name].repeat(len(edge)) for name in ("low_db", "high_db"))
             figure.add_trace(band_trace(years, low, high, colour, 0.1, legendgroup=method))
-        ends_only = method in ("ha213", "recommended")
+        ends_only = rows["correction_db"].isna().any() and method in ("ha213", "recommended")
         hollow = rows["beyond_evidence"] & (not ends_only)
         figure.add_scatter(
             x=rows["year"],
             y=rows["correction_db"],
-            name=SHORT_NAMES[method],
+            name=METHODS[method],
             legendgroup=method,
             legendrank=list(METHODS).index(method),
             mode="markers" if ends_only else "lines" if method == "la111" else "lines+markers",

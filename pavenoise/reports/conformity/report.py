@@ -27,6 +27,7 @@ from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.stretches import SURVEY_KEY
 from pavenoise.wording import conformity as wording
 from pavenoise.wording.columns import Titles
+from pavenoise.wording.corrections import PPR485
 from pavenoise.wording.network import TERMS
 
 MOST_FINDINGS, SECTIONS_PRINTED, MOST_SEGMENTS = 8, 1500, 100_000
@@ -226,7 +227,7 @@ def _segments(surveys: Surveys) -> Block:
 
 
 def _promise(laid: pd.DataFrame, settings: ConformitySettings) -> list[Block]:
-    usual = f"the {DEFAULTS.tolerance_db:g} dB of {provenance.PPR485}, section 5.4.2"
+    usual = f"the {DEFAULTS.tolerance_db:g} dB of {PPR485}, section 5.4.2"
     origin = (
         f"That is {usual}."
         if settings.tolerance_db == DEFAULTS.tolerance_db

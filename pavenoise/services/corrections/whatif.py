@@ -45,6 +45,13 @@ def evidence(ws: Workspace) -> CorrectionEvidence:
     return ws.cached("correction evidence", MONITORING_TABLES, gather)
 
 
+def own_surfaces(ws: Workspace) -> list[str]:
+    """Those that the agency has surveyed, the low-noise ones first."""
+    known = evidence(ws)
+    own = [name for name in known.surfaces() if name in known.cpx or name in known.surveyed]
+    return sorted(own, key=lambda name: not known.model.catalogue[name].is_low_noise)
+
+
 def site_surfacing(ws: Workspace, site_id: str) -> Surfacing:
     """A site's present surface, with the RSI of its latest real survey that is not excluded."""
     check_sites(ws, [site_id])
@@ -87,7 +94,20 @@ def overdue_note(surfacing: Surfacing, opening: int) -> str:
     return (
         f"The surface laid in {laid} is past its {surfacing.life}-year life by {opening}. It is taken to lie "
         f"through that year, ageing no further than the evidence goes, and to be renewed in {opening + 1}. "
-        "If a renewal is planned, give its year."
+        "If it has been renewed, or a renewal is planned, give the year."
+    )
+
+
+def correction_case(
+    ws: Workspace,
+    surfacing: Surfacing,
+    opening: int,
+    speed_kmh: float | None = None,
+    settings: Settings | None = None,
+) -> CorrectionCase:
+    known, settings = evidence(ws), settings or Settings()
+    return CorrectionCase(
+        known.described(surfacing), opening, known, speed_kmh, settings.corrections, settings.crtn
     )
 
 
@@ -99,13 +119,10 @@ def corrections(
     settings: Settings | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row an option and method with the opening and 15th years, and the same year by year."""
-    settings, summaries, years = settings or Settings(), [], []
+    summaries, years = [], []
     for name, given in options.items():
-        surfacing = evidence(ws).described(given)
-        case = CorrectionCase(
-            surfacing, opening, evidence(ws), speed_kmh, settings.corrections, settings.crtn
-        )
-        yearly = yearly_corrections(case)
+        case = correction_case(ws, given, opening, speed_kmh, settings)
+        surfacing, yearly = case.surfacing, yearly_corrections(case)
         facts = {"option": name, "surface": surfacing.surface, "life_years": surfacing.life}
         summary, (method, why) = opening_and_year15(yearly), advised_method(case)
         advised = summary["method"] == method

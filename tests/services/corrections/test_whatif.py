@@ -6,12 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pavenoise.core.errors import InputError
+from pavenoise.core.text import signed
 from pavenoise.figures.corrections.whatif import correction_chart
 from pavenoise.services.ageing import forecast
 from pavenoise.services.corrections import whatif
 from pavenoise.services.schemes.schemes import resurfacing_scheme
 from pavenoise.surfaces.surfacing import Surfacing
-from pavenoise.wording.ageing import correction_sentence
+from pavenoise.wording.corrections import assessment_paragraph, correction_sentence
 
 CRTN = "crtn --heavy-pct 18.5 --speed 104 --distance 5.675 --height 1.2"
 
@@ -112,7 +113,12 @@ def test_every_surface_has_a_sentence_and_a_chart(request, fixture):
     for surface in whatif.evidence(ws).surfaces():
         surfacing = Surfacing(surface, 2026)
         summary, yearly = whatif.corrections(ws, {"Keep": surfacing}, 2030)
-        assert "in 2030" in correction_sentence(summary, surfacing, "it", 2030)
+        case, advised = whatif.correction_case(ws, surfacing, 2030), summary[summary["advised"]].iloc[0]
+        assert "in 2030" in correction_sentence(case, "it")
+        ends = advised[["opening_db", "year15_db"]]
+        words = assessment_paragraph(case, "it")
+        assert bool(words) == ends.notna().all()
+        assert not words or all(f"{signed(level)} dB in the" in words for level in ends)
         assert ("dense graded" in correction_chart(yearly).layout.yaxis.title.text) == surfacing.in_queensland
 
 
@@ -168,3 +174,24 @@ def test_a_starting_scheme_lists_a_stated_renewal(renewed, laid):
     surfaces = resurfacing_scheme("Trial", 2030, kept, "10mm", traffic, 30, 20).surfaces
     assert surfaces["laid"].tolist() == laid
     assert surfaces["rsi_db"].count() == 1
+
+
+def test_the_paragraph_gives_the_advised_values_their_source_and_the_renewal(example):
+    # Equation 6.1 by hand: −5.5 + 0.45 × 4, and 9 years after the renewal of 2036, −5.5 + 0.45 × 9.
+    case = whatif.correction_case(example, Surfacing("generic", 2026), 2030)
+    assert correction_sentence(case, "it") == "For it, use −3.7 dB in 2030 and −1.5 dB in 2045."
+    words = assessment_paragraph(case, "it")
+    for part in (
+        "PPR485 (Muirhead",
+        "renewed like for like in 2036,",
+        "4 years and 9 years old",
+        "advises −3.5",
+    ):
+        assert part in words
+    assert "extrapolation" not in words
+    run_on = whatif.correction_case(example, Surfacing("generic", 2026, renew=False), 2030)
+    assert "left in place" in assessment_paragraph(run_on, "it")
+    assert "age in 2045, so that is an extrapolation" in assessment_paragraph(run_on, "it")
+    slow = assessment_paragraph(whatif.correction_case(example, Surfacing("generic", 2026), 2030, 50), "it")
+    assert "−1.0 dB in the opening year" in slow
+    assert "PPR485" not in slow

@@ -18,7 +18,10 @@ MAX_COMPARED = 7
 def show(ws: Workspace) -> None:
     names = files.saved_names(ws)
     if not names:
-        st.info("No programme is saved yet. Make one on the Programme tab, and save it there under a name.")
+        st.info(
+            "No programme is saved yet. Make one under **What should we resurface?**, and save it there "
+            "under a name."
+        )
         return
     chosen = links.multiselect(
         "Programmes", "programme", names, names[:MAX_COMPARED], placeholder="Choose one or more"

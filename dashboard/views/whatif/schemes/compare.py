@@ -8,15 +8,15 @@ from parts import links
 from parts.charts import show_chart
 from parts.sites import titled_table
 from parts.text import caption, caution, headline
+from pavenoise.acoustics.corrections.methods import METHODS
 from pavenoise.core.text import counted, signed
-from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.figures.schemes import bands_chart
 from pavenoise.services.schemes import schemes
 from pavenoise.wording.schemes import SUMMARY
 from views.whatif.schemes.results import chosen_scheme, scheme_choices
 
 _MOST = 6
-_METHODS = {"own": "Each scheme's own", **SHORT_NAMES}
+_METHODS = {"own": "Each scheme's own", **METHODS}
 
 
 def render() -> None:
@@ -31,7 +31,8 @@ def render() -> None:
         method = links.select("Corrections by", "compare-method", list(_METHODS), format_func=_METHODS.get)
     if not 2 <= len(names) <= _MOST:
         st.info(
-            f"Choose 2 to {_MOST} schemes. To make a variant, open a scheme on the Scheme tab, change it "
+            f"Choose 2 to {_MOST} schemes. To make a variant, open a scheme under **What does my scheme "
+            "change?**, change it "
             "and its name under Edit, and save it."
         )
         return
@@ -49,7 +50,7 @@ def render() -> None:
         bands_chart(bands, "scheme"), "compare-bands", alt="Each scheme's dwellings in each band of change"
     )
     titles = {"scheme": "Scheme", "title": "Method", "dwellings": "Dwellings", **SUMMARY}
-    titled_table(summary.assign(title=summary["method"].map(SHORT_NAMES)), "schemes-compared", titles)
+    titled_table(summary.assign(title=summary["method"].map(METHODS)), "schemes-compared", titles)
     caption("Quieter and louder mean a minor change or more. Mean changes are weighted by dwellings.")
 
 

@@ -10,10 +10,10 @@ import streamlit as st
 from parts import links
 from parts.tables import edit_table
 from parts.text import guarded, literal
+from pavenoise.acoustics.corrections.methods import METHODS
 from pavenoise.conventions.writing import in_speed_unit, kmh_per_unit, speed_unit
 from pavenoise.core.dates import this_year
 from pavenoise.core.errors import InputError
-from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.planning.schemes.file import (
     MAX_FILE_BYTES,
     build_scheme,
@@ -133,12 +133,12 @@ def edit(ws: Workspace, scheme: Scheme, origin: str) -> None:
             "spreadsheet."
         )
         first, second, third = st.columns([2, 1, 1.5])
-        methods = list(SHORT_NAMES)
+        methods = list(METHODS)
         document: dict[str, Any] = {
             "name": first.text_input("Scheme's name", scheme.name, max_chars=MAX_TEXT),
             "opening": second.number_input("Opening year", FIRST_YEAR, LAST_YEAR, scheme.opening),
             "method": third.selectbox(
-                "Its own method", methods, methods.index(scheme.method), SHORT_NAMES.__getitem__
+                "Its own method", methods, methods.index(scheme.method), METHODS.__getitem__
             ),
             "note": st.text_input("Note", scheme.note),
         }

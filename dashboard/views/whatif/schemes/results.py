@@ -12,9 +12,9 @@ from parts.pages import link_to
 from parts.sites import titled_table
 from parts.tables import show_table
 from parts.text import guarded, headline, literal
+from pavenoise.acoustics.corrections.methods import METHODS
 from pavenoise.core.extras import has_maps
 from pavenoise.figures import schemes as charts
-from pavenoise.figures.corrections.whatif import SHORT_NAMES
 from pavenoise.planning.schemes import assessment
 from pavenoise.planning.schemes.file import scheme_text
 from pavenoise.planning.schemes.levels import SchemeModel
@@ -80,9 +80,7 @@ def render() -> None:
     model = schemes.scheme_model(ws, scheme)
     with method_slot:
         usual = "queensland" if model.in_queensland else scheme.method
-        method = links.select(
-            "Corrections by", editor.METHOD, model.methods, usual, format_func=SHORT_NAMES.get
-        )
+        method = links.select("Corrections by", editor.METHOD, model.methods, usual, format_func=METHODS.get)
     with bar:
         mapped = scheme.from_workspace and advised_engine(ws, shows_simulated(ws)).has_map
         lden = has_maps() and links.toggle("Add Lden, by CNOSSOS-EU", "scheme-lden", mapped)
@@ -156,13 +154,13 @@ def _sensitivity(model: SchemeModel, method: str) -> None:
     headline(charts.spread_sentence(methods, "method"))
     show_chart(charts.methods_chart(methods), "scheme-methods", alt="Dwellings quieter and louder by method")
     titled_table(
-        methods.assign(title=methods["method"].map(SHORT_NAMES)),
+        methods.assign(title=methods["method"].map(METHODS)),
         "scheme-by-method",
         {"title": "Method", **words.SUMMARY},
     )
     st.caption(words.METHODS_NOTE)
     method = assessment.ageing_method(method)
-    st.subheader(f"With the surface's life: {SHORT_NAMES[method]}")
+    st.subheader(f"With the surface's life: {METHODS[method]}")
     lives = assessment.by_life(model, method).assign(scheme=model.scheme.name)
     st.write(charts.spread_sentence(lives, "life"))
     show_chart(

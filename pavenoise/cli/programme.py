@@ -143,7 +143,9 @@ def _show(
 
     if output:
         write_programme(ws, programme, output)
-    notes = [programme.headline, programme.quality, *programme.notes, *others]
+    notes = list(
+        dict.fromkeys([programme.headline, *programme.cautions, programme.quality, *programme.notes, *others])
+    )
     if curve is not None:
         emit(curve, format, "budget benefit", notes=notes)
     elif summary:

@@ -136,7 +136,7 @@ def programme_report(ws: Workspace, programme: Programme, map_year: int | None =
         totals[f"Backlog ({lane_unit()})"] = f"{in_distance_unit(summary['backlog_lane_km']):,.1f}"
     return Report(
         "Resurfacing programme" + (f": {programme.name}" if programme.name else f", from {plan.start}"),
-        [programme.headline, *programme.shortfall, *[programme.quality] * bool(len(programme.works))],
+        [programme.headline, *programme.cautions, *[programme.quality] * bool(len(programme.works))],
         body,
         [_CORRECTION, *((_AGAINST_DO_MINIMUM, _WHOLE_LIFE) if whole_life else (_BENEFIT, _OPTIMUM))],
         settings,

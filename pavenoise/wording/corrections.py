@@ -135,7 +135,9 @@ def _renewals(case: CorrectionCase, row: pd.Series) -> str:
     if (earlier := case.surfacing.renewed) and earlier < case.opening:
         years.insert(0, str(earlier))
     renewed = f"renewed like for like in {listed(years)}" if years else "left in place"
-    ages = (counted(int(row[f"{each}_age_years"]), "year") for each in ("opening", "year15"))
+    first, last = (int(row[f"{each}_age_years"]) for each in ("opening", "year15"))
+    ages = (f"{counted(age, 'year')} old" if age else "new" for age in (first, last))
     return (
-        f"The surface is assumed to be {renewed}, so that it is {' and '.join(ages)} old in those two years."
+        f"The surface is assumed to be {renewed}, so that it is {' at opening and '.join(ages)} in the "
+        "15th year."
     )

@@ -10,7 +10,6 @@ import pandas as pd
 from pavenoise.core.errors import InputError
 from pavenoise.core.text import amount, counted, pounds, signed_db
 from pavenoise.planning.priorities.options import COMMITTED, DUE, EARLY, KM_DB, Valuation, check_year
-from pavenoise.planning.programme.problem import NONE
 from pavenoise.planning.programme.wholelife.accounts import Accounts
 from pavenoise.services.priorities import reasons as words
 from pavenoise.services.priorities.ahead import ahead_of
@@ -26,7 +25,7 @@ from pavenoise.services.priorities.appraisal import (
 from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.priorities.exposure import corrections_db, exposure
 from pavenoise.services.priorities.treatments import allowed, settled
-from pavenoise.services.priorities.wholelife import may_be_early, whole_life
+from pavenoise.services.priorities.wholelife import best_on_time, may_be_early, whole_life
 from pavenoise.store.workspace import Workspace
 
 VALUE, WORST, EXPOSURE = "value", "worst", "exposure"
@@ -138,11 +137,8 @@ def _best_over_whole_life(ws: Workspace, counting: Counting) -> dict[str, Any]:
     each = [Accounts(appraised.futures, np.full((1, len(every)), k)) for k in range(len(surfaces.cost))]
     benefit, extra_cost = np.array([a.benefit for a in each]), np.array([a.extra_cost for a in each])
     net = np.where(appraised.offered & may, appraised.price * benefit - extra_cost, -np.inf)
-    due, on_time = surfaces.due <= 0, np.zeros(len(every))
-    falls_due = (np.arange(surfaces.period)[:, None] == surfaces.due) & may & ~due
-    for treatment, offered in enumerate(appraised.offered):
-        later = Accounts(appraised.futures, np.where(falls_due & offered, treatment, NONE))
-        np.maximum.at(on_time, later.section, appraised.price * later.benefit - later.extra_cost)
+    due = surfaces.due <= 0
+    on_time = best_on_time(appraised, may & ~due)
     # Under a pound is rounding, and like for like wins a tie.
     gains = net.max(axis=0, initial=-np.inf) > on_time + 1
     best, done = np.where(gains, net.argmax(axis=0), surfaces.like), due | gains

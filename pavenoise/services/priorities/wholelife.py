@@ -12,7 +12,8 @@ from pavenoise.acoustics.ageing.tree import Lines, wear_years
 from pavenoise.core.arrays import Flags, Floats, Ints, floats
 from pavenoise.planning.priorities import benefit
 from pavenoise.planning.priorities.options import ProgrammeSettings, Treatment
-from pavenoise.planning.programme.wholelife.accounts import Doubt
+from pavenoise.planning.programme.problem import NONE
+from pavenoise.planning.programme.wholelife.accounts import Accounts, Doubt
 from pavenoise.planning.programme.wholelife.futures import Futures, Surfaces
 from pavenoise.propagation.engine import CRTN
 from pavenoise.services.ageing.monitoring import cpx_models, rsi_relation, surface_forecast
@@ -104,6 +105,16 @@ def may_be_early(ws: Workspace, appraised: WholeLife, years: int, least_age: int
     young = (2 * age < life) & (age > 0) & np.isnan(ahead.committed_year[rows])
     failed = young & failed_limit(ws, evidence)[rows] if young.any() else young
     return np.asarray((age >= life) | (((2 * age >= life) | failed) & (age >= least_age)))
+
+
+def best_on_time(appraised: WholeLife, asked: Flags) -> Floats:
+    """For the rows `asked`, the most, in money, that a change of surface gains when it falls due."""
+    surfaces, best = appraised.futures.surfaces, np.zeros(len(asked))
+    falls_due = (np.arange(surfaces.period)[:, None] == surfaces.due) & asked
+    for treatment, offered in enumerate(appraised.offered):
+        later = Accounts(appraised.futures, np.where(falls_due & offered, treatment, NONE))
+        np.maximum.at(best, later.section, appraised.price * later.benefit - later.extra_cost)
+    return best
 
 
 def doubt_of(ws: Workspace, appraised: WholeLife) -> Doubt:

@@ -78,6 +78,14 @@ class Programme:
         return self.notes[: self.summary.get("clearing_budget") is not None]
 
     @property
+    def cautions(self) -> list[str]:
+        """What a reader must see beside the headline."""
+        if not self.valuation.is_whole_life:
+            return self.shortfall
+        louder = self._worded(lambda summary: sentences.louder_note(summary, self.works))
+        return self.shortfall + [louder] * bool(louder)
+
+    @property
     def quality(self) -> str:
         """How near the best possible it is, and what its works achieve together."""
         word = sentences.whole_life_quality if self.valuation.is_whole_life else sentences.quiet_quality

@@ -7,7 +7,14 @@ import pandas as pd
 
 from pavenoise.conventions.writing import in_distance_unit, lane_unit, priced
 from pavenoise.core.text import amount, counted, listed, pounds
-from pavenoise.planning.priorities.options import COMMITTED, MEASURES, MONEY, ProgrammeSettings, Treatment
+from pavenoise.planning.priorities.options import (
+    COMMITTED,
+    FORCED,
+    MEASURES,
+    MONEY,
+    ProgrammeSettings,
+    Treatment,
+)
 from pavenoise.services.priorities.appraisal import Counting
 from pavenoise.services.priorities.reasons import trade
 from pavenoise.services.priorities.treatments import PLACEHOLDER_MARK
@@ -134,6 +141,22 @@ def backlog_notes(summary: Summary, late: pd.DataFrame) -> list[str]:
         f"{text}. Renewing the oldest first, like for like, {pounds(summary['clearing_budget'])} a year "
         f"would clear it by the end of {_last_year(summary)}, and {never}."
     ]
+
+
+def louder_note(summary: Summary, works: pd.DataFrame) -> str:
+    """Nothing, unless the programme as a whole gives up quiet to save money."""
+    louder = works[(works["benefit"] < 0) & (works["extra_cost"] < 0) & (works["reason"] != FORCED)]
+    if works["benefit"].sum() >= 0 or louder.empty:
+        return ""
+    saving = louder["extra_cost"].sum() / louder["benefit"].sum()
+    saves = f"{pounds(saving)} for each {summary['unit'].replace('years', 'year')} given up"
+    if summary["measure"] == MONEY:
+        saves = f"{saving:.1f} times the value of the quiet given up"
+    remedy = "the price of quiet" if saving > summary["price"] else "the budget"
+    return (
+        f"It lays a louder, cheaper surface on {_lane_km(louder['lane_km'].sum())}, which saves {saves}. "
+        f"To keep those roads quiet, raise {remedy} or bar that treatment."
+    )
 
 
 def price_note(counting: Counting, price: float) -> str:

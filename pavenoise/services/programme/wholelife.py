@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pavenoise.core.arrays import Flags, Floats, Ints, floats
+from pavenoise.core.arrays import Flags, Floats, Ints, Singles, floats
 from pavenoise.core.threads import side_by_side
 from pavenoise.planning.priorities.options import Plan, ProgrammeSettings
 from pavenoise.planning.programme import grouping
@@ -20,7 +20,7 @@ from pavenoise.services.priorities import reasons as words
 from pavenoise.services.priorities.ahead import ahead_of
 from pavenoise.services.priorities.appraisal import Counting, on_roads
 from pavenoise.services.priorities.exposure import received_noise
-from pavenoise.services.priorities.wholelife import may_be_early, whole_life
+from pavenoise.services.priorities.wholelife import best_on_time, may_be_early, whole_life
 from pavenoise.services.programme import result, rules, sentences
 from pavenoise.services.programme.result import Programme
 from pavenoise.services.programme.works import Works
@@ -45,9 +45,10 @@ class WholeLifePlanner:
         self.appraised = appraised = whole_life(ws, counting, plan.start, rows, years)
         self.futures, self.surfaces = appraised.futures, appraised.futures.surfaces
         may = np.zeros((years, len(sections)), dtype=bool)
-        may[:, rows] = may_be_early(ws, appraised, years, plan.min_age_years)
-        may, forced = rules.applied(ws, self.evidence, plan, may, np.ones((1, len(sections)), dtype=bool))
         first, spells = self.futures.spells(years, appraised.price, self._penalties())
+        ripe = may_be_early(ws, appraised, years, plan.min_age_years)
+        may[:, rows] = ripe & ~self._better_left(ripe, first, spells)
+        may, forced = rules.applied(ws, self.evidence, plan, may, np.ones((1, len(sections)), dtype=bool))
         may_start = np.vstack([may, ~forced])[:, rows]
         bar_spells(first, spells, self.surfaces.life, appraised.offered, may_start, plan.min_age_years)
         both = appraised.offered & np.roll(appraised.offered, 1, axis=1)
@@ -79,6 +80,18 @@ class WholeLifePlanner:
         self.penalty = settings_of(self.ws, ProgrammeSettings).overdue_weight * max(dearest, loudest)
         # Waiting to link two schemes saves two mobilisations, however short the section.
         return np.asarray(self.penalty * lane_km * (1 + HARM_WEIGHT * rank) + 3 * self.plan.mobilisation)
+
+    def _better_left(self, ripe: Flags, first: Singles, spells: Singles) -> Flags:
+        """(years, rows): early work that only a change of surface pays for, which could as well wait.
+
+        Like for like takes over after the programme, so its last years would seem the last chance to change.
+        """
+        surfaces, years = self.surfaces, len(ripe)
+        on_time = best_on_time(self.appraised, (surfaces.due >= years) & ripe.any(axis=0))
+        lasts = np.arange(years)[:, None, None] + surfaces.life >= years
+        once = np.where(self.appraised.offered, np.where(lasts, spells[:, :, years], np.inf), -np.inf)
+        # Linking two schemes saves one mobilisation.
+        return np.asarray((on_time > 1) & (first[:-1] + once.max(axis=1) + self.plan.mobilisation < on_time))
 
     def scores(self, budgets: Floats) -> dict[str, float]:
         problem = replace(self.problem, budgets=budgets)

@@ -184,7 +184,7 @@ def test_the_paragraph_gives_the_advised_values_their_source_and_the_renewal(exa
     for part in (
         "PPR485 (Muirhead",
         "renewed like for like in 2036,",
-        "4 years and 9 years old",
+        "4 years old at opening and 9 years old",
         "advises −3.5",
     ):
         assert part in words

@@ -234,3 +234,27 @@ def test_the_commands_keep_the_quiet_basis_and_mention_the_other(six, cli):
     assert (refused.code, "need the whole-life basis" in refused.err) == (1, True)
     ranked = cli("priorities", "--db", six.path, "--year", 2027, "--basis", "whole-life", "--format", "json")
     assert (ranked.rows[0]["section_id"], ranked.rows[0]["reason"]) == ("worn", "due")
+
+
+def test_a_change_of_surface_that_can_wait_is_not_brought_forward(empty):
+    # It falls due in 2031. Three years sooner gain some 3 dB a year on 1 km at £1,500, and waste three tenths
+    # of £100,000. Over its later cycles the change pays, but it can as well be made on time.
+    ws, valuation = road(empty, 2021), replace(BY_LENGTH, price=1500)
+    assert listed(plan_programme(ws, Plan(2027, (1e6,) * 2), valuation), "year") == []
+    assert listed(plan_programme(ws, Plan(2027, (1e6,) * 5), valuation), "year", "treatment") == [
+        ("E0", 2031, "Hushed")
+    ]
+    forced = plan_programme(ws, Plan(2027, (1e6,) * 2, (("E0", 2028),)), valuation)
+    assert forced.summary["objective"] > 0, "so it was the rule that left it out"
+    dearly = plan_programme(ws, Plan(2027, (1e6,) * 2), replace(valuation, price=100_000))
+    assert listed(dearly, "year", "reason") == [("E0", 2027, "early")]
+
+
+def test_a_programme_that_gives_up_quiet_says_what_that_saves(empty):
+    # In every cycle the loud surface is 2 dB louder on 1 km for 10 years, and £40,000 cheaper.
+    loud = Treatment("Loud", "HRA", 30_000, 10, 0.0, 0.0)
+    ws, valuation = road(empty, 2017), replace(BY_LENGTH, treatments=(PLAIN, loud), price=10)
+    (caution,) = plan_programme(ws, Plan(2027, (1e6,)), valuation).cautions
+    assert f"on 2.0 lane-km, which saves £{40_000 / (2 * DISCOUNTS[:10].sum()):,.0f} for each" in caution
+    assert "raise the price of quiet" in caution
+    assert plan_programme(ws, Plan(2027, (1e6,)), replace(valuation, price=5000)).cautions == []

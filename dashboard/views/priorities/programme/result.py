@@ -43,7 +43,7 @@ def titles() -> dict[str, Any]:
 
 def answer(programme: Programme) -> None:
     headline(programme.headline)
-    for note in programme.shortfall:
+    for note in programme.cautions:
         st.warning(literal(note))
     if len(programme.works):
         st.caption(literal(programme.quality))

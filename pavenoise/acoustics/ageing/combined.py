@@ -62,8 +62,13 @@ class SurfaceForecast:
         return bool(self.of(surface).evidence) or self.passby.catalogue[surface].family is not UNKNOWN
 
     def ageing_years(self, surface: str) -> float:
-        """The age at which it is taken to stop getting louder: no survey says what happens next."""
-        return ageing_limit_years(self.of(surface).oldest_years)
+        """The age at which it is taken to stop getting louder: no survey says what happens next.
+
+        A product ages through the life that its record gives it, as it does in a scheme.
+        """
+        described = self.passby.catalogue[surface]
+        stated_years = described.life_years * (described.source == "product")
+        return max(ageing_limit_years(self.of(surface).oldest_years), stated_years)
 
     def curve(self, surface: str, age_years: ArrayLike) -> pd.DataFrame:
         """A new job's ``rsi_db``, its ``sd_db``, and the 95 % ``margin_db`` of a pass-by survey of it."""

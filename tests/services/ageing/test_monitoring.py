@@ -20,6 +20,8 @@ from pavenoise.acoustics.ageing import cpx_model
 from pavenoise.acoustics.ageing.cpx_simulation import FAULTS, TRUE_PRODUCTS, CpxWorld, simulated_network
 from pavenoise.planning.priorities.options import Treatment, Valuation
 from pavenoise.services.ageing.cpx_trend import spectra_by_age
+from pavenoise.services.ageing.monitoring import surface_forecast
+from pavenoise.services.priorities.evidence import treatment_curve
 from tests.services.planning_cases import add, cpx, surface
 
 
@@ -234,3 +236,13 @@ def test_surveys_that_are_all_invalid_give_nothing(empty):
     add(empty, surfaces=[surface(0, 500, "HRA", "2015-06")], cpx=cpx(0, 500, 99.0, "2020-06", valid=False))
     assert (len(condition(empty)), len(watch_list(empty)), len(uniform_lengths(empty))) == (0, 0, 0)
     assert rank_sections(empty).table["evidence"].tolist() == ["surface and age"]
+
+
+def test_a_product_ages_through_its_life_alike_in_a_programme_and_in_what_if(empty):
+    agency(empty)
+    add(empty, products=[{"product": "SMA 8", "family": "sma", "life_years": 16}])
+    yearly = corrections(empty, {"new": Surfacing("SMA 8", 2027)}, 2027)[1].query("method == 'forecast'")
+    planned_db = treatment_curve(surface_forecast(empty), Treatment("SMA", "SMA 8", 8e4, 16))
+    assert planned_db == pytest.approx(yearly["correction_db"].to_numpy())
+    # The simulation's rate, through the default relation's slope.
+    assert planned_db[15] - planned_db[0] == pytest.approx(15 * 0.85 * TRUE_PRODUCTS["SMA 8"][1], abs=1.0)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from pavenoise.services.ageing.uniform import uniform_lengths as uniform_lengths
     from pavenoise.services.ageing.watch import watch_list as watch_list
     from pavenoise.services.conformity.verdicts import verdicts as verdicts
+    from pavenoise.services.corrections.queensland import spbi_corrections as spbi_corrections
+    from pavenoise.services.corrections.roadside import roadside_surveys as roadside_surveys
     from pavenoise.services.corrections.whatif import corrections as corrections
     from pavenoise.services.data.exporting import records as records
     from pavenoise.services.data.opening import create_workspace as create_workspace
@@ -48,6 +50,8 @@ _HOMES = {
     "Treatment": "planning.priorities.options",
     "Valuation": "planning.priorities.options",
     "report": "reports.writing",
+    "spbi_corrections": "services.corrections.queensland",
+    "roadside_surveys": "services.corrections.roadside",
     "verdicts": "services.conformity.verdicts",
     "records": "services.data.exporting",
     "site_outlook": "services.ageing.forecast",

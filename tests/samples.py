@@ -35,6 +35,11 @@ TEXTURE = """road,direction,date,start_m,end_m,mtd_mm
 A99,EB,2021-06-14,1190,1200,1.25
 A99,EB,2021-06-14,1200,1210,1.3
 """
+ROADSIDE = """site_id,date,la10_db,flow_1h,heavy_pct,speed_kmh,distance_m,height_m
+007,2021-06-14,78.4,2400,18.5,104,7.5,1.2
+007,2021-06-14,78.9,2650,17,101,7.5,1.2
+n-2,2021-05-20,72.6,1800,12,96,25,4
+"""
 PRODUCTS = """product,family,aliases,stone_mm,life_years,cost_per_lane_km
 Hushway 8,quiet thin,HW8; Hush,8,9,72000
 PA 16,porous,,,,
@@ -70,6 +75,7 @@ EVERY_KIND = {
     "receptors": RECEPTORS,
     "areas": AREAS,
     "texture": TEXTURE,
+    "roadside": ROADSIDE,
     "buildings": 'height_m,people,use,geometry\n7.5,3,house,"POLYGON ((0 52, 0.0002 52, 0 52.0001, 0 52))"\n',
     "barriers": 'height_m,absorption,geometry\n3,0.2,"LINESTRING (-0.421 52.3633, -0.418 52.3633)"\n',
     "ground": 'g,geometry\n0.7,"POLYGON ((-0.43 52.36, -0.41 52.36, -0.41 52.37, -0.43 52.36))"\n',

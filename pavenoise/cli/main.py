@@ -31,6 +31,7 @@ COMMAND_MODULES = (
     "ageing",
     "monitoring",
     "corrections",
+    "roadside",
     "report",
     "lab.group",
     "validate",

@@ -13,6 +13,7 @@ NAMES = (
     "receptors",
     "areas",
     "texture",
+    "roadside",
     "products",
     "buildings",
     "barriers",

@@ -14,7 +14,7 @@ from pavenoise.core.resources import published_table
 from pavenoise.planning.schemes.assessment import magnitude
 from pavenoise.planning.schemes.settings import AssessmentSettings
 from pavenoise.services.corrections.queensland import published_2007, published_by_year
-from pavenoise.services.corrections.whatif import published_roadside
+from pavenoise.services.corrections.roadside import published_roadside
 from pavenoise.surfaces.surfacing import Surfacing
 from pavenoise.validation.ageing import published_lines, published_surveys
 from pavenoise.validation.check import Check

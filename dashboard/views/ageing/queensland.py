@@ -7,9 +7,9 @@ from hosting.session import workspace
 from parts import links, report
 from parts.charts import show_chart
 from parts.sites import titled_table
-from parts.text import caption, heading, headline
-from pavenoise.acoustics.corrections.queensland import REFERENCE, SURFACES
-from pavenoise.core.text import listed, signed
+from parts.text import caption, guarded, heading, headline
+from pavenoise.acoustics.corrections.queensland import MIX, REFERENCE, STUDY_MIXES, SURFACES
+from pavenoise.core.text import counted, listed, signed
 from pavenoise.figures.corrections import queensland as charts
 from pavenoise.reports.provenance import QUEENSLAND
 from pavenoise.services.corrections import queensland
@@ -17,6 +17,7 @@ from pavenoise.surfaces.names import surface_order
 from pavenoise.wording.columns import Titles
 
 _SOURCES = {"published": "Queensland study", "own": "This workspace"}
+_MY_MIX = "own"
 _YEARLY: Titles = {
     "surface": "Surface",
     "year": "Year",
@@ -41,15 +42,18 @@ _FACTORS: Titles = {
 
 def render() -> None:
     controls = st.container(horizontal=True, vertical_alignment="bottom")
+    has_own = (queensland.spbi_surveys(workspace())["provenance"] == "imported").any()
     with controls:
-        source = links.choice("Surveys", "spbi", list(_SOURCES), format_func=_SOURCES.get)
+        usual = "own" if has_own else "published"
+        source = links.choice("Surveys", "spbi", list(_SOURCES), usual, format_func=_SOURCES.get)
     if source == "published":
         report.credit(QUEENSLAND)
         _published()
     else:
-        _own(controls)
+        with guarded():
+            _own(controls)
     caption(
-        "**SPBI** · Statistical Pass-By Index: the roadside level of a standard mix of traffic, in dB. A "
+        "**SPBI** · Statistical Pass-By Index: the roadside level of a given mix of traffic, in dB. A "
         "correction is a surface's SPBI less the reference's in the same year. That zero is not RSI's, so "
         "never add or compare the two."
     )
@@ -61,43 +65,73 @@ def _published() -> None:
         "29 sites, at high speed with 90 % cars. "
         f"{'; '.join(f'{code} is {name}' for code, name in SURFACES.items())}."
     )
-    heading("By traffic mix, in 2007")
+    _by_mix(queensland.published_by_mix(), queensland.published_2007(), 2007)
+
+
+def _by_mix(indices: pd.DataFrame, factors: pd.DataFrame, year: int) -> None:
+    heading(f"By traffic mix, in {year}")
     left, right = st.columns(2)
     with left:
-        show_chart(
-            charts.spbi_by_mix_chart(queensland.published_by_mix()), "spbi-mix", alt="SPBI by traffic mix"
-        )
+        show_chart(charts.spbi_by_mix_chart(indices), "spbi-mix", alt="SPBI by traffic mix")
     with right:
-        titled_table(queensland.published_2007(), "queensland-2007", _FACTORS)
+        titled_table(factors, f"queensland-{year}", _FACTORS)
         caption(
-            "The study's factors, recomputed: the mean over the four mixes, with one and two standard "
+            "The mean correction over the Queensland study's four mixes, with one and two standard "
             "deviations. These limits show only the effect of the mix. The scatter between sites, above, "
             "is wider."
         )
         with st.expander("SPBI by mix"):
             titles = {"surface": "Surface", "cars_pct": "Cars (%)", "heavy_trucks_pct": "Heavy trucks (%)"}
-            titled_table(
-                queensland.published_by_mix(), "queensland-by-mix", titles | {"spbi_db": "SPBI (dB)"}
-            )
+            titled_table(indices, "queensland-by-mix", titles | {"spbi_db": "SPBI (dB)"})
 
 
 def _own(controls: st.delta_generator.DeltaGenerator) -> None:
     ws = workspace()
     surveys = queensland.spbi_surveys(ws)
-    if surveys["surface"].nunique() < 2:
-        st.info(
-            "This needs real surveys of two or more surfaces, each with its three vehicle levels or an SPBI. "
-            "Import them as **spb** on the Data page."
-        )
+    if surveys.empty:
+        st.info(f"{queensland.NEEDS} Use the Data page.")
         return
     with controls:
         speed = links.select(
             "Speed class", "spbi-speed", list(surveys["speed_class"].value_counts().index), width=140
         )
-        surfaces = sorted(surveys.loc[surveys["speed_class"] == speed, "surface"].unique(), key=surface_order)
-        usual = REFERENCE if REFERENCE in surfaces else "HRA"
+        surveys = surveys[surveys["speed_class"] == speed]
+        surfaces = sorted(surveys["surface"].unique(), key=surface_order)
+        usual = queensland.usual_reference(ws, surveys)
         reference = links.select("Reference surface", "reference", surfaces, usual, width=200)
-    _by_year(queensland.own_by_year(ws, reference, speed), reference)
+        mix = _mix()
+    chosen = queensland.spbi_corrections(ws, [mix], reference, speed)
+    _by_year(chosen, reference)
+    shares = "{:g} % cars, {:g} % medium (two-axle) and {:g} % heavy trucks".format(*chosen[MIX].iloc[0])
+    lacking = len(surveys) - len(queensland.survey_indices(ws, [mix], speed))
+    caption(
+        f"For {shares}."
+        + f" Left out for want of a class level: {counted(lacking, 'survey')}." * bool(lacking)
+    )
+    every = queensland.spbi_corrections(ws, queensland.EVERY_MIX, reference, speed)
+    factors = queensland.factors(every)
+    if years := sorted(set(factors.loc[factors["surface"] != reference, "year"]), reverse=True):
+        year = links.select("Year", "spbi-year", years, width=140) if len(years) > 1 else years[0]
+        indices = every[(every["year"] == year) & every["mix"].isin(STUDY_MIXES)]
+        _by_mix(indices, factors[factors["year"] == year], year)
+
+
+def _mix() -> str:
+    titles = {queensland.STANDARD: "Standard", _MY_MIX: "My own"}
+    mix = links.select(
+        "Traffic: cars/medium/heavy (%)",
+        "spbi-mix",
+        [*queensland.EVERY_MIX, _MY_MIX],
+        format_func=lambda mix: titles.get(mix, mix),
+        width=220,
+    )
+    if mix != _MY_MIX:
+        return mix
+    medium = links.number(
+        "Medium trucks (%)", "spbi-medium", 5.0, 0.0, 100.0, step=1.0, format="%g", width=150
+    )
+    heavy = links.number("Heavy trucks (%)", "spbi-heavy", 15.0, 0.0, 100.0, step=1.0, format="%g", width=150)
+    return "/".join(f"{share:.2f}" for share in (max(100 - medium - heavy, 0), medium, heavy))
 
 
 def _by_year(rows: pd.DataFrame, reference: str) -> None:

@@ -12,6 +12,6 @@ TABS = {
 }
 
 
-@report.reported("What-if", ("sites", "spb"))
+@report.reported("What-if", ("sites", "spb", "roadside"))
 def render() -> None:
     links.tabs("whatif", TABS)

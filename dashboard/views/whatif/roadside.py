@@ -6,35 +6,24 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from parts import links, report
+from hosting.session import workspace
+from parts import links
 from parts.charts import show_chart
 from parts.sites import titled_table
-from parts.text import caption, caution, guarded, heading, headline, paragraph
+from parts.text import caption, caution, guarded, headline
 from pavenoise.core.arrays import floats
 from pavenoise.core.levels import round_tenth
 from pavenoise.core.text import signed
-from pavenoise.figures.corrections.whatif import roadside_chart, terms_chart
+from pavenoise.figures.corrections.whatif import terms_chart
 from pavenoise.propagation.crtn.levels import LIMITS, TERMS, Roadside, crtn_levels, with_texture
-from pavenoise.services.corrections.whatif import published_roadside
-from pavenoise.wording.columns import Titles
-from pavenoise.wording.corrections import PPR485
+from pavenoise.wording.roadside import NONE_HELD
 from pavenoise.wording.schemes import low_speed_note
+from views.whatif import measured
 
 _SURFACES = {
     "correction": "An RSI or correction",
     "bituminous": "Bituminous, by texture",
     "concrete": "Concrete, by texture",
-}
-_PUBLISHED: Titles = {
-    "name": "Site",
-    "year": "Year",
-    "flow_per_hour": "Vehicles an hour",
-    "heavy_pct": "Heavy (%)",
-    "speed_kmh": "Speed (km/h)",
-    "rsi_db": "RSI (dB)",
-    "la10_db": "CRTN here (dB)",
-    "reported_crtn_la10_db": "In the report (dB)",
-    "measured_la10_db": "Measured (dB)",
 }
 
 
@@ -46,6 +35,26 @@ def _field(label: str, name: str, default: float, step: float, **extra: Any) -> 
 
 
 def render() -> None:
+    """The agency's own surveys come first, unless a link brings a calculation."""
+    if not workspace().holds("roadside"):
+        _calculation()
+        st.info(f"{NONE_HELD} Use the Data page.")
+        return
+    views = {"measured": ("Your surveys", measured.own), "calculate": ("Work out a level", _calculation)}
+    linked = any(name.startswith(("crtn-", "texture-")) for name in st.query_params)
+    usual = st.session_state.setdefault("roadside-opens-on", "calculate" if linked else "measured")
+    view = links.choice(
+        "Show",
+        "roadside",
+        list(views),
+        usual,
+        label_visibility="collapsed",
+        format_func=lambda v: views[v][0],
+    )
+    views[view][1]()
+
+
+def _calculation() -> None:
     answer = st.container()
     controls, results = st.columns([2, 3], gap="large")
     with controls:
@@ -73,7 +82,7 @@ def render() -> None:
             "is worked out by Calculation of Road Traffic Noise (CRTN) over flat ground, with formulas "
             "taken second-hand. Of a barrier and soft ground, only the stronger counts."
         )
-    _published()
+    measured.published()
 
 
 def _inputs() -> tuple[Roadside, int]:
@@ -115,17 +124,3 @@ def _inputs() -> tuple[Roadside, int]:
             opposite_deg=_field("Angle that facades across the road fill (°)", "opposite_deg", 0, 10),
         )
     return with_texture(roadside, texture_mm, surface == "concrete") if by_texture else roadside, hours
-
-
-def _published() -> None:
-    heading("Against measured traffic noise")
-    report.credit(f"The level is computed from the settings above. The measured levels are from {PPR485}.")
-    rows = published_roadside()
-    worst_db = (rows["la10_db"] - rows["reported_crtn_la10_db"]).abs().max()
-    low, high = rows["measured_less_predicted_db"].agg(["min", "max"])
-    paragraph(
-        f"These formulas give PPR485's {len(rows)} predictions to within {worst_db:.2f} dB. The levels that "
-        f"it measured, 5.7 m from the road, were {low:.1f} to {high:.1f} dB higher."
-    )
-    show_chart(roadside_chart(rows), "roadside-chart", alt="Measured and predicted levels at four sites")
-    titled_table(rows, "crtn-against-measured", _PUBLISHED)

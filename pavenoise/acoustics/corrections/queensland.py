@@ -4,6 +4,9 @@ The published reference is dense graded asphalt (DGA). That is a different zero 
 asphalt of RSI, so the two kinds of correction never share an axis or a sum.
 """
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -21,6 +24,21 @@ SURFACES = {
     "PCC": "Portland cement concrete",
 }
 MIX = ["cars_pct", "medium_trucks_pct", "heavy_trucks_pct"]
+STUDY_MIXES = ("100/0/0", "90/5/5", "70/10/20", "50/10/40")
+
+
+def parse_mix(text: str) -> tuple[float, float, float]:
+    """Percentages of cars, medium trucks and heavy trucks, from 80/5/15 or the study's 80-5-15."""
+    share = r"\s*([0-9]{1,3}(?:\.[0-9]*)?)\s*%?\s*"
+    if not (found := re.fullmatch("[-/,:]".join([share] * 3), text)):
+        raise InputError(
+            f"“{text[:40]}” is not a traffic mix. Write the percentages of cars, medium trucks and heavy "
+            "trucks, as 80/5/15."
+        )
+    cars, medium, heavy = map(float, found.groups())
+    if abs((total := cars + medium + heavy) - 100) > 0.11:
+        raise InputError(f"The traffic mix {text} adds up to {total:g} %. Make it add up to 100.")
+    return cars, medium, heavy
 
 
 def yearly_indices(surveys: pd.DataFrame) -> pd.DataFrame:
@@ -82,11 +100,15 @@ def at_ages(corrections: pd.DataFrame, age_years: ArrayLike, column: str = "corr
     return np.asarray(np.interp(ages, by_age.index, by_age, left=np.nan, right=np.nan))
 
 
+def no_reference(reference: str, surveyed: Iterable[str]) -> InputError:
+    known = ", ".join(surveyed) or "none"
+    return InputError(
+        f"There are no SPBI surveys of the reference “{reference}”. Surveyed surfaces: {known}."
+    )
+
+
 def _reference_rows(indices: pd.DataFrame, reference: str) -> pd.DataFrame:
     rows = indices[indices["surface"] == reference]
     if rows.empty:
-        known = ", ".join(indices["surface"].unique()) or "none"
-        raise InputError(
-            f"There are no SPBI surveys of the reference “{reference}”. Surveyed surfaces: {known}."
-        )
+        raise no_reference(reference, indices["surface"].unique())
     return rows

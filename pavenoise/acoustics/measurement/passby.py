@@ -75,11 +75,15 @@ def spbi(
     heavy3_db: ArrayLike,
     speed_class: str = "high",
     settings: PassbySettings = DEFAULTS,
+    weights: Triple | None = None,
 ) -> Floats:
-    """Statistical Pass-By Index in dB: 10 lg Σ W·(v_light/v)·10^(L/10), each L first rounded to 0.1 dB."""
-    speeds = settings.spbi_speeds_kmh[speed_class]
-    terms = zip(settings.spbi_weights[speed_class], speeds, (light_db, heavy2_db, heavy3_db), strict=True)
-    return decibels(sum(w * speeds[0] / speed * energy(round_tenth(level)) for w, speed, level in terms))
+    """Statistical Pass-By Index in dB: 10 lg Σ W·(v_light/v)·10^(L/10), each L first rounded to 0.1 dB.
+
+    ``weights`` are the classes' shares in a mix of your own. A class with none needs no level.
+    """
+    speeds, shares = settings.spbi_speeds_kmh[speed_class], weights or settings.spbi_weights[speed_class]
+    terms = zip(shares, speeds, (light_db, heavy2_db, heavy3_db), strict=True)
+    return decibels(sum(w * speeds[0] / speed * energy(round_tenth(level)) for w, speed, level in terms if w))
 
 
 def with_indices(surveys: pd.DataFrame) -> pd.DataFrame:
@@ -122,6 +126,7 @@ class PassbySurvey:
     spbi_db: float
     flags: list[str]
     sample_flags: list[str]
+    spbi_levels_db: Triple
 
 
 def reduce_log(log: pd.DataFrame, speed_class: str = "", settings: PassbySettings = DEFAULTS) -> PassbySurvey:
@@ -154,7 +159,18 @@ def reduce_log(log: pd.DataFrame, speed_class: str = "", settings: PassbySetting
     sampling = _sample_flags(classes, settings)
     flags = sampling + temperature_flags(air_c, surface_c, settings)
     index_db = float(spbi(light, heavy2, heavy3, speed_class, settings))
-    return PassbySurvey(lines, classes, speed_class, air_c, surface_c, rsi_db, index_db, flags, sampling)
+    return PassbySurvey(
+        lines,
+        classes,
+        speed_class,
+        air_c,
+        surface_c,
+        rsi_db,
+        index_db,
+        flags,
+        sampling,
+        (light, heavy2, heavy3),
+    )
 
 
 def speed_class_of(mean_kmh: float) -> str:

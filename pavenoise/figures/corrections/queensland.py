@@ -18,7 +18,7 @@ def spbi_by_year_chart(rows: pd.DataFrame) -> go.Figure:
 
 def spbi_by_mix_chart(rows: pd.DataFrame) -> go.Figure:
     rows = rows.sort_values("cars_pct", ascending=False, kind="stable")
-    figure = _by_surface(rows, rows[MIX].astype("str").agg(" / ".join, axis=1), "spbi_db")
+    figure = _by_surface(rows, rows[MIX].map("{:g}".format).agg(" / ".join, axis=1), "spbi_db")
     return styled(figure, x="Cars / medium trucks / heavy trucks (%)", y="SPBI (dB)").update_xaxes(
         type="category"
     )

@@ -1,14 +1,31 @@
 """A correction year by year, and CRTN's level term by term."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from pavenoise.acoustics.corrections.methods import METHODS
 from pavenoise.core.text import signed, tenths
-from pavenoise.figures.ageing.trend import band_trace, key_trace
-from pavenoise.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, VERMILION, styled
+from pavenoise.figures.ageing.trend import SYMBOLS, band_trace, key_trace
+from pavenoise.figures.agreement import agreement_figure
+from pavenoise.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    PURPLE,
+    VERMILION,
+    chart_text,
+    styled,
+    surface_colour,
+    tick_text,
+)
 from pavenoise.propagation.crtn.levels import TERMS
+from pavenoise.services.corrections.roadside import CLOSE_DB
 
 # Colour, marker and its size, from the top down. Methods often agree, so those beneath are larger.
 _LOOKS = {
@@ -122,3 +139,22 @@ def roadside_chart(published: pd.DataFrame) -> go.Figure:
         ]
     )
     return styled(figure, x="LA10,1h (dB)", height=340).update_yaxes(autorange="reversed", ticksuffix=" ")
+
+
+def own_roadside_chart(rows: pd.DataFrame) -> go.Figure:
+    """`roadside_surveys`: each hour's measured level against CRTN's."""
+    rows = rows[rows["crtn_la10_db"].notna()]
+    levels = rows[["la10_db", "crtn_la10_db"]]
+    figure = agreement_figure(levels, CLOSE_DB, lambda _: CLOSE_DB, f"Within {CLOSE_DB:g} dB")
+    for symbol, (surface, own) in zip(itertools.cycle(SYMBOLS), rows.groupby("surface")):
+        figure.add_scatter(
+            x=own["crtn_la10_db"],
+            y=own["la10_db"],
+            name=tick_text(surface),
+            text=(own["name"] + ", " + own["date"]).map(chart_text),
+            mode="markers",
+            marker={"color": surface_colour(surface), "symbol": symbol, "size": 9},
+            hovertemplate="%{text}<br>Measured %{y:.1f} dB, CRTN %{x:.1f} dB<extra></extra>",
+        )
+    simulated = bool((rows["provenance"] == "simulated").any())
+    return styled(figure, x="CRTN with the RSI, LA10,1h (dB)", y="Measured LA10,1h (dB)", simulated=simulated)

@@ -12,12 +12,8 @@ from pavenoise.acoustics.corrections.methods import (
     opening_and_year15,
     yearly_corrections,
 )
-from pavenoise.acoustics.measurement.passby import with_indices
-from pavenoise.core.dates import year_of
 from pavenoise.core.errors import InputError
-from pavenoise.core.resources import published_table
 from pavenoise.planning.schemes.settings import Settings
-from pavenoise.propagation.crtn.levels import Roadside, crtn_levels
 from pavenoise.services.ageing.forecast import fitted_surveys, forecast_model
 from pavenoise.services.ageing.monitoring import MONITORING_TABLES, surface_forecast
 from pavenoise.services.ageing.trend import check_sites, trend
@@ -28,8 +24,6 @@ from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.surfacing import Surfacing
 
 KEEP = "Keep"
-# PPR485's microphone: 7.5 m from the middle of a 3.65 m lane, 1.2 m up.
-_MICROPHONE_M = {"distance_m": 5.675, "height_m": 1.2}
 
 
 def evidence(ws: Workspace) -> CorrectionEvidence:
@@ -129,15 +123,3 @@ def corrections(
         summaries.append(summary.assign(**facts, advised=advised, advice=advised.map({True: why, False: ""})))
         years.append(yearly.assign(**facts, advised=yearly["method"] == method))
     return pd.concat(summaries, ignore_index=True), pd.concat(years, ignore_index=True)
-
-
-def published_roadside() -> pd.DataFrame:
-    """PPR485's eight hours of traffic noise: measured, as the report predicts them, and as CRTN does here."""
-    spb = published_table("spb").assign(speed_class="high", spbi_db=float("nan"))
-    levels = with_indices(spb).assign(year=year_of(spb["date"]).astype(int))[["site_id", "year", "rsi_db"]]
-    rows = published_table("traffic-noise").merge(levels, on=["site_id", "year"], validate="one_to_one")
-    rows = rows.merge(published_table("sites")[["site_id", "name"]], on="site_id")
-    traffic = rows["flow_per_hour"], rows["heavy_pct"], rows["speed_kmh"]
-    roadside = Roadside(*traffic, _MICROPHONE_M["distance_m"], _MICROPHONE_M["height_m"], rows["rsi_db"])
-    la10_db = crtn_levels(roadside, hours=1)["la10_db"]
-    return rows.assign(la10_db=la10_db, measured_less_predicted_db=rows["measured_la10_db"] - la10_db)

@@ -35,7 +35,8 @@ def remove_shipped(ws: Workspace, provenance: Literal["simulated", "published"])
             if table != "sites":
                 change.remove(table, provenance=provenance)
         sites = change.read("sites", provenance=provenance)
-        change.remove_matching("sites", sites[~sites["site_id"].isin(change.read("spb")["site_id"])])
+        surveyed = {site_id for kind in ("spb", "roadside") for site_id in change.read(kind)["site_id"]}
+        change.remove_matching("sites", sites[~sites["site_id"].isin(surveyed)])
         derive_segments(change)
         return change.outcome.removed
 

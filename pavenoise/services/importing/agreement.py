@@ -83,7 +83,7 @@ def _use_stored_road_names(ws: Workspace, table: Checked) -> None:
 
 
 def check_against_workspace(ws: Workspace, kind: str, table: Checked) -> None:
-    if kind in ("spb", "passby"):
+    if kind in ("spb", "passby", "roadside"):
         _surveys_follow_their_surface(ws, table)
     elif kind == "sites":
         _sites_precede_their_surveys(ws, table)
@@ -154,7 +154,8 @@ def _surveys_follow_their_surface(ws: Workspace, table: Checked) -> None:
 
 def _sites_precede_their_surveys(ws: Workspace, table: Checked) -> None:
     sites = whole_records("sites", table)
-    first_survey = sites["site_id"].map(ws.read("spb").groupby("site_id")["date"].min())
+    dated = pd.concat(ws.read(kind, ["site_id", "date"]) for kind in ("spb", "roadside"))
+    first_survey = sites["site_id"].map(dated.groupby("site_id")["date"].min())
     if first_survey.notna().any():
         first_laid = sites["site_id"].map(surfaces_at_sites(ws, sites).groupby("site_id")["laid"].first())
         table.reject(

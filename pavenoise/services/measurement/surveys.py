@@ -58,7 +58,7 @@ def surfaces_at_sites(ws: Workspace, sites: pd.DataFrame | None = None) -> pd.Da
     return history.sort_values(["site_id", "laid"], ignore_index=True)
 
 
-def _surface_on(history: pd.DataFrame, dated: pd.DataFrame) -> pd.DataFrame:
+def surface_on(history: pd.DataFrame, dated: pd.DataFrame) -> pd.DataFrame:
     """The ``surface`` and ``laid`` for each row's site and ``date``; missing before the first was laid."""
     pairs = dated[["site_id", "date"]].reset_index(names="row").merge(history, on="site_id")
     pairs = pairs[whole_months(pairs["laid"], pairs["date"]) >= 0]
@@ -79,7 +79,7 @@ def surveys(ws: Workspace) -> pd.DataFrame:
         measured = with_indices(ws.read("spb")).merge(
             _named(_on_the_network(ws, named_sites(ws)))[site_columns], on="site_id", suffixes=("", "_site")
         )
-        measured = measured.join(_surface_on(surfaces_at_sites(ws), measured)).dropna(subset="laid")
+        measured = measured.join(surface_on(surfaces_at_sites(ws), measured)).dropna(subset="laid")
         measured["age_years"] = age_years(measured["laid"], measured["date"])
         measured["provenance"] = measured["provenance"].mask(
             measured.pop("provenance_site") == "simulated", "simulated"
@@ -117,7 +117,7 @@ def sites(ws: Workspace, as_of: int | None = None) -> pd.DataFrame:
     def describe() -> pd.DataFrame:
         described = _named(_on_the_network(ws, named_sites(ws)))
         end = f"{year:04d}-12"
-        on_top = _surface_on(surfaces_at_sites(ws), described.assign(date=end))
+        on_top = surface_on(surfaces_at_sites(ws), described.assign(date=end))
         described = described.assign(**{name: on_top[name].fillna(described[name]) for name in on_top})
         taken = surveys(ws)
         taken = taken[(taken["excluded_reason"] == "") & taken["rsi_db"].notna()]

@@ -192,10 +192,10 @@ def test_a_user_s_own_spbi_gives_corrections(empty):
         "spb",
         "site_id,date,light_db,heavy2_db,heavy3_db\na,2020-01,78,82,85\nr,2020-06,80.5,84.5,87.5\n",
     )
-    row = queensland.own_by_year(empty, "DGA").set_index("surface").loc["OGA"]
+    row = queensland.spbi_corrections(empty, ["standard"], "DGA").set_index("surface").loc["OGA"]
     assert row[["age_years", "correction_db"]].tolist() == pytest.approx([2, -2.5])
     with pytest.raises(InputError, match="no SPBI surveys of the reference"):
-        queensland.own_by_year(empty, "HRA")
+        queensland.spbi_corrections(empty, reference="HRA")
 
 
 def test_the_headline_counts_extrapolated_and_simulated_sites(empty):

@@ -73,7 +73,7 @@ def test_a_tube_spectrum_is_fitted_and_carried_into_the_comparison(app, write):
 
 def test_a_core_a_mix_design_and_the_specimens(app, write):
     page = app.open("lab")
-    app.tab("Ultrasonic pulse")
+    app.tab("What do cores show?")
     app.fill("Pulse time (µs)", 50)
     expect(app.headline).to_contain_text("3,040 m/s")  # 152 mm in 50 µs
 

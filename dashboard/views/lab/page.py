@@ -6,9 +6,9 @@ from views.lab.mixes import porous, ultrasonic
 from views.lab.tyre import tab
 
 TABS = {
-    "absorption": ("Porous absorption", porous.render),
-    "ultrasonic": ("Ultrasonic pulse", ultrasonic.render),
-    "tyre": ("Tyre", tab.render),
+    "absorption": ("Which mix absorbs most?", porous.render),
+    "ultrasonic": ("What do cores show?", ultrasonic.render),
+    "tyre": ("Which tyre is quieter?", tab.render),
 }
 
 

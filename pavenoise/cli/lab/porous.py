@@ -39,6 +39,7 @@ def register(lab: typer.Typer) -> None:
     lab.command("map")(absorption_map)
     lab.command()(tube)
     lab.command()(gradation)
+    lab.command()(agreement)
 
 
 def _given(**values: float | None) -> dict[str, float]:
@@ -167,7 +168,7 @@ def tube(
     measured = read_spectrum(file, say)
     fit = fit_tube_spectrum(measured["frequency_hz"], measured["alpha"], porosity, thickness_mm / 1000, air)
     say_flags(fit.flags)
-    emit(tube_table(fit), format)
+    emit(tube_table(fit, measured), format)
 
 
 def gradation(
@@ -185,3 +186,19 @@ def gradation(
     estimate = estimate_from_grading(grading_from(file, sieve), top_sieve_mm)
     say_flags(estimate.flags)
     emit(gradation_table(estimate), format)
+
+
+def agreement(
+    file: Annotated[
+        Path, typer.Argument(help="Specimens: sample, mean_alpha, and each sieve's passing or pdi.")
+    ],
+    format: FormatOption = Format.table,
+) -> None:
+    """Mean absorption estimated from each specimen's grading, against that measured, with the ±15 % band."""
+    from pavenoise.services.mixes import agreement as specimens
+
+    absorbers = specimens.read_absorbers(file, say)
+    table = specimens.agreement_table(absorbers)
+    say_flags(specimens.flagged_samples(absorbers))
+    keep = "sample measured_alpha estimated_alpha error_pct within_15_pct"
+    emit(table, format, keep, notes=[specimens.agreement_verdict(table)])

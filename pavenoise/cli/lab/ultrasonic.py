@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pavenoise.cli.lab.options import GradingFile, Sieves, at_most_one, grading_from, say_flags
+from pavenoise.cli.options import DbOption, workspace_at
 from pavenoise.cli.output import Format, FormatOption, emit, say
 
 CoresFile = Annotated[
@@ -18,7 +19,7 @@ Gravity = Annotated[float, typer.Option(help="Specific gravity.")]
 
 
 def register(lab: typer.Typer) -> None:
-    for command in (ultrasonic, mix, specimens):
+    for command in (ultrasonic, mix, specimens, noise):
         lab.command()(command)
 
 
@@ -106,3 +107,24 @@ def specimens(
     emit(
         accuracy_table() if accuracy else beside_published(read_specimens(file, say) if file else []), format
     )
+
+
+def noise(
+    file: Annotated[
+        Path,
+        typer.Argument(help="Cores, with cpx_db or obsi_db, or else road, direction, chainage_m and date."),
+    ],
+    places: Annotated[bool, typer.Option("--places", help="Print the points behind the lines.")] = False,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Relate cores' effective flow resistivity to the CPX or OBSI levels measured where they were cut."""
+    from pavenoise.services.mixes.noise import fit_table, fit_verdict, read_pairs
+
+    pairs = read_pairs(file, lambda: workspace_at(db), say)
+    fits = fit_table(pairs)
+    notes = [fit_verdict(fit) for _, fit in fits.iterrows()]
+    if places:
+        emit(pairs, format, "measure place efr_cgs_rayls level_db", "cores mix", notes)
+    else:
+        emit(fits, format, "measure places db_per_1000_rayls", "slope_low+slope_high r_squared cores", notes)

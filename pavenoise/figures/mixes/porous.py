@@ -6,9 +6,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pavenoise.figures.style import BLUE, GREY, INK, ORANGE, SERIES, chart_text, styled, translucent
+from pavenoise.figures.agreement import agreement_figure
+from pavenoise.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    SERIES,
+    VERMILION,
+    chart_text,
+    styled,
+    translucent,
+)
 from pavenoise.lab.mixes.absorption import Air, Layer, absorption
-from pavenoise.lab.mixes.gradation import COARSE_FROM_MM, FINE_FROM_MM, Grading
+from pavenoise.lab.mixes.gradation import ABSORPTION_ERROR, COARSE_FROM_MM, FINE_FROM_MM, Grading
 from pavenoise.services.mixes.porous import Band, PorousMix
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -125,3 +136,25 @@ def grading_chart(grading: Grading, top_sieve_mm: float | None = None) -> go.Fig
     )
     figure.update_yaxes(range=[0, 104])
     return styled(figure, x="Sieve size (mm)", y="Passing (%)", height=380)
+
+
+def agreement_chart(table: pd.DataFrame) -> go.Figure:
+    """``agreement_table``, with the band of 15 % of the measurement."""
+    rows = table[table["estimated_alpha"].notna()]
+    alphas = rows[["measured_alpha", "estimated_alpha"]]
+    figure = agreement_figure(alphas, 0.05, lambda alpha: ABSORPTION_ERROR * alpha, "±15 %")
+    for within, name, colour, symbol in (
+        (True, "Within", BLUE, "circle"),
+        (False, "Outside", VERMILION, "x"),
+    ):
+        own = rows[rows["within_15_pct"] == within]
+        figure.add_scatter(
+            x=own["measured_alpha"],
+            y=own["estimated_alpha"],
+            name=name,
+            text=own["sample"].map(chart_text),
+            mode="markers",
+            marker={"color": colour, "symbol": symbol, "size": 10},
+            hovertemplate="%{text}<br>Measured %{x:.3f}, estimated %{y:.3f}<extra></extra>",
+        )
+    return styled(figure, x="Measured mean absorption (0 to 1)", y="Estimated from the grading")

@@ -119,3 +119,22 @@ def prediction_chart(specimens: pd.DataFrame, on_time: bool) -> go.Figure:
         _points(own, measured, f"calibrated_{ending}", "Yours", _OWN),
     ]
     return styled(go.Figure(traces), x=f"Measured {title}", y=f"Predicted {title}")
+
+
+def noise_chart(places: pd.DataFrame, fit: pd.Series) -> go.Figure:
+    """One measure's places, and its line over their range."""
+    figure = go.Figure(layout={"showlegend": False})
+    if pd.notna(fit["r"]):
+        ends = places["efr_cgs_rayls"].agg(["min", "max"])
+        levels = fit["intercept_db"] + fit["db_per_1000_rayls"] * ends / 1000
+        figure.add_scatter(x=ends, y=levels, mode="lines", line={"color": GREY}, hoverinfo="skip")
+    figure.add_scatter(
+        x=places["efr_cgs_rayls"],
+        y=places["level_db"],
+        text=places["place"].map(chart_text),
+        mode="markers+text" if len(places) <= 12 else "markers",
+        textposition="top center",
+        marker={"color": BLUE, "size": 10},
+        hovertemplate="%{text}<br>%{y:.1f} dB at %{x:,.0f} cgs rayls<extra></extra>",
+    )
+    return styled(figure, x=EFR_TITLE, y=chart_text(f"{fit['measure']} (dB)")).update_xaxes(tickformat=",")

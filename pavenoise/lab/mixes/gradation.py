@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -139,17 +139,24 @@ def estimate_from_grading(grading: Grading, top_sieve_mm: float | None = None) -
     own_top_mm, flags = _top_sieve(grading)
     top_mm, flags = (own_top_mm, flags) if top_sieve_mm is None else (top_sieve_mm, [])
     pdi = particle_distribution_index(grading, top_mm)
-    porosity = _porosity(pdi)
-    flags += _interpolation_flags(grading, top_mm, porosity)
+    flags += _interpolation_flags(grading, top_mm, _porosity(pdi))
+    estimate = estimate_from_index(pdi)
+    flags += estimate.flags
+    if estimate.mean_alpha is not None and max(top_mm, own_top_mm) > ABSORPTION_MAX_STONE_MM:
+        message = "Mean absorption is extrapolated: the paper fitted it on stone of up to 13 mm."
+        flags.append(Flag("stone_above_13_mm", message))
+    return replace(estimate, top_sieve_mm=top_mm, flags=tuple(flags))
+
+
+def estimate_from_index(pdi: float) -> GradingEstimate:
+    """As ``estimate_from_grading``, where the sieves are not known."""
+    porosity, flags = _porosity(pdi), []
     if not POROSITY_RANGE[0] <= porosity <= POROSITY_RANGE[1]:
         kind = "denser" if porosity < POROSITY_RANGE[0] else "more open"
         message = f"This grading is {kind} than the paper's mixes (10 to 31 % porosity): no estimate is made."
-        return GradingEstimate(top_mm, pdi, None, None, None, (*flags, Flag("outside_porous_range", message)))
+        return GradingEstimate(math.nan, pdi, None, None, None, (Flag("outside_porous_range", message),))
     if porosity > ABSORPTION_MAX_POROSITY:
         message = "Mean absorption is extrapolated: the paper fitted it on porosities of 10 to 25 %."
         flags.append(Flag("porosity_above_25_pct", message))
-    if max(top_mm, own_top_mm) > ABSORPTION_MAX_STONE_MM:
-        message = "Mean absorption is extrapolated: the paper fitted it on stone of up to 13 mm."
-        flags.append(Flag("stone_above_13_mm", message))
     mean_alpha = -0.297 * pdi**2 + 0.459 * pdi + 0.240
-    return GradingEstimate(top_mm, pdi, porosity, 102.4 * math.exp(3.808 * pdi), mean_alpha, tuple(flags))
+    return GradingEstimate(math.nan, pdi, porosity, 102.4 * math.exp(3.808 * pdi), mean_alpha, tuple(flags))

@@ -37,7 +37,11 @@ Respell = Callable[[pd.DataFrame, dict[str, str]], pd.DataFrame]
 # The Lab offers none of the importer's choices.
 @worded(dict.fromkeys(Choice, ""))
 def read_tables(
-    kind: Kind, source: Source, tell: Tell | None, respell: Respell | None = None
+    kind: Kind,
+    source: Source,
+    tell: Tell | None,
+    respell: Respell | None = None,
+    reshape: Callable[[Sheet], None] | None = None,
 ) -> list[Checked]:
     """Each sheet that has the kind's columns, parsed. Call ``refuse_problems`` before using them."""
     sheets = checking.sheets_in(kind, _small(source))
@@ -46,6 +50,8 @@ def read_tables(
             raise InputError(f"{sheet.title} has {len(sheet.cells):,} rows, and the Lab reads {MAX_ROWS:,}.")
         _join_units_row(sheet)
         sheet.cells = sheet.cells.rename(columns=_without_repeated_unit)
+        if reshape:
+            reshape(sheet)
     likeliest = checking.likeliest_first(kind, sheets, checking.NO_CHOICES)
     fitting = [sheet for sheet in sheets if not checking.unmet_needs(kind, sheet, checking.NO_CHOICES)]
     for sheet in fitting or likeliest[:1]:
@@ -75,7 +81,7 @@ def read_table(kind: Kind, source: Source, tell: Tell | None, respell: Respell |
 
 
 def refuse_problems(tables: list[Checked]) -> None:
-    problems = problems_of(tables)
+    problems = problems_of(tables).drop_duplicates()
     lines = [problem_line(problem) for problem in problems.head(MAX_PROBLEMS_SHOWN).itertuples()]
     if len(problems) > len(lines):
         lines.append(f"Those are the first {len(lines)} of {len(problems):,} problems.")

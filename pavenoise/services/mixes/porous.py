@@ -167,7 +167,17 @@ def simulated_tube_spectrum() -> pd.DataFrame:
     return pd.DataFrame({"frequency_hz": frequencies, "alpha": alpha})
 
 
-def tube_table(fit: TubeFit) -> pd.DataFrame:
+def measured_mean(measured: pd.DataFrame) -> dict[str, float]:
+    """Park and Iwai's equation 16 on the readings, over as much of the usual range as they cover."""
+    readings = measured.groupby("frequency_hz")["alpha"].mean()
+    low, high = np.clip(spectrum.DEFAULT_BAND_HZ, readings.index[0], readings.index[-1])
+    low, high = (low, high) if low < high else readings.index[[0, -1]]
+    at = np.unique(np.clip(readings.index, low, high))
+    area = np.trapezoid(np.interp(at, readings.index, readings), at)
+    return {"mean_alpha": float(area / (high - low)), "from_hz": float(low), "to_hz": float(high)}
+
+
+def tube_table(fit: TubeFit, measured: pd.DataFrame) -> pd.DataFrame:
     row = {
         "resistance_ns_m4": fit.layer.resistance_ns_m4,
         "resistance_low_ns_m4": fit.resistance_interval_ns_m4[0],
@@ -177,6 +187,7 @@ def tube_table(fit: TubeFit) -> pd.DataFrame:
         "shape_factor_high": fit.shape_factor_interval[1],
         "rmse": fit.rmse,
         "n": fit.points,
+        **measured_mean(measured),
         "flags": flag_names(fit.flags),
     }
     return pd.DataFrame([row])

@@ -99,12 +99,12 @@ SPECIMENS = Kind(
 )
 
 
-def _in_one_unit(table: Checked, factors: Mapping[str, float]) -> pd.Series:
+def in_one_unit(table: Checked, factors: Mapping[str, float], needed: bool = True) -> pd.Series:
     """The first of these columns that a row fills, times its factor."""
     given = pd.DataFrame({name: table.numbers(name) * factor for name, factor in factors.items()})
     values = given.bfill(axis="columns").iloc[:, 0].round(9)
     name = next(name for name in factors if name in table.columns)
-    table.reject(values.isna(), name, f"The {name} is missing. Fill it in, or remove the row.")
+    table.reject(values.isna() & needed, name, f"The {name} is missing. Fill it in, or remove the row.")
     differing = given.max(axis="columns") - given.min(axis="columns") > 0.01 * values.abs() + 0.01
     table.reject(differing, name, f"Another column gives a different {name}. Correct one, or remove it.")
     return values
@@ -122,14 +122,16 @@ def _opening(text: str) -> str:
     return f"{1000 * mm:.0f} um" if mm else text.replace("μ", "µ")
 
 
-def _respell_sieves(cells: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+def respell_sieves(cells: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    if "sieve_mm" not in columns:
+        return cells
     sizes = cells[columns["sieve_mm"]]
     cells[columns["sieve_mm"]] = sizes.map(_opening).astype("str")
     return cells[sizes.str.lower() != "pan"]
 
 
 def read_grading(source: Source, tell: Tell | None = None) -> Grading:
-    table = read_table(SIEVES, source, tell, _respell_sieves)
+    table = read_table(SIEVES, source, tell, respell_sieves)
     sizes, passing = table.numbers("sieve_mm"), table.numbers("passing_pct")
     try:
         return grading_of(zip(sizes, passing, strict=True))
@@ -142,8 +144,8 @@ def read_spectrum(source: Source, tell: Tell | None = None) -> pd.DataFrame:
     table = read_table(SPECTRUM, source, tell)
     spectrum = pd.DataFrame(
         {
-            "frequency_hz": _in_one_unit(table, {"frequency_hz": 1, "frequency_khz": 1000}),
-            "alpha": _in_one_unit(table, {"alpha": 1, "alpha_pct": 0.01}),
+            "frequency_hz": in_one_unit(table, {"frequency_hz": 1, "frequency_khz": 1000}),
+            "alpha": in_one_unit(table, {"alpha": 1, "alpha_pct": 0.01}),
         }
     )
     refuse_problems([table])
@@ -166,14 +168,14 @@ def read_specimens(
     tables = read_tables(SPECIMENS, source, tell)
     count = sum(len(table.frame) for table in tables)
     require(f"{tables[0].sheet.file}: the number of cores", count, 1, MAX_SPECIMENS)
-    specimens = [specimen for table in tables for specimen in _specimens_in(table, poisson_ratio)]
+    specimens = [specimen for table in tables for specimen in specimens_in(table, poisson_ratio)]
     refuse_problems(tables)
     return specimens
 
 
-def _specimens_in(table: Checked, poisson_ratio: float) -> list[Specimen]:
-    heights = _in_one_unit(table, {"height_mm": 1, "height_m": 1000, "height_in": 25.4})
-    densities = _in_one_unit(table, {"density_kg_m3": 1, "density_g_cm3": 1000})
+def specimens_in(table: Checked, poisson_ratio: float = ultrasonic.DEFAULT_POISSON_RATIO) -> list[Specimen]:
+    heights = in_one_unit(table, {"height_mm": 1, "height_m": 1000, "height_in": 25.4})
+    densities = in_one_unit(table, {"density_kg_m3": 1, "density_g_cm3": 1000})
     times, samples, mixes = table.numbers("pulse_time_us"), table.texts("sample"), table.texts("mix")
     recipes = np.column_stack([table.numbers("air_voids_pct"), table.numbers("binder_pct")])
     specimens, faults = [], {}

@@ -1,4 +1,4 @@
-"""The Porous absorption tab: mixes compared, tuned and clogged."""
+"""Absorption: porous mixes compared, tuned and clogged."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,7 +13,7 @@ from pavenoise.core.errors import InputError
 from pavenoise.figures.mixes import porous as charts
 from pavenoise.lab.mixes.absorption import THIRD_OCTAVES_HZ
 from pavenoise.services.mixes import porous
-from views.lab.mixes import grading, tube
+from views.lab.mixes import grading, measured, tube
 from views.lab.mixes.shared import controls_and_results, lab_table, show_flags, studies
 from views.lab.mixes.surfaces import Surfaces, surface_inputs
 
@@ -30,6 +30,7 @@ def render() -> None:
             "clogging": ("Clogging", partial(_beside_surfaces, _clogging)),
             "grading": ("Sieve analysis", grading.render),
             "tube": ("Impedance tube", tube.render),
+            "agreement": ("Estimated against measured", measured.absorption),
         },
     )
 

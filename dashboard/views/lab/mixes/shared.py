@@ -38,6 +38,14 @@ _COLUMNS = {
     "shape_factor": ("Shape factor", 2),
     "shape_factor_low": ("95 % from", 2),
     "shape_factor_high": ("to", 2),
+    "measured_alpha": ("Measured", 3),
+    "estimated_alpha": ("Estimated", 3),
+    "from_hz": ("Mean from (Hz)", 0),
+    "to_hz": ("to (Hz)", 0),
+    "db_per_1000_rayls": ("dB per 1,000 cgs rayls", 2),
+    "slope_low": ("95 % from", 2),
+    "slope_high": ("to", 2),
+    "r_squared": ("R²", 2),
     "rmse": ("RMS misfit", 3),
     "pulse_time_us": ("Pulse time (µs)", 1),
     "density_kg_m3": ("Density (kg/m³)", 0),
@@ -68,7 +76,7 @@ _COLUMNS = {
 _FORMATS = {
     name: st.column_config.NumberColumn(title, format=f"%,.{decimals}f")
     for name, (title, decimals) in _COLUMNS.items()
-}
+} | {"within_15_pct": st.column_config.CheckboxColumn("Within 15 %")}
 
 
 def lab_table(frame: pd.DataFrame, name: str, columns: Sequence[str] | None = None) -> None:

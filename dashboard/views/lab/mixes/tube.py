@@ -37,7 +37,9 @@ def render() -> None:
         show_flags(fit.flags)
         figure = tube_chart(measured, fit.layer, air, simulated=upload is None)
         show_chart(figure, "lab-tube", alt="The readings and the fitted spectrum")
-        lab_table(tube_table(fit).assign(provenance="imported" if upload else "simulated"), "tube-fit")
+        lab_table(
+            tube_table(fit, measured).assign(provenance="imported" if upload else "simulated"), "tube-fit"
+        )
         caption(
             "The intervals allow for the readings' scatter only. An error of 1 % in the thickness moves the "
             "shape factor by 2 %."

@@ -1,4 +1,4 @@
-"""The Ultrasonic pulse tab: a measured core, and the published specimens."""
+"""The ultrasonic pulse: a measured core, and the published specimens."""
 
 import pandas as pd
 import streamlit as st
@@ -10,7 +10,7 @@ from pavenoise.figures.mixes import ultrasonic as charts
 from pavenoise.lab.mixes import ultrasonic
 from pavenoise.services.mixes import ultrasonic as pulse
 from pavenoise.services.mixes.uploads import read_specimens
-from views.lab.mixes import mix
+from views.lab.mixes import measured, mix
 from views.lab.mixes.shared import (
     controls_and_results,
     lab_table,
@@ -35,6 +35,7 @@ def render() -> None:
             "core": ("Measured core", _core),
             "mix": ("Mix design", mix.render),
             "specimens": ("Published specimens", _specimens),
+            "noise": ("Cores against road noise", measured.road_noise),
         },
     )
     caption(

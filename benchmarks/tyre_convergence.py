@@ -9,7 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pavenoise.lab.tyre.case import Case, Resolution
+from pavenoise.lab.mixes.absorption import resistance_from_porosity
+from pavenoise.lab.tyre.case import Case, PorousRoad, Resolution
+from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.result import Spectra
 from pavenoise.lab.tyre.sound import Sound
 from pavenoise.lab.tyre.structure import Structure
@@ -30,7 +32,10 @@ def halved(case: Case) -> Case:
 
 
 def main(words: set[str]) -> None:
-    for tyre, porous in (("wide", PAPER_WIDE), ("dual", PAPER_DUAL)):
+    for tyre, paper in (("wide", PAPER_WIDE), ("dual", PAPER_DUAL)):
+        # A nearly lossless layer, which damps no resonance.
+        lossless = PorousRoad(resistance_ns_m4=resistance_from_porosity(PorousRoad.porosity))
+        porous = replace(paper, road=lossless, materials=Materials(friction=0))
         for road, case in (("rigid", replace(porous, road=None)), ("porous", porous)):
             if words <= {tyre, road}:
                 usual, fine = (spectra_of(Structure(one)) for one in (case, halved(case)))

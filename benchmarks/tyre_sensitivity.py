@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from benchmarks.tyre_convergence import spectra_of
 from pavenoise.core.errors import InputError
-from pavenoise.lab.tyre.case import Case, Resolution
+from pavenoise.lab.tyre.case import Case, PorousRoad, Resolution
 from pavenoise.lab.tyre.materials import Materials
 from pavenoise.lab.tyre.structure import Structure
 from pavenoise.services.tyre.results import PAPER_DUAL, PAPER_WIDE, SPLIT_HZ
@@ -27,6 +27,7 @@ CHANGES = {
     "tread_modulus_mpa": (6, 24),
     "land_ratio": (0.7, 0.9),
     "crown_drop_pct": (2, 5),
+    "friction": (0, 1),
 }
 
 
@@ -48,16 +49,21 @@ def report(title: str, *cases: Case) -> None:
         f"{low.min():.1f} to {low.max():.1f}",
         ", ".join(f"{peak:.2f}" for peak in peaks),
         ", ".join(f"{one.first_excited_hz:.0f}" for one in structures),
+        *("; ".join(f"{level:.1f}" for level in one.total_db()[[0, 1, 3]]) for one in (dual, wide)),
     ]
     print(f"| {' | '.join(cells).replace('-', '−')} |", flush=True)
 
 
 def main() -> None:
-    print("| Change | Mic 1 | 2, 3 | 4, 5 | Below 200 Hz | Rib stress ÷ pressure | First excited mode, Hz |")
-    print("|---|---|---|---|---|---|---|")
+    differences = "| Change | Mic 1 | 2, 3 | 4, 5 | Below 200 Hz"
+    print(f"{differences} | Rib stress ÷ pressure | First excited mode, Hz | Dual, dB | Wide-base, dB |")
+    print("|---" * 9 + "|")
     pair = (PAPER_DUAL, PAPER_WIDE)
     report("None", *pair)
     report("Rigid road", *(replace(case, road=None) for case in pair))
+    for resistance in (3_000, 20_000, 60_000):
+        road = PorousRoad(resistance_ns_m4=resistance)
+        report(f"Road of {resistance // 1000} kN·s/m⁴", *(replace(case, road=road) for case in pair))
     for spacing_mm in (340, 620):
         report(f"{spacing_mm} mm between centres", replace(PAPER_DUAL, spacing_mm=spacing_mm), PAPER_WIDE)
     for name, values in CHANGES.items():

@@ -50,6 +50,18 @@ def tyre(
     ] = None,
     porosity: Annotated[float | None, typer.Option(help="Of a porous road.  [default: 0.25]")] = None,
     thickness_mm: Annotated[float | None, typer.Option(help="Of a porous road.  [default: 40]")] = None,
+    resistance: Annotated[
+        float | None, typer.Option(help="A porous road's airflow resistance, N·s/m⁴.  [default: 30000]")
+    ] = None,
+    measured_deflection_mm: Annotated[
+        float | None, typer.Option(help="Calibrate the --size tyre to this deflection.")
+    ] = None,
+    measured_load_kn: Annotated[
+        float | None, typer.Option(help="On one tyre, for that deflection.  [default: its load here]")
+    ] = None,
+    measured_pressure_kpa: Annotated[
+        float | None, typer.Option(help="For that deflection.  [default: --pressure-kpa]")
+    ] = None,
     material: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Change an assumption that --table materials lists. Repeat."),
@@ -66,19 +78,23 @@ def tyre(
     from pavenoise.lab.tyre.cost import require_affordable
     from pavenoise.services.tyre import results as tyres
 
-    layer = {"porosity": porosity, "thickness_mm": thickness_mm}
+    layer = {"porosity": porosity, "thickness_mm": thickness_mm, "resistance_ns_m4": resistance}
     given = {name: value for name, value in layer.items() if value is not None}
     if given and ground is GroundChoice.rigid:
-        raise typer.BadParameter("--porosity and --thickness-mm need --ground porous.")
+        raise typer.BadParameter("--resistance, --porosity and --thickness-mm need --ground porous.")
+    if measured_deflection_mm is None and (measured_load_kn, measured_pressure_kpa) != (None, None):
+        raise typer.BadParameter("A measured load or pressure needs --measured-deflection-mm.")
     if against is not None and table is not TableChoice.levels:
         raise typer.BadParameter("--against compares levels: leave out --table.")
     materials = _materials(material or [])
-    if table is TableChoice.materials:
-        emit(tyres.material_table(materials), format)
-        return
     road = PorousRoad(**given) if ground is GroundChoice.porous else None
     shared = (road, materials, Resolution(panel_mm, shell_mm, step_hz, top_hz))
     cases = [tyre_case(size, dual, wheel_load_kn, pressure_kpa, spacing_mm, *shared)]
+    if measured_deflection_mm is not None:
+        cases[0] = _calibrated(cases[0], measured_load_kn, measured_deflection_mm, measured_pressure_kpa)
+    if table is TableChoice.materials:
+        emit(tyres.material_table(cases[0].materials), format)
+        return
     if against is not None:
         cases.append(tyre_case(against, False, wheel_load_kn, pressure_kpa, None, *shared))
     for case in cases:
@@ -100,6 +116,21 @@ def tyre(
         emit(tyres.difference_table(*results), format)
         say(f"{tyres.verdict(*results)} Both stand on {tyres.road_name(cases[0])}.")
     say(tyres.CAVEAT)
+    if road and table in (TableChoice.levels, TableChoice.spectrum):
+        say(f"A porous road can come out louder than a rigid one. {tyres.porous_note(road, top_hz)}")
+
+
+def _calibrated(case: Case, load_kn: float | None, deflection_mm: float, pressure_kpa: float | None) -> Case:
+    from dataclasses import replace
+
+    from pavenoise.lab.tyre.calibration import Measured, calibrate
+    from pavenoise.services.tyre.results import calibration_note
+
+    load_kn = case.load_kn if load_kn is None else load_kn
+    pressure_kpa = case.pressure_kpa if pressure_kpa is None else pressure_kpa
+    calibration = calibrate(case, Measured(load_kn, deflection_mm, pressure_kpa))
+    say(calibration_note(case.name, calibration))
+    return replace(case, materials=calibration.materials)
 
 
 def _materials(settings: list[str]) -> Materials:

@@ -22,23 +22,29 @@ MICROPHONE_PLACES = ("beside the axle", "beside, ahead", "beside, behind", "ahea
 SIDE_HEIGHT_M = 0.1
 # Below this so little air enters the road that the equations on the footprint become ill-conditioned.
 LEAST_POROSITY = 0.15
+RESISTANCE_RANGE = (1000, 100_000)
 PANELS_PER_WAVE = 6
 ELEMENTS_PER_WAVE = 3.5
 
 
 @dataclass(frozen=True)
 class PorousRoad:
+    """The paper's voids and thickness. Park and Iwai's resistance for them would leave it nearly lossless."""
+
     porosity: float = 0.25
     thickness_mm: float = 40.0
+    resistance_ns_m4: float = 30_000.0
 
     def __post_init__(self) -> None:
         require("The porous layer's thickness", self.thickness_mm, 20, 150, "mm")
         advice = "It is a fraction: 25 % is 0.25. Take a denser road as rigid."
         require("The road's porosity", self.porosity, LEAST_POROSITY, POROSITY_RANGE[1], advice=advice)
+        advice = "20 kN·s/m⁴ is 20000."
+        require("The road's airflow resistance", self.resistance_ns_m4, *RESISTANCE_RANGE, "N·s/m⁴", advice)
 
     @property
     def layer(self) -> Layer:
-        return porous_layer(self.porosity, self.thickness_mm / 1000)
+        return porous_layer(self.porosity, self.thickness_mm / 1000, self.resistance_ns_m4)
 
 
 @dataclass(frozen=True)

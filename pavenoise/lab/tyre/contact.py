@@ -1,13 +1,15 @@
-"""The inflated tyre pressed on a flat road, through tread springs that push but cannot pull."""
+"""The inflated tyre pressed on a flat road, through tread springs that push and grip but cannot pull."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from pavenoise.core.arrays import Flags, Floats
 from pavenoise.core.errors import InputError
+from pavenoise.lab.tyre.friction import grip
 from pavenoise.lab.tyre.harmonics import Probe, Quarter
 from pavenoise.lab.tyre.section import Section
 
@@ -15,6 +17,7 @@ from pavenoise.lab.tyre.section import Section
 MAX_DEFLECTION_SHARE = 0.25
 MIN_CELLS_IN_CONTACT = 3
 CURVE_STEPS = 8
+MAX_TURNS, TURN_TOLERANCE = 60, 1e-5
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Contact:
     cell_area_m2: float
     spring_n_m: Floats
     force_n: Floats
+    grip_n: Floats
     squeeze_m: Floats
     unknowns: Floats
     loads_n: Floats
@@ -40,19 +44,53 @@ class Contact:
 
 
 class _Springs:
-    """The least-energy spring forces that carry a load, by non-negative least squares."""
+    """Three on each cell, in the order x, y, z. They carry the load so far, and remember where they stuck."""
 
-    def __init__(self, compliance: Floats, gap_m: Floats) -> None:
-        self._compliance, self._gap_m = compliance, gap_m
-        self._root = cholesky(compliance)
-        self._target = -solve_triangular(self._root, gap_m, trans="T")
+    def __init__(self, compliance: Floats, gap_m: Floats, friction: float) -> None:
+        self._compliance, self._gap_m, self._friction = compliance, gap_m, friction
+        self._along, self._up = slice(0, 2 * len(gap_m)), slice(2 * len(gap_m), None)
+        self._root = cholesky(compliance[self._up, self._up])
+        self.force_n = np.zeros((3, len(gap_m)))
 
-    def carry(self, load_n: float) -> tuple[Floats, float]:
-        """The forces, and how far the hub has sunk."""
+    def carry(self, load_n: float) -> float:
+        """Raise the load to this, and say how far the hub has sunk. Pressure and grip are found in turn."""
+        force, along, up = self.force_n, self._along, self._up
+        before_m = self._compliance[along] @ force.ravel()
+        for _ in range(MAX_TURNS):
+            force[2] = self._pressure(load_n, self._gap_m + self._compliance[up, along] @ force[:2].ravel())
+            if not self._friction:
+                break
+            drift_m = (self._compliance[along, up] @ force[2] - before_m).reshape(2, -1)
+            held = grip(self._compliance[along, along], drift_m, self._friction * force[2], force[:2])
+            change, force[:2] = np.abs(held - force[:2]).max(), held
+            if change < TURN_TOLERANCE * force[2].max():
+                break
+        else:
+            raise InputError("The tread does not settle on the road with this friction. Lower the friction.")
+        return float(np.average(self._compliance[up] @ force.ravel() + self._gap_m, weights=force[2]))
+
+    def _pressure(self, load_n: float, gap_m: Floats) -> Floats:
+        """The least-energy forces that carry the load, by non-negative least squares."""
         weight = 1e4 * self._root.max()
-        system = np.vstack([np.full(len(self._gap_m), weight), self._root])
-        force = nnls(system, np.r_[weight * load_n, self._target], maxiter=30 * len(self._gap_m))[0]
-        return force, float(np.average(self._compliance @ force + self._gap_m, weights=force))
+        system = np.vstack([np.full(len(gap_m), weight), self._root])
+        target = np.r_[weight * load_n, -solve_triangular(self._root, gap_m, trans="T")]
+        return np.asarray(nnls(system, target, maxiter=30 * len(gap_m))[0])
+
+
+def _slope(at_m: Floats) -> Floats:
+    """The matrix that differentiates an even function, given at these points on one side of its mirror."""
+    same = np.eye(len(at_m))
+    return np.asarray(np.gradient(np.vstack([same[:1], same]), np.r_[-at_m[0], at_m], axis=0)[1:])
+
+
+def _to_tips(y_m: Floats, x_m: Floats, depth_m: Floats) -> sparse.csr_array:
+    """From the carcass's motion to that of the tread's tips, which swing as it tilts and so are sheared."""
+    same, depth = sparse.eye_array(len(depth_m)), sparse.diags_array(depth_m)
+    along = depth @ sparse.kron(sparse.eye_array(len(y_m)), _slope(x_m))
+    across = depth @ sparse.kron(_slope(y_m), sparse.eye_array(len(x_m)))
+    return sparse.csr_array(
+        sparse.block_array([[same, None, along], [None, same, across], [None, None, same]])
+    )
 
 
 def press(section: Section, quarter: Quarter, load_n: float, cell_m: float) -> Contact:
@@ -67,29 +105,34 @@ def press(section: Section, quarter: Quarter, load_n: float, cell_m: float) -> C
     spring = materials.tread_modulus_mpa * 1e6 * materials.land_ratio * area / section.tread_depth_m(y)[row]
     gap = size.radius_m - section.tread_radius_m(y)[row] * np.cos(angle)
 
-    upwards = Probe(quarter, section.beneath(y), row, angle, np.tile([0.0, 0.0, 1.0], (len(row), 1)))
-    compliance = upwards.compliance(quarter.factors)
-    springs = _Springs(compliance + np.diag(1 / spring), gap)
-    force, deflection = springs.carry(load_n / 4)
+    directions = np.repeat(np.eye(3), len(row), axis=0)
+    cells = Probe(quarter, section.beneath(y), np.tile(row, 3), np.tile(angle, 3), directions)
+    tips = _to_tips(y, size.radius_m * theta, section.tread_depth_m(y)[row])
+    compliance = tips @ (tips @ cells.compliance(quarter.factors)).T
+    give = np.diag(1 / np.kron(materials.spring_shares, spring))
+    springs = _Springs(compliance + give, gap, materials.friction)
+    loads = np.linspace(0, load_n, CURVE_STEPS + 1)
+    deflections = np.array([0, *(springs.carry(load / 4) for load in loads[1:])])
+    force, deflection = springs.force_n, deflections[-1]
     if deflection > limit_m:
         raise InputError(
             f"{load_n / 1000:g} kN at {section.pressure_pa / 1000:g} kPa would flatten a {size} tyre by more "
             f"than the model's limit of {limit_m * 1000:.0f} mm. Lower the load or raise the pressure."
         )
-    squeeze = (deflection - gap - compliance @ force).reshape(rows, -1)
+    squeeze = (deflection - gap - compliance[-len(gap) :] @ force.ravel()).reshape(rows, -1)
     _require_resolved(squeeze > 0, cell_m)
-    loads = np.linspace(0, load_n, CURVE_STEPS + 1)
     return Contact(
         y_m=y,
         s_m=section.beneath(y),
         theta=theta,
         cell_area_m2=area,
         spring_n_m=spring.reshape(rows, -1),
-        force_n=force.reshape(rows, -1),
+        force_n=force[2].reshape(rows, -1),
+        grip_n=force[:2].reshape(2, rows, -1),
         squeeze_m=squeeze,
-        unknowns=quarter.factors.solve(upwards.push(force)),
+        unknowns=quarter.factors.solve(cells.push(tips.T @ force.ravel())),
         loads_n=loads,
-        deflections_m=np.array([0, *(springs.carry(load / 4)[1] for load in loads[1:-1]), deflection]),
+        deflections_m=deflections,
     )
 
 

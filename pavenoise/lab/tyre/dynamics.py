@@ -34,8 +34,7 @@ class LoadedTyre:
         self.quarter = quarter
         touching = contact.touching
         row, column = np.nonzero(touching)
-        shear_share = materials.rubber_modulus_mpa / 3 / materials.tread_modulus_mpa
-        self.spring_n_m = np.kron([shear_share, shear_share, 1], (contact.spring_n_m * touching)[row, column])
+        self.spring_n_m = np.kron(materials.spring_shares, (contact.spring_n_m * touching)[row, column])
         directions = np.repeat(np.eye(3), len(row), axis=0)
         self.springs = Probe(
             quarter, contact.s_m, np.tile(row, 3), np.tile(contact.theta[column], 3), directions

@@ -1,4 +1,4 @@
-"""What the tyre is assumed to be made of. The paper gives nothing; these suit a steel radial lorry tyre."""
+"""What the tyre is assumed to be made of. The paper gives only the friction; the rest suit a lorry tyre."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -38,10 +38,17 @@ class Materials:
     tread_modulus_mpa: float = _assumed(12.0, "Tread modulus in compression", "MPa", 2.0, 50.0)
     land_ratio: float = _assumed(0.8, "Share of the tread that is rib", "", 0.4, 1.0)
     crown_drop_pct: float = _assumed(3.5, "Tread's drop at its edge", "% of section height", 1.0, 8.0)
+    friction: float = _assumed(0.55, "Friction on the road", "", 0.0, 1.0)
 
     def __post_init__(self) -> None:
         for item in ASSUMPTIONS:
             require(item.title, getattr(self, item.name), item.low, item.high, item.unit)
+
+    @property
+    def spring_shares(self) -> tuple[float, float, float]:
+        """The tread's stiffness along, across and upwards, over that in compression."""
+        shear = self.rubber_modulus_mpa / 3 / self.tread_modulus_mpa
+        return shear, shear, 1.0
 
 
 ASSUMPTIONS = tuple(

@@ -31,7 +31,12 @@ def case_text(case: Case) -> str:
 
 def case_from_text(text: str) -> Case:
     given = json.loads(text)
-    parts = {"size": Size, "road": PorousRoad, "materials": Materials, "resolution": Resolution}
+    parts: dict[str, type] = {
+        "size": Size,
+        "road": PorousRoad,
+        "materials": Materials,
+        "resolution": Resolution,
+    }
     return Case(**given | {name: kind(**given[name]) for name, kind in parts.items() if given[name]})
 
 

@@ -8,6 +8,8 @@ import pandas as pd
 
 from pavenoise.core.arrays import Floats
 from pavenoise.core.errors import InputError
+from pavenoise.lab.mixes.spectrum import first_peak, mean_absorption
+from pavenoise.lab.tyre.calibration import Calibration
 from pavenoise.lab.tyre.case import MICROPHONE_PLACES, Case, PorousRoad, Resolution, tyre_case
 from pavenoise.lab.tyre.cost import MEMORY_LIMIT_GB
 from pavenoise.lab.tyre.materials import ASSUMPTIONS, Materials
@@ -47,9 +49,35 @@ def solved(
 def road_name(case: Case) -> str:
     road = case.road
     return (
-        f"{road.thickness_mm:g} mm of porous asphalt, {100 * road.porosity:.3g} % voids"
+        f"{road.thickness_mm:g} mm of porous asphalt, {100 * road.porosity:.3g} % voids, "
+        f"{road.resistance_ns_m4 / 1000:.3g} kN·s/m⁴"
         if road
         else "a dense (rigid) road"
+    )
+
+
+def porous_note(road: PorousRoad, top_hz: float) -> str:
+    """Why a porous road can come out louder than a dense one."""
+    peak = first_peak([road.layer])
+    best = f", and works best at {peak.frequency_hz:,.0f} Hz" if peak else ""
+    absorbed = mean_absorption([road.layer], (top_hz / 2, top_hz))
+    return (
+        f"In the top octave computed, {top_hz / 2:g} to {top_hz:g} Hz, this layer absorbs "
+        f"{100 * absorbed:.0f} % of the sound that meets it head on{best}. But it also lets air pass under "
+        "the "
+        "tread's edge, which changes how the sound from the tread and the sidewalls adds up: one microphone "
+        "can gain while another loses. Real porous roads are quiet through their texture, less air pumping "
+        "and absorption at higher frequencies, which this model leaves out. So do not choose a surface "
+        "with it."
+    )
+
+
+def calibration_note(name: str, calibration: Calibration) -> str:
+    measured = calibration.measured
+    return (
+        f"{name} is calibrated to {measured.deflection_mm:g} mm under {measured.load_kn:g} kN at "
+        f"{measured.pressure_kpa:g} kPa. Its cords and tread are {calibration.factor:.2f} times as stiff as "
+        f"the assumed ones, which gave {calibration.assumed_deflection_mm:.1f} mm."
     )
 
 

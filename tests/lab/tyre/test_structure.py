@@ -77,7 +77,8 @@ def test_a_rigid_paraboloid_sinks_into_springs_by_winklers_formula():
     # F = π·k·δ²·R for a bed of k per unit area; the grid is a quarter.
     x = (np.arange(16) + 0.5) * 0.005
     gap = np.add.outer(x**2, x**2).ravel() / (2 * 0.5)
-    force, sunk = _Springs(np.eye(256) / (4e8 * 0.005**2), gap).carry(10_000 / 4)
+    springs = _Springs(np.eye(3 * 256) / (4e8 * 0.005**2), gap, friction=0.55)
+    sunk, force = springs.carry(10_000 / 4), springs.force_n[2]
     assert sunk == pytest.approx(np.sqrt(10_000 / (np.pi * 4e8 * 0.5)), rel=0.002)
     assert force.sum() == pytest.approx(2500, rel=1e-5)
 

@@ -1,16 +1,19 @@
 """The Tyre tab's controls: two tyres, a road, the materials and the elements."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from parts import links
+from parts.text import caption, literal
 from pavenoise.core.errors import InputError
-from pavenoise.lab.tyre.case import DUAL_GAP_MM, Case, PorousRoad, Resolution, tyre_case
+from pavenoise.lab.tyre.calibration import Measured, calibrate
+from pavenoise.lab.tyre.case import DUAL_GAP_MM, RESISTANCE_RANGE, Case, PorousRoad, Resolution, tyre_case
 from pavenoise.lab.tyre.materials import ASSUMPTIONS, Materials
 from pavenoise.lab.tyre.size import parse_size
-from pavenoise.services.tyre.results import PAPER_DUAL, PAPER_WIDE
+from pavenoise.services.tyre.results import PAPER_DUAL, PAPER_WIDE, calibration_note
 
 _Tyre = Callable[[PorousRoad | None, Materials, Resolution], Case]
 
@@ -19,9 +22,13 @@ def tyre_inputs() -> Callable[[], tuple[Case, Case]]:
     """Draw the controls. What it returns checks them, so that an error shows beside the results."""
     first, second = _tyre("A", PAPER_DUAL), _tyre("B", PAPER_WIDE)
     road = _road()
+    with st.expander("Calibrate to a measurement"):
+        st.caption("Press one tyre on a flat floor, and give how far its hub sank.")
+        measured = _measured("A", PAPER_DUAL, 20), _measured("B", PAPER_WIDE, 28)
     with st.expander("Assumed materials"):
         st.caption(
-            "Both tyres share them. They are assumptions for a steel radial lorry tyre, not measurements."
+            "Both tyres start from them. They are assumptions for a steel radial lorry tyre, not "
+            "measurements."
         )
         materials = {
             item.name: links.number(
@@ -46,7 +53,7 @@ def tyre_inputs() -> Callable[[], tuple[Case, Case]]:
 
     def checked() -> tuple[Case, Case]:
         shared = (road, Materials(**materials), Resolution(*resolution))
-        return first(*shared), second(*shared)
+        return _calibrated("A", first(*shared), measured[0]), _calibrated("B", second(*shared), measured[1])
 
     return checked
 
@@ -95,6 +102,27 @@ def _case(
     return tyre_case(size, gap_mm is not None, load_kn, pressure_kpa, spacing_mm, road, materials, resolution)
 
 
+def _measured(letter: str, usual: Case, deflection_mm: float) -> Measured | None:
+    name = f"tyre_{letter.lower()}_measured"
+    if not links.toggle(f"Calibrate tyre {letter}", name):
+        return None
+    load_kn = _number(f"Test load on one {letter} tyre (kN)", f"{name}_kn", usual.load_kn, 0.5, 100, 1)
+    pressure_kpa = _number(
+        f"Test pressure in {letter} (kPa)", f"{name}_kpa", usual.pressure_kpa, 100, 1200, 25
+    )
+    deflection_mm = _number(f"Deflection of {letter} (mm)", f"{name}_mm", deflection_mm, 1, 100, 0.5)
+    return Measured(load_kn, deflection_mm, pressure_kpa)
+
+
+def _calibrated(letter: str, case: Case, measured: Measured | None) -> Case:
+    if measured is None:
+        return case
+    with st.spinner(f"Calibrating tyre {letter}…"):
+        calibration = calibrate(case, measured)
+    caption(literal(calibration_note(f"Tyre {letter}", calibration)))
+    return replace(case, materials=calibration.materials)
+
+
 def _road() -> PorousRoad | None:
     titles = {"porous": "Porous", "rigid": "Dense"}
     if links.choice("Road", "tyre_road", list(titles), format_func=titles.get) == "rigid":
@@ -103,4 +131,8 @@ def _road() -> PorousRoad | None:
     with st.expander("Porous layer"):
         voids_pct = _number("Voids (%)", "tyre_voids_pct", 100 * usual.porosity, 15, 31, 1)
         thickness_mm = _number("Thickness (mm)", "tyre_road_mm", usual.thickness_mm, 20, 150, 5)
-    return PorousRoad(voids_pct / 100, thickness_mm)
+        resistance = _number(
+            "Airflow resistance (N·s/m⁴)", "tyre_resistance", usual.resistance_ns_m4, *RESISTANCE_RANGE, 5000
+        )
+        st.caption("A laid porous road usually has 20,000 to 60,000.")
+    return PorousRoad(voids_pct / 100, thickness_mm, resistance)

@@ -105,8 +105,6 @@ def _levels(pair: _Pair) -> None:
         f"are differences in dB: above zero, {one} is louder than {other}.",
         "**Differences move by several decibels with the assumed materials**, so try others before trusting "
         "one.",
-        "**Do not choose a surface here.** A porous road absorbs little at these frequencies and can come "
-        "out louder: the model has neither the texture nor the air pumping that makes real ones quiet.",
     ]
     if not alike:
         notes.insert(
@@ -115,6 +113,9 @@ def _levels(pair: _Pair) -> None:
             "model cannot say how hard a real road shakes each tyre, so both are given.",
         )
     caption("  \n".join(notes))
+    if road := first.case.road:
+        note = tyres.porous_note(road, first.case.resolution.top_hz)
+        caption(f"**Why a porous road can come out louder than a dense one.** {note}")
     with st.expander("Spectra as a table"):
         _table(_of_both(pair, tyres.spectrum_table), "spectra")
 

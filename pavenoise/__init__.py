@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pavenoise.acoustics.conformity.sections import ConformitySettings as ConformitySettings
+    from pavenoise.acoustics.corrections.spectra import emission as emission
     from pavenoise.acoustics.measurement.passby import PassbySettings as PassbySettings
     from pavenoise.core.errors import InputError as InputError
     from pavenoise.core.errors import PavenoiseError as PavenoiseError
@@ -20,13 +21,17 @@ if TYPE_CHECKING:
     from pavenoise.services.ageing.trend import trend as trend
     from pavenoise.services.ageing.uniform import uniform_lengths as uniform_lengths
     from pavenoise.services.ageing.watch import watch_list as watch_list
+    from pavenoise.services.conformity.jobs import jobs as jobs
     from pavenoise.services.conformity.verdicts import verdicts as verdicts
+    from pavenoise.services.conformity.warranty import warranty_outlook as warranty_outlook
     from pavenoise.services.corrections.queensland import spbi_corrections as spbi_corrections
     from pavenoise.services.corrections.roadside import roadside_surveys as roadside_surveys
     from pavenoise.services.corrections.whatif import corrections as corrections
     from pavenoise.services.data.exporting import records as records
     from pavenoise.services.data.opening import create_workspace as create_workspace
     from pavenoise.services.data.opening import open_workspace as open_workspace
+    from pavenoise.services.data.settings import change_settings as change_settings
+    from pavenoise.services.data.settings import settings_table as settings_table
     from pavenoise.services.importing.files import import_files as import_files
     from pavenoise.services.measurement.passby import passby_results as passby_results
     from pavenoise.services.measurement.surveys import surveys as surveys
@@ -34,6 +39,7 @@ if TYPE_CHECKING:
     from pavenoise.services.priorities.ranking import rank_sections as rank_sections
     from pavenoise.services.programme.planning import plan_programme as plan_programme
     from pavenoise.services.schemes.schemes import assess_scheme as assess_scheme
+    from pavenoise.services.schemes.schemes import compare_schemes as compare_schemes
     from pavenoise.services.schemes.schemes import read_scheme as read_scheme
     from pavenoise.surfaces.surfacing import Surfacing as Surfacing
 
@@ -71,6 +77,12 @@ _HOMES = {
     "watch_list": "services.ageing.watch",
     "uniform_lengths": "services.ageing.uniform",
     "corrections": "services.corrections.whatif",
+    "emission": "acoustics.corrections.spectra",
+    "warranty_outlook": "services.conformity.warranty",
+    "settings_table": "services.data.settings",
+    "change_settings": "services.data.settings",
+    "compare_schemes": "services.schemes.schemes",
+    "jobs": "services.conformity.jobs",
 }
 __all__ = list(_HOMES)
 

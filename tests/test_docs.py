@@ -45,6 +45,12 @@ def test_every_example_on_the_library_page_runs(example, tmp_path, monkeypatch):
     for block in re.findall(r"```python\n(.*?)```", LIBRARY, re.DOTALL):
         exec(block, names)
     assert 0 < names["programme"].works["cost"].sum() <= 4e6
+    assert set(names["now"]["year"]) == {2027}
+    assert {"pass", "fail"} <= set(names["verdicts"]["verdict"])
+    assert len(names["at_risk"]) > 0
+    assert list(names["octaves"]["frequency_hz"]) == [63, 125, 250, 500, 1000, 2000, 4000, 8000]
+    assert names["bands"]["people"].sum() > 0
+    assert (names["settings"]["survey_due_months"], names["settings"]["distance_unit"]) == (36, "miles")
 
 
 def test_the_library_page_names_all_that_is_public():

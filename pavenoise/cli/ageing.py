@@ -14,7 +14,9 @@ SitesOption = Annotated[list[str] | None, typer.Option("--site", help="Only this
 SurfacesOption = Annotated[
     list[str] | None, typer.Option("--surface", help="Only this type of surface; may be repeated.")
 ]
-_NO_SURVEYS = "There are no pass-by surveys with an RSI. Import sites, then spb, or try --source cpx."
+LevelOption = Annotated[float, typer.Option(help="The RSI in dB up to which a surface is quiet.")]
+NO_SURVEYS = "There are no pass-by surveys with an RSI. Import sites, then spb."
+GUESSED = "No similar surface has been surveyed where the basis is “assumptions only”: that is no evidence."
 _RANGE = "slope_low_db_per_year+slope_high_db_per_year"
 
 
@@ -70,14 +72,14 @@ def trend(
         format,
         "group slope_db_per_year",
         f"{_RANGE} intercept_db sites n oldest_years residual_sd_db",
-        ["No surveys match." if site or surface else _NO_SURVEYS] * fits.empty,
+        ["No surveys match." if site or surface else f"{NO_SURVEYS} Or try --source cpx."] * fits.empty,
     )
 
 
 def forecast(
     site: SitesOption = None,
     year: Annotated[int | None, typer.Option(help="By default that of the latest survey.")] = None,
-    level: Annotated[float, typer.Option(help="The RSI in dB whose crossing is dated.")] = -2.5,
+    level: LevelOption = -2.5,
     surface: Annotated[
         str | None, typer.Option(help="An unsurveyed surface instead of sites; needs --laid.")
     ] = None,
@@ -96,16 +98,13 @@ def forecast(
     else:
         year = max(latest_passby_year(ws), laid) if year is None else year
         rows = forecasts.outlook(ws, forecasts.unsurveyed(ws, surface, laid), year, level)
-    guessed = (
-        "No similar surface has been surveyed where the basis is “assumptions only”: that is no evidence."
-    )
     emit(
         rows,
         format,
         f"{'site_id' if surface is None else 'surface'} year status crossing_year rsi_db",
         "low_db+high_db basis surface crossing_earliest+crossing_latest level_db laid road",
         ["There are no sites. Import sites, then spb."] * rows.empty
-        + [guessed] * bool((rows["basis"] == "assumptions only").any()),
+        + [GUESSED] * bool((rows["basis"] == "assumptions only").any()),
     )
 
 

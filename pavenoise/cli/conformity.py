@@ -17,7 +17,7 @@ Allowance = Annotated[float, typer.Option(help="Decibels a year of age, added to
 
 
 def register(app: typer.Typer) -> None:
-    for command in (cop, warranties, accept, label, passby, reprocess):
+    for command in (cop, change, warranties, accept, label, passby, reprocess):
         app.command()(command)
 
 
@@ -67,6 +67,46 @@ def cop(
         "margin_db failed_m index_db+level_db+limit_db+tyre+ref_speed_kmh surveyed_pct surface contract laid "
         "label_db age_years",
         [f"{counts}.{simulated}" if counts else nothing],
+    )
+
+
+def change(
+    road: RoadOption = None,
+    direction: Direction = None,
+    earlier: Annotated[
+        str | None,
+        typer.Option("--from", help="The earlier survey's year, month or day. Otherwise the last."),
+    ] = None,
+    later: Annotated[str | None, typer.Option("--to", help="The later survey's. Otherwise each.")] = None,
+    end_zone: EndZone = 50.0,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Give each 100 m its change in CPX level since the survey before."""
+    from pavenoise.acoustics.conformity.sections import ConformitySettings
+    from pavenoise.core.text import counted, signed_db
+    from pavenoise.network.names import route_title
+    from pavenoise.services.conformity.change import changes
+
+    rows = changes(workspace_at(db), road, direction, earlier, later, ConformitySettings(end_zone_m=end_zone))
+    none = "No section was measured whole twice on one surface, lane, tyre and speed. Import more cpx."
+    notes = [none] * rows.empty
+    for simulated, own in rows.groupby(rows["provenance"] == "simulated"):
+        worst = own.loc[own["change_db"].idxmax()]
+        notes.append(
+            f"Over {counted(len(own), 'simulated pair' if simulated else 'pair')} of sections, the level "
+            "changed by "
+            f"{signed_db(own['change_db'].mean())} on average, and by {signed_db(worst['change_db'])} at "
+            "worst: "
+            f"{route_title(worst['road'], worst['direction'], worst['link'])}, from "
+            f"{worst['start_m']:,.0f} m."
+        )
+    emit(
+        rows,
+        format,
+        f"{PLACE} earlier later change_db",
+        "earlier_db+later_db+tyre+ref_speed_kmh surface",
+        notes,
     )
 
 

@@ -49,7 +49,7 @@ _SCHEME_COLUMNS = {
 
 
 def register(app: typer.Typer) -> None:
-    for command in (whatif, crtn, scheme):
+    for command in (whatif, crtn, scheme, schemes):
         app.command()(command)
 
 
@@ -232,3 +232,28 @@ def scheme(
     if save:
         schemes.save_scheme(ws, chosen)
         say(f"Saved {chosen.name}.")
+
+
+def schemes(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="SCHEME...", help="Files, saved names or “example”. Otherwise all saved."),
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="One method of whatif for them all.")] = None,
+    bands: Annotated[bool, typer.Option("--bands", help="Print the dwellings in each band instead.")] = False,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Compare two schemes or more: who is quieter or louder, and who qualifies for insulation."""
+    from pavenoise.services.schemes.schemes import compare_schemes, schemes_by_title
+    from pavenoise.wording.schemes import comparison_cautions, comparison_finding
+
+    ws = workspace_at(db)
+    summary, by_band = compare_schemes(ws, schemes_by_title(ws, names or ()), method)
+    notes = [comparison_finding(summary), *comparison_cautions(summary)]
+    if len(summary) < 2:
+        notes = ["To compare, name two schemes, or keep them with `pavenoise scheme FILE --save`."]
+    if bands:
+        emit(by_band, format, "scheme band short_term_dwellings long_term_dwellings", notes=notes)
+    else:
+        emit(summary, format, "scheme long_term_mean_db", f"{_TOTALS} method opening", notes)

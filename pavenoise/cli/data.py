@@ -146,7 +146,12 @@ def export(
 
     ws = workspace_at(db)
     if file is None:
-        emit(records(ws, kind, road), format)
+        from pavenoise.kinds.registry import KINDS
+
+        declared = KINDS.get(kind)
+        needed = [field.name for field in declared.fields if field.required] if declared else []
+        keep = " ".join([*declared.key.split(), *needed, "rsi_db", "cpx_db", "valid"]) if declared else ""
+        emit(records(ws, kind, road), format, keep.replace("geometry", ""))
     else:
         save_file(ws, file, export_bytes(ws, kind, format_of(file), road))
         say(f"Wrote {file}.")

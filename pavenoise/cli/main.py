@@ -10,13 +10,14 @@ from typing import Annotated
 
 import typer
 
+from pavenoise.cli.help import Grouped
 from pavenoise.cli.options import DbOption
 from pavenoise.cli.output import say
 from pavenoise.cli.remedies import FLAGS
 from pavenoise.core.errors import PavenoiseError
 from pavenoise.core.remedies import worded
 
-# Each module adds its commands with register(app), in the order that --help lists them.
+# Each module adds its commands with register(app). help.GROUPS places them in --help.
 COMMAND_MODULES = (
     "serve",
     "data",
@@ -30,6 +31,7 @@ COMMAND_MODULES = (
     "noisemap",
     "ageing",
     "monitoring",
+    "checks",
     "corrections",
     "roadside",
     "report",
@@ -38,7 +40,12 @@ COMMAND_MODULES = (
 )
 
 app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    cls=Grouped,
+    epilog="`pavenoise COMMAND --help` explains each. A new workspace holds an example to try them on.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 

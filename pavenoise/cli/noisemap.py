@@ -41,12 +41,11 @@ def emission(
     db: DbOption = None,
 ) -> None:
     """The sound power of a metre of road in each octave, by CNOSSOS-EU. Your workspace is not used."""
-    from pavenoise.acoustics.corrections.spectra import road_spectrum
+    from pavenoise.acoustics.corrections import spectra
 
-    table, notes = road_spectrum(
-        [light, medium, heavy, mopeds, motorcycles], speed, surface, rsi, air_c, edition
-    )
-    emit(table, format, notes=notes)
+    flows = {"light": light, "medium": medium, "heavy": heavy, "mopeds": mopeds, "motorcycles": motorcycles}
+    table = spectra.emission(speed, **flows, surface=surface, rsi_db=rsi, air_c=air_c, edition=edition)
+    emit(table, format, notes=table.attrs["notes"])
 
 
 @contextmanager

@@ -111,7 +111,9 @@ def fitted(frame: pd.DataFrame, width: int, keep: str = "", then: str = "*") -> 
     columns = _columns(rows)
     caveats = _caveats(rows, columns)
     kept = [name for name in keep.split() or [*list(columns)[:1], *_USUAL.split()] if name in columns]
-    kept = _told_apart(kept, columns)
+    if not columns:
+        return Fitted(_listed("Note: ", caveats[0], width))
+    kept = _told_apart(kept or list(columns)[:1], columns)
     groups = [[name for name in group.split("+") if name in columns] for group in then.split()]
     groups += [[name] for name in columns if "*" in then.split()]
     wanted = [name for name in columns if name in kept or any(name in group for group in groups)]
@@ -126,8 +128,7 @@ def fitted(frame: pd.DataFrame, width: int, keep: str = "", then: str = "*") -> 
     marks, footnotes = _footnotes(caveats)
     alike: list[str] = []
     if _needs([*(columns[name] for name in wanted), *marks]) > width:
-        varied = [name for name in wanted if len(set(columns[name].cells)) > 1]
-        alike = [name for name in wanted if name not in (*varied, *(kept[-1:] or wanted[:1]))]
+        alike = _alike([columns[name] for name in wanted], kept, groups)
     body, shown = _body(
         {name: columns[name] for name in wanted if name not in alike},
         kept,
@@ -151,6 +152,13 @@ def _told_apart(kept: list[str], columns: dict[str, Column]) -> list[str]:
         if name in columns and different([*kept[:-1], name]) > max(different(kept[:-1]), 1):
             kept = [name, *kept]
     return kept
+
+
+def _alike(columns: list[Column], kept: list[str], groups: list[list[str]]) -> list[str]:
+    """The columns to state once, under the table. The answer stays in it, and so does a whole interval."""
+    stay = {column.name for column in columns if len(set(column.cells)) > 1} | {kept[-1]}
+    stay |= {name for group in groups if stay & set(group) for name in group if name not in _TELLING}
+    return [column.name for column in columns if column.name not in stay]
 
 
 def _within_limit(frame: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pavenoise.acoustics.corrections.methods import RENEWAL_NOTE
 from pavenoise.conventions.writing import speed
-from pavenoise.core.text import amount, signed_db
+from pavenoise.core.text import amount, counted, signed, signed_db
 from pavenoise.planning.schemes import assessment
 from pavenoise.planning.schemes.levels import SchemeModel
 from pavenoise.propagation.crtn.levels import TERMS
@@ -139,3 +139,29 @@ def insulation_table(model: SchemeModel, receivers: pd.DataFrame) -> tuple[pd.Da
         "insulation": "Verdict",
     }
     return worded, titles
+
+
+def comparison_finding(summary: pd.DataFrame) -> str:
+    ranked = summary.dropna(subset="long_term_mean_db").sort_values("long_term_mean_db")
+    if len(ranked) < 2:
+        return "Fewer than two of these schemes can be assessed in full by this method."
+    best, second, *_ = ranked.itertuples()
+    change = signed(best.long_term_mean_db)
+    if change == signed(second.long_term_mean_db):
+        return (
+            f"{best.scheme} and {second.scheme} do alike in the long term, with a mean change of {change} dB."
+        )
+    return (
+        f"{best.scheme} does best in the long term: a mean change of {change} dB over its "
+        f"{counted(best.dwellings, 'dwelling')}, against {signed(second.long_term_mean_db)} dB for "
+        f"{second.scheme}."
+    )
+
+
+def comparison_cautions(summary: pd.DataFrame) -> list[str]:
+    unlike = {"method": "methods", "dwellings": "numbers of dwellings", "opening": "opening years"}
+    return [
+        f"These schemes have different {what}, so this is not like for like."
+        for column, what in unlike.items()
+        if summary[column].nunique() > 1
+    ]

@@ -15,6 +15,7 @@ from pavenoise.figures.layers import Scene
 from pavenoise.figures.network import decibels_text, sites_layer, verdict_layer
 from pavenoise.services.ageing.uniform import uniform_lengths
 from pavenoise.services.conformity import verdicts as conformity
+from pavenoise.services.conformity.change import change_between
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.services.network.lengths import with_shapes
 from pavenoise.store.workspace import Workspace
@@ -145,7 +146,7 @@ def change(view: SurveyView) -> None:
         st.info("Choose two surveys above to see the change between them.")
         return
     earlier, later = view.dates[0], view.dates[-1]
-    changes = conformity.change_between(view.sections, earlier, later)
+    changes = change_between(view.sections, earlier, later)
     if changes.empty:
         st.info("No section was measured whole, on the same surface, in both surveys.")
         return

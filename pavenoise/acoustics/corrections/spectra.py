@@ -4,7 +4,6 @@ Table F-4 averages a surface over its life, so ageing is never added to it. It g
 shape, and rolling noise is then scaled until the modelled pass-by index equals the RSI.
 """
 
-from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -82,15 +81,24 @@ def shape_code(surface: SurfaceType) -> str:
     return _SHAPES.get(surface.family.name, REFERENCE)
 
 
-def road_spectrum(
-    flow_per_hour: Sequence[float],
+def emission(
     speed_kmh: float,
-    surface: str,
-    rsi_db: float | None,
-    air_c: float,
-    edition: int,
-) -> tuple[pd.DataFrame, list[str]]:
-    """`lw_db` of a metre of level road at each `frequency_hz`, from each category's flow; and remarks."""
+    *,
+    light: float = 0,
+    medium: float = 0,
+    heavy: float = 0,
+    mopeds: float = 0,
+    motorcycles: float = 0,
+    surface: str = REFERENCE,
+    rsi_db: float | None = None,
+    air_c: float = 20,
+    edition: int = 2021,
+) -> pd.DataFrame:
+    """`lw_db` of a metre of level road at each `frequency_hz`, from each category's vehicles an hour.
+
+    The table's `attrs["notes"]` are its total and any caveats.
+    """
+    flow_per_hour = [light, medium, heavy, mopeds, motorcycles]
     require("A flow", flow_per_hour, 0, 100_000, "vehicles an hour")
     require("The speed", speed_kmh, 1, 200, "km/h")
     require("The air temperature", air_c, -40, 50, "°C")
@@ -108,6 +116,6 @@ def road_spectrum(
         notes.append(f"Table F-4 states {code} only for {speed(low_kmh)} to {speed(high_kmh)}.")
     if scale == 0:
         notes.append("That RSI is below what engines alone give, so the tyres are taken as silent.")
-    return pd.DataFrame(
-        {"frequency_hz": BANDS_HZ.astype(int), "lw_db": level_db, "lwa_db": weighted_db}
-    ), notes
+    table = pd.DataFrame({"frequency_hz": BANDS_HZ.astype(int), "lw_db": level_db, "lwa_db": weighted_db})
+    table.attrs["notes"] = notes
+    return table

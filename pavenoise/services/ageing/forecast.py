@@ -120,8 +120,10 @@ def survey_next(ws: Workspace, year: int, level_db: float = QUIET_DB) -> pd.Data
     """The real sites, from the one whose survey in `year` would best settle which side of the level it is."""
     rows = site_outlook(ws, year, level_db)
     rows = rows[(rows["status"] == FORECAST) & (rows["provenance"] != "simulated")]
-    last = fitted_surveys(ws).groupby(LINE_KEY)["date"].max().rename("last_survey")
-    return rows.join(last, on=LINE_KEY).sort_values("survey_value_db", ascending=False, ignore_index=True)
+    last = fitted_surveys(ws).groupby(LINE_KEY)["date"].max().to_dict()
+    dates = [last.get(line) for line in rows[LINE_KEY].itertuples(index=False, name=None)]
+    rows = rows.assign(last_survey=pd.array(dates, dtype="str"))
+    return rows.sort_values("survey_value_db", ascending=False, ignore_index=True)
 
 
 def forecast_curves(ws: Workspace, places: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Did the contractor lay what was promised? Verdicts, profiles and their change between surveys."""
+"""Did the contractor lay what was promised? Verdicts and profiles."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -229,26 +229,6 @@ def surfaces_under_survey(ws: Workspace, survey: pd.DataFrame) -> pd.DataFrame:
     """The ``limits_along`` the survey in the first row, which goes by its first night."""
     laid = limits_along(ws, survey["road"].iloc[0])
     return laid.merge(survey.iloc[:1][SURVEY_KEY].astype({"ref_speed_kmh": float}), on=SURVEY_KEY)
-
-
-def change_between(sections: pd.DataFrame, earlier: str, later: str) -> pd.DataFrame:
-    """The rise in each section measured on both dates, on the same surface.
-
-    Surveys may start their segments at different places, so sections within 20 m of each other are paired.
-    """
-    measured = sections[sections["cpx_db"].notna()].sort_values("start_m")
-    pairs = pd.merge_asof(
-        measured[measured["date"] == later],
-        measured.loc[measured["date"] == earlier, ["start_m", "laid", "cpx_db"]].rename(
-            columns={"cpx_db": "earlier_db"}
-        ),
-        on="start_m",
-        by="laid",
-        direction="nearest",
-        tolerance=20,
-    ).dropna(subset="earlier_db")
-    pairs = pairs.assign(later_db=pairs["cpx_db"], change_db=pairs["cpx_db"] - pairs["earlier_db"])
-    return pairs[["start_m", "end_m", "surface", "laid", "earlier_db", "later_db", "change_db", "provenance"]]
 
 
 def finding(route: Route, setup: Setup, sections: pd.DataFrame) -> str:

@@ -108,11 +108,12 @@ def _with_conventions_spelt_out(given: Mapping[str, str]) -> dict[str, str]:
     return texts
 
 
-def change_settings(ws: Workspace, texts: Mapping[str, str]) -> None:
-    """Set each from text, as one change. A blank goes back to the default.
+def change_settings(ws: Workspace, changes: Mapping[str, object]) -> None:
+    """Set each from its value or text, as one change. A blank or None goes back to the default.
 
     ``preset`` names a country, whose conventions are set before any others given.
     """
+    texts = {name: "" if value is None else str(value) for name, value in changes.items()}
     texts = _with_conventions_spelt_out(texts)
     for name in texts.keys() - DECLARED:
         close = difflib.get_close_matches(name, DECLARED, 1)

@@ -1,6 +1,6 @@
 """Schemes: saved in the workspace, assessed on its evidence, and compared."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,9 +29,9 @@ def example_scheme() -> Scheme:
     return read_scheme(data_path("example-scheme.toml"))
 
 
-def read_scheme(path: Path) -> Scheme:
-    with path.open("rb") as file:
-        return parse_scheme(file.read(MAX_FILE_BYTES + 1), path.name)
+def read_scheme(path: Path | str) -> Scheme:
+    with Path(path).open("rb") as file:
+        return parse_scheme(file.read(MAX_FILE_BYTES + 1), Path(path).name)
 
 
 def scheme_names(ws: Workspace) -> list[str]:
@@ -59,6 +59,16 @@ def find_scheme(ws: Workspace, text: str) -> Scheme:
         return example_scheme()
     saved = ", ".join(scheme_names(ws)) or "none"
     raise InputError(f"{text} is neither a file nor a saved scheme. Saved: {saved}. Or try “example”.")
+
+
+def schemes_by_title(ws: Workspace, texts: Sequence[str]) -> dict[str, Scheme]:
+    """Each by ``find_scheme``, or else all that are saved, or else the example."""
+    if not texts:
+        return {name: load_scheme(ws, name) for name in scheme_names(ws) or [example_scheme().name]}
+    found = {text: find_scheme(ws, text) for text in texts}
+    # A variant is often a copy of the file, with the same name inside.
+    distinct = len({scheme.name for scheme in found.values()}) == len(found)
+    return {scheme.name if distinct else text: scheme for text, scheme in found.items()}
 
 
 def save_scheme(ws: Workspace, scheme: Scheme) -> None:

@@ -5,6 +5,7 @@ import pytest
 
 from pavenoise.core.errors import InputError
 from pavenoise.services.conformity import verdicts as conformity
+from pavenoise.services.conformity.change import change_between
 from pavenoise.services.conformity.labels import find_labels
 from pavenoise.services.conformity.passby import passby_checks
 from pavenoise.services.conformity.verdicts import Route, Setup
@@ -27,9 +28,9 @@ def test_the_finding_and_the_change(surveyed):
         "A99 EB, 14 June 2022, at 80 km/h: 1 of the 3 sections judged fails; the worst, from 1/160, "
         "is 0.3 dB over its limit."
     )
-    assert conformity.change_between(sections, "2021-06-14", "2022-06-14")[
-        "change_db"
-    ].tolist() == pytest.approx([0.5, 1.4, 0.5])
+    assert change_between(sections, "2021-06-14", "2022-06-14")["change_db"].tolist() == pytest.approx(
+        [0.5, 1.4, 0.5]
+    )
     assert [overview.conformity_totals(surveyed, year) for year in (2021, 2022)] == [
         (0, 3, False),
         (1, 3, False),

@@ -1,6 +1,5 @@
 """The Compare schemes tab."""
 
-import pandas as pd
 import streamlit as st
 
 from hosting.session import workspace
@@ -9,10 +8,9 @@ from parts.charts import show_chart
 from parts.sites import titled_table
 from parts.text import caption, caution, headline
 from pavenoise.acoustics.corrections.methods import METHODS
-from pavenoise.core.text import counted, signed
 from pavenoise.figures.schemes import bands_chart
 from pavenoise.services.schemes import schemes
-from pavenoise.wording.schemes import SUMMARY
+from pavenoise.wording.schemes import SUMMARY, comparison_cautions, comparison_finding
 from views.whatif.schemes.results import chosen_scheme, scheme_choices
 
 _MOST = 6
@@ -38,34 +36,12 @@ def render() -> None:
         return
     chosen = {choices[name]: chosen_scheme(ws, name) for name in names}
     summary, bands = schemes.compare_schemes(ws, chosen, None if method == "own" else method)
-    headline(_sentence(summary))
-    for column, what in (
-        ("method", "methods"),
-        ("dwellings", "numbers of dwellings"),
-        ("opening", "opening years"),
-    ):
-        if summary[column].nunique() > 1:
-            caution(f"These schemes have different {what}, so this is not like for like.")
+    headline(comparison_finding(summary))
+    for text in comparison_cautions(summary):
+        caution(text)
     show_chart(
         bands_chart(bands, "scheme"), "compare-bands", alt="Each scheme's dwellings in each band of change"
     )
     titles = {"scheme": "Scheme", "title": "Method", "dwellings": "Dwellings", **SUMMARY}
     titled_table(summary.assign(title=summary["method"].map(METHODS)), "schemes-compared", titles)
     caption("Quieter and louder mean a minor change or more. Mean changes are weighted by dwellings.")
-
-
-def _sentence(summary: pd.DataFrame) -> str:
-    ranked = summary.dropna(subset="long_term_mean_db").sort_values("long_term_mean_db")
-    if len(ranked) < 2:
-        return "Fewer than two of these schemes can be assessed in full by this method."
-    best, second, *_ = ranked.itertuples()
-    change = signed(best.long_term_mean_db)
-    if change == signed(second.long_term_mean_db):
-        return (
-            f"{best.scheme} and {second.scheme} do alike in the long term, with a mean change of {change} dB."
-        )
-    return (
-        f"{best.scheme} does best in the long term: a mean change of {change} dB over its "
-        f"{counted(best.dwellings, 'dwelling')}, against {signed(second.long_term_mean_db)} dB for "
-        f"{second.scheme}."
-    )

@@ -16,7 +16,7 @@ def show_map(
     scene: Scene, key: str, on_click: Callable[[str], None] | None = None, height: int = 520
 ) -> None:
     """``on_click`` gets the id of the mark clicked, before the page runs again."""
-    # Serves Leaflet and the coastline, to anyone: no workspace data may go in that folder.
+    # Serves Leaflet and the backdrop, to anyone: no workspace data may go in that folder.
     assets = declare_component("assets", path=data_path("map"))
 
     def clicked() -> None:

@@ -1,12 +1,12 @@
 // Draws pavenoise's layers on a folium map. Labels are set as text, never as HTML.
 window.pavenoiseMap = (() => {
-  const here = document.currentScript.src;
   const POINT_GAP_PX = 17;
+  const SPECK_PX = 16, CROWDED = 400;
   const FAN_RINGS = 3;
   const FILLS = { area: 0.55, block: 1, frame: 0 };
-  const api = { drawn: false, show, pixelOf };
+  const api = { drawn: false, names: [], show, pixelOf, pointsOf };
   const layers = new Map();
-  let map, sender, focus, fitted, highlight, leaders, scale;
+  let map, sender, focus, fitted, highlight, leaders, scale, miles, backdrop, writeNames, pending;
   let selected = [];
   let clicks = 0;
 
@@ -15,10 +15,9 @@ window.pavenoiseMap = (() => {
 
   function start(leaflet) {
     map = leaflet;
-    map.createPane("land").style.zIndex = 150; // Under the street tiles, where they can be reached.
-    fetch(new URL("coastline.json", here))
-      .then((response) => response.json())
-      .then(drawLand);
+    backdrop = pavenoiseBackdrop(map, rename);
+    writeNames = pavenoiseNames(map);
+    map.getPane("tilePane").addEventListener("load", rename, true);
     map.options.renderer = L.canvas({ tolerance: 4 });
     highlight = L.layerGroup().addTo(map);
     leaders = L.layerGroup().addTo(map);
@@ -32,25 +31,40 @@ window.pavenoiseMap = (() => {
     new ResizeObserver(() => { map.invalidateSize(); fit(); }).observe(map.getContainer());
   }
 
-  // Each ring is steps in thousandths of a degree. It is drawn once it first comes near the view.
-  function drawLand(countries) {
-    const look = { color: "#9FB3C0", weight: 1, fillColor: "#F7F6F1", fillOpacity: 1, interactive: false,
-                   renderer: L.canvas({ pane: "land" }) };
-    const waiting = new Set(Object.values(countries).flat().map((steps) => {
-      const points = [];
-      for (let at = 0, lat = 0, lon = 0; at < steps.length; at += 2) {
-        points.push([(lat += steps[at]) / 1000, (lon += steps[at + 1]) / 1000]);
-      }
-      return { points, bounds: L.latLngBounds(points) };
-    }));
-    const draw = () => {
-      const view = map.getBounds().pad(0.5);
-      for (const ring of waiting) {
-        if (ring.bounds.intersects(view) && waiting.delete(ring)) L.polygon(ring.points, look).addTo(map);
-      }
-    };
-    map.on("moveend", draw);
-    draw();
+  // A line travels as whole steps of latitude and longitude, so many to a degree.
+  function pointsOf(steps, perDegree) {
+    const points = [];
+    for (let at = 0, lat = 0, lon = 0; at < steps.length; at += 2) {
+      points.push([(lat += steps[at]) / perDegree, (lon += steps[at + 1]) / perDegree]);
+    }
+    return points;
+  }
+
+  // Once a frame at most, however many things have changed.
+  function rename() {
+    cancelAnimationFrame(pending);
+    pending = requestAnimationFrame(() => {
+      const view = map.getBounds();
+      const seen = marks().filter((each) => (each.getBounds ? each.getBounds().intersects(view) : view.contains(each.getLatLng())));
+      // The longest roads are drawn last, and named first.
+      const named = seen.filter((each) => each.name).reverse();
+      api.names = writeNames({
+        roads: named.filter((each) => each.getBounds).map((each) => [each.name, each.getLatLngs()]),
+        sites: named.filter((each) => each.getLatLng).map((each) => [each.name, each.getLatLng().lat, each.getLatLng().lng]),
+        posts: [...layers.values()].flatMap((layer) => layer.signs),
+        // On a crowded map, a name that hides one mark of many is better than no names.
+        clear: seen.filter((each) => each.home || seen.length < CROWDED).map(boxOf).filter(Boolean),
+      }, backdrop, miles);
+    });
+  }
+
+  // What a name would hide altogether: a point, or a line that is a speck at this zoom.
+  function boxOf(drawn) {
+    const corners = drawn.getBounds ? [drawn.getBounds().getSouthWest(), drawn.getBounds().getNorthEast()] : [drawn.getLatLng()];
+    const box = L.bounds(corners.map((corner) => map.latLngToContainerPoint(corner)));
+    if (drawn.getBounds && !(drawn.id && box.min.distanceTo(box.max) < SPECK_PX && !(drawn instanceof L.Polygon))) return null;
+    const reach = drawn.getRadius?.() ?? drawn.options.weight / 2;
+    return L.bounds(box.min.subtract([reach, reach]), box.max.add([reach, reach]));
   }
 
   function show(group, encodedLayers, encodedView) {
@@ -62,21 +76,22 @@ window.pavenoiseMap = (() => {
     let below = false;
     for (const [digest, encoded] of Object.entries(encodedLayers)) {
       if (!layers.has(digest)) {
-        layers.set(digest, L.layerGroup(decode(encoded).map(mark)).addTo(map));
+        const [own, signs] = decode(encoded);
+        layers.set(digest, Object.assign(L.layerGroup(own.map(mark)).addTo(map), { signs }));
         below = true;
       } else if (below) {
         layers.get(digest).eachLayer((each) => each.bringToFront());
       }
     }
-    let miles;
     ({ focus, selected, miles } = decode(encodedView));
     scale?.remove();
     scale = L.control.scale({ imperial: miles, metric: !miles }).addTo(map);
     fit();
     arrange();
+    rename();
   }
 
-  function mark([id, label, colour, size, style, where]) {
+  function mark([id, label, colour, size, style, where, name]) {
     const isPoint = typeof where[0] === "number";
     const hollow = style === "hollow";
     const drawn = isPoint
@@ -85,8 +100,8 @@ window.pavenoiseMap = (() => {
       : style in FILLS
       ? L.polygon(where, { color: style === "block" ? "#1F2A33" : colour, weight: size, stroke: style !== "area",
                            fillColor: colour, fillOpacity: FILLS[style], smoothFactor: 0.3 })
-      : L.polyline(where, { color: colour, weight: size, dashArray: style === "dashed" ? [2, size + 3] : null });
-    Object.assign(drawn, { id, home: isPoint && id ? L.latLng(where) : null });
+      : L.polyline(where.map((steps) => pointsOf(steps, 1e5)), { color: colour, weight: size, dashArray: style === "dashed" ? [2, size + 3] : null });
+    Object.assign(drawn, { id, name, home: isPoint && id ? L.latLng(where) : null });
     drawn.options.interactive = Boolean(label);
     if (label) drawn.bindTooltip(() => Object.assign(document.createElement("span"), { textContent: label }), { sticky: true });
     // streamlit-folium reports whatever toGeoJSON gives; the count makes a second click a new value.

@@ -15,12 +15,15 @@ Style = Literal["solid", "hollow", "dashed", "area", "block", "frame"]
 # South-west and north-east corners, as latitude and longitude.
 Bounds = tuple[tuple[float, float], tuple[float, float]]
 GREAT_BRITAIN: Bounds = ((50.0, -5.7), (55.8, 1.8))
-# A map is sent again on every click, so a layer keeps to about this many points along its lines.
-MAX_VERTICES = 12_000
+# A map is sent again on every click, so a layer keeps to about this many bends in its lines.
+MAX_BENDS = 16_000
 
 
 class Mark(NamedTuple):
-    """A point, [lat, lon], or lines of them. It needs an ``id`` to be clicked. ``label`` is plain text."""
+    """A point, [lat, lon], or lines of them. It needs an ``id`` to be clicked.
+
+    ``label`` shows under the pointer, and ``name`` beside it on a close map. Both are plain text.
+    """
 
     id: str
     label: str
@@ -28,6 +31,7 @@ class Mark(NamedTuple):
     size_px: float
     style: Style
     where: list[Any]
+    name: str = ""
 
 
 class Key(NamedTuple):
@@ -48,6 +52,8 @@ class MapLayer:
     legend: Sequence[Key] = ()
     title: str = ""
     bounds: Bounds | None = None
+    # Text, latitude and longitude. A close map writes those that it has room for, the earliest first.
+    signs: Sequence[tuple[str, float, float]] = ()
 
 
 @dataclass(frozen=True)
@@ -97,6 +103,7 @@ def points(
     colour: Any,
     id: Any = "",
     label: Any = "",
+    name: Any = "",
     size_px: Any = 7,
     style: Any = "solid",
     legend: Sequence[Key] = (),
@@ -104,8 +111,9 @@ def points(
 ) -> MapLayer:
     """A layer of points. Each keyword up to ``style`` is one value for all, or one for each."""
     places = np.column_stack([np.asarray(lat, dtype=float), np.asarray(lon, dtype=float)]).round(6)
-    rows = zip(*_each(len(places), id, label, colour, size_px, style), places.tolist(), strict=True)
-    marks = [Mark(*row) for row in rows if np.isfinite(row[-1]).all()]
+    *looks, names = _each(len(places), id, label, colour, size_px, style, name)
+    rows = zip(*looks, places.tolist(), names, strict=True)
+    marks = [Mark(*row) for row in rows if np.isfinite(row[-2]).all()]
     return MapLayer(marks, legend, title, bounds_of(lat, lon))
 
 
@@ -115,6 +123,7 @@ def lines(
     colour: Any,
     id: Any = "",
     label: Any = "",
+    name: Any = "",
     size_px: Any = 5,
     style: Any = "solid",
     legend: Sequence[Key] = (),
@@ -129,8 +138,9 @@ def lines(
     for owner, path in zip(owners, np.split(lat_lon, ends), strict=False):
         if len(path):
             paths[owner].append(path.tolist())
-    rows = zip(*_each(len(shapes), id, label, colour, size_px, style), paths, strict=True)
-    return MapLayer([Mark(*row) for row in rows if row[-1]], legend, title, bounds_of(*lat_lon.T))
+    *looks, names = _each(len(shapes), id, label, colour, size_px, style, name)
+    rows = zip(*looks, paths, names, strict=True)
+    return MapLayer([Mark(*row) for row in rows if row[-2]], legend, title, bounds_of(*lat_lon.T))
 
 
 def areas(
@@ -158,6 +168,6 @@ def areas(
 def _thinned(shapes: Any) -> Any:
     for tolerance_deg in 1e-5 * 3.0 ** np.arange(8):
         shapes = shapely.simplify(shapes, tolerance_deg, preserve_topology=False)
-        if shapely.get_num_coordinates(shapes).sum() <= MAX_VERTICES:
+        if (shapely.get_num_coordinates(shapes) - 2 * shapely.get_num_geometries(shapes)).sum() <= MAX_BENDS:
             break
     return shapes

@@ -13,6 +13,7 @@ import logging
 import os
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 from weakref import WeakKeyDictionary
@@ -22,11 +23,12 @@ from branca.element import MacroElement
 from folium.template import Template
 
 from pavenoise.conventions.writing import distance_unit
-from pavenoise.figures.layers import Key, MapLayer, Scene
+from pavenoise.figures.layers import Key, MapLayer, Mark, Scene
 from pavenoise.figures.style import INK
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _CREDIT = '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors'
+_SCRIPTS = ("leaflet", "backdrop", "names", "pavenoise")
 # Leaflet sets these itself.
 _WMS_OWN = ("layers", "service", "request", "version", "format")
 _encoded_layers: WeakKeyDictionary[MapLayer, tuple[str, str]] = WeakKeyDictionary()
@@ -67,7 +69,7 @@ def _warn_once(message: str) -> None:
 def base_map(assets_url: str, *, private: bool = False) -> folium.Map:
     """The same on every run, so the browser keeps it and its zoom. ``assets_url`` serves data/map."""
     base = folium.Map([53, -2], tiles=None, zoom_start=6, maxZoom=19, zoomSnap=0.25, prefer_canvas=True)
-    base.default_js = [(name, f"{assets_url}/{name}.js") for name in ("leaflet", "pavenoise")]
+    base.default_js = [(name, f"{assets_url}/{name}.js") for name in _SCRIPTS]
     base.default_css = [(name, f"{assets_url}/{name}.css") for name in ("leaflet", "pavenoise")]
     if tiles := tile_layer(os.environ, private=private):
         tiles.add_to(base)
@@ -103,9 +105,18 @@ def _base64(value: Any) -> str:
     return base64.b64encode(json.dumps(value, separators=(",", ":")).encode()).decode()
 
 
+def _compact(mark: Mark) -> Mark:
+    """A line as steps in hundred-thousandths of a degree, which halves its size."""
+    if mark.style in ("area", "block", "frame") or not isinstance(mark.where[0], list):
+        return mark
+    paths = ([(0, 0), *((round(lat * 1e5), round(lon * 1e5)) for lat, lon in path)] for path in mark.where)
+    steps = [[step for a, b in pairwise(path) for step in (b[0] - a[0], b[1] - a[1])] for path in paths]
+    return mark._replace(where=steps)
+
+
 def _encoded(layer: MapLayer) -> tuple[str, str]:
     if layer not in _encoded_layers:
-        text = _base64(list(layer.marks))
+        text = _base64([list(map(_compact, layer.marks)), list(layer.signs)])
         _encoded_layers[layer] = hashlib.sha256(text.encode()).hexdigest()[:16], text
     return _encoded_layers[layer]
 

@@ -1,12 +1,14 @@
 """The layers of the network map."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from pavenoise.acoustics.conformity.sections import FAIL, INCOMPLETE, INVALID, NO_LABEL, NOT_ASSESSED, PASS
+from pavenoise.conventions.countries import METRES_PER_MILE, current
 from pavenoise.conventions.writing import distance
 from pavenoise.core.dates import spoken
 from pavenoise.core.levels import round_tenth
@@ -48,7 +50,7 @@ _LINE_KEYS = {
     for name, (size, style) in _VERDICT_LOOKS.items()
 } | {name: Key(name, colour, "line", size_px=size) for name, (colour, size) in _SHARE_LOOKS.items()}
 _ROAD_COLOUR = "#8D99A3"
-MAX_POSTS, MAX_ROADS = 800, 1200
+MAX_POSTS, MAX_SIGNS, MAX_ROADS = 800, 5000, 1200
 
 
 def decibels_text(level_db: float) -> str:
@@ -74,6 +76,7 @@ def sites_layer(sites: pd.DataFrame, colouring: str = "rsi") -> MapLayer:
         sites["lat"],
         sites["lon"],
         id="site:" + sites["site_id"],
+        name=sites["name"],
         label=[_site_label(site) for site in sites.itertuples()],
         colour=colours,
         style=np.where(known, "solid", "hollow"),
@@ -149,7 +152,12 @@ def roads_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> MapLayer:
         mark = " (some simulated)" * bool((drawn["provenance"] == "simulated").any())
         legend = [Key(f"road network{mark}", _ROAD_COLOUR, "line", size_px=2)] * bool(longest)
         return layers.lines(
-            [joined[name] for name in longest], label=longest, colour=_ROAD_COLOUR, size_px=1.5, legend=legend
+            [joined[name] for name in longest],
+            label=longest,
+            name=longest,
+            colour=_ROAD_COLOUR,
+            size_px=1.5,
+            legend=legend,
         )
 
     return ws.cached(("roads layer", roads), ["network"], build)
@@ -175,7 +183,7 @@ def posts_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> MapLayer:
             + "\nSimulated" * (post.provenance == "simulated")
             for post in shown.itertuples()
         ]
-        return layers.points(
+        dots = layers.points(
             shown["lat"],
             shown["lon"],
             label=labels,
@@ -184,5 +192,21 @@ def posts_layer(ws: Workspace, roads: tuple[str, ...] = ()) -> MapLayer:
             style=np.where(shown["misplaced"], "hollow", "solid"),
             legend=legend,
         )
+        return replace(dots, signs=post_signs(posts[~posts["misplaced"]]))
 
     return ws.cached(("posts layer", roads), PLACE_TABLES, build)
+
+
+def post_signs(posts: pd.DataFrame) -> list[tuple[str, float, float]]:
+    """The posts to name, the roundest first: one for both carriageways, and evenly spaced if too many."""
+    posts = posts.dropna(subset=["lat", "lon"]).sort_values("chainage_m", kind="stable", ignore_index=True)
+    along = posts["chainage_m"] / (METRES_PER_MILE if current().marker_posts == "mile" else 1000)
+    roads = posts.assign(simulated=posts["provenance"] == "simulated")[["road", "simulated"]]
+    chosen = posts.index[:0]
+    for step in (1000, 100, 20, 10, 5, 2, 1, 0.5, 0.1, 0.001):
+        firsts = posts.index[~roads.assign(step=np.floor(along / step + 1e-4)).duplicated()]
+        if len(more := chosen.append(firsts).unique()) > MAX_SIGNS:
+            break
+        chosen = more
+    named = posts.loc[chosen]
+    return list(zip(named["marker_post"], named["lat"].round(5), named["lon"].round(5), strict=True))

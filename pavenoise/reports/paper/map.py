@@ -1,16 +1,19 @@
 """A Scene set out on paper, in the Mercator projection of the pages' maps. The template draws it as SVG."""
 
+import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from pavenoise.conventions.countries import METRES_PER_FOOT, METRES_PER_MILE
-from pavenoise.conventions.writing import distance_unit
+from pavenoise.conventions.writing import distance, distance_unit
 from pavenoise.core.arrays import Floats
+from pavenoise.core.resources import data_path
 from pavenoise.figures.layers import Bounds, Mark
 from pavenoise.ingest.land import land
 from pavenoise.reports.document import Map
@@ -23,6 +26,8 @@ LEAST_SPAN_M = 1200
 # The coastline strays by a kilometre or so, which on a closer map would put roads in the sea.
 COAST_FROM_M, INSET_UP_TO_M, INSET_SPAN_M = 25_000, 250_000, 900_000
 _MARGIN_PX, _POINT_GAP_PX, _FAN_RINGS, _MOST_FANNED = 44, 11.5, 3, 400
+_TOWNS_APART_PX, _NEAREST_TOWN_M = 70, 150_000
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _LETTER_PX, _LINE_PX, _LONGEST_NAME = 6.2, 13, 48
 
 
@@ -127,27 +132,63 @@ class Label(NamedTuple):
     leader: str
 
 
-def _labels(block: Map, window: MapWindow, drawn: list[Drawn], kept_clear: list[Any]) -> Iterator[Label]:
+def _take(window: MapWindow, taken: list[Any], x: float, to_x: float, y: float) -> bool:
+    """Whether a line of text has room, which is then added to ``taken``."""
+    box = shapely.box(min(x, to_x), y - _LINE_PX / 2, max(x, to_x), y + _LINE_PX / 2)
+    page = shapely.box(2, 2, window.width - 2, window.height - 2)
+    free = page.contains(box) and not shapely.intersects(box, taken).any()
+    taken += [box] * free
+    return bool(free)
+
+
+def _labels(block: Map, window: MapWindow, drawn: list[Drawn], taken: list[Any]) -> Iterator[Label]:
     """Each name where it covers nothing, with a line to its place. One that finds no room is left out."""
     points = [each for each in drawn if not each.path and each.mark.id]
     places = {each.mark.id: each.at for each in points}
-    taken = [*kept_clear, *(shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in (each.at for each in points))]
-    page = shapely.box(2, 2, window.width - 2, window.height - 2)
+    taken += (shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in (each.at for each in points))
     for name in block.names:
         text = name.text if len(name.text) <= _LONGEST_NAME else f"{name.text[: _LONGEST_NAME - 1]}…"
         x, y = places.get(name.mark_id) or window.pixels(name[:2])[0]
         length = _LETTER_PX * len(text)
         for side, rise in ((side, rise) for rise in (-16, 16, 0, -32, 32, -48, 48) for side in (1, -1)):
             near, middle = x + side * 14, y + rise
-            left = min(near, near + side * length)
-            box = shapely.box(left, middle - _LINE_PX / 2, left + length, middle + _LINE_PX / 2)
-            if page.contains(box) and not shapely.intersects(box, taken).any():
-                taken.append(box)
+            if _take(window, taken, near, near + side * length, middle):
                 leader = _path([np.array([[x, y], [near - 2 * side, middle]])])
                 yield Label(
                     text, round(near, 1), round(middle + 4, 1), "start" if side > 0 else "end", leader
                 )
                 break
+
+
+@cache
+def _towns() -> tuple[list[str], Floats]:
+    """The most populous first."""
+    rows = json.loads(data_path("map/towns.json").read_text(encoding="utf-8"))
+    return [name for name, *_ in rows], np.array([place for _, *place in rows])
+
+
+def _town_labels(window: MapWindow, taken: list[Any]) -> list[Label]:
+    """Each at its town, and written to one side."""
+    names, places = _towns()
+    pixels, written = window.pixels(places).round(1), list[Label]()
+    for at in np.flatnonzero(((pixels > 0) & (pixels < (window.width, window.height))).all(axis=1)):
+        (x, y), length = pixels[at].tolist(), _LETTER_PX * len(names[at]) + 5
+        if all(math.hypot(x - other.x, y - other.y) > _TOWNS_APART_PX for other in written):
+            sides = (side for side in (1, -1) if _take(window, taken, x, x + side * length, y))
+            if side := next(sides, 0):
+                written.append(Label(names[at], x, y, "start" if side > 0 else "end", ""))
+    return written
+
+
+def from_nearest_town(lat: float, lon: float) -> str:
+    """Such as "14 km NW of Cambridge", or nothing far from any."""
+    names, places = _towns()
+    north_m, east_m = (EARTH_RADIUS_M * np.radians((lat, lon) - places) * (1, math.cos(math.radians(lat)))).T
+    at = int(np.hypot(north_m, east_m).argmin())
+    if (away_m := math.hypot(north_m[at], east_m[at])) > _NEAREST_TOWN_M:
+        return ""
+    way = _COMPASS[round(math.atan2(east_m[at], north_m[at]) / (math.pi / 4)) % 8]
+    return f"near {names[at]}" if away_m < 2500 else f"{distance(away_m / 1000, '.0f')} {way} of {names[at]}"
 
 
 def scale_bar(window: MapWindow) -> tuple[float, str]:
@@ -201,6 +242,8 @@ def set_out(block: Map) -> dict[str, Any]:
         "marks": drawn,
         "mark_scale": MARK_SCALE,
         "labels": list(_labels(block, window, drawn, kept_clear)),
+        "towns": _town_labels(window, kept_clear),
+        "nearest_town": from_nearest_town(lat, lon),
         "scale_bar": scale_bar(window),
         "inset": inset,
         "centre": f"{abs(lat):.3f}° {'NS'[lat < 0]}, {abs(lon):.3f}° {'EW'[lon < 0]}",

@@ -1,12 +1,20 @@
 """From the ranking to a saved, compared and exported programme."""
 
+import os
+import pickle
 import re
+import shutil
+import subprocess
+import sys
 
 import openpyxl
 from playwright.sync_api import expect
 
 from pavenoise.services.programme.files import load_programme
+from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
+from tests.browser.driver import served
+from tests.browser.tabs import findings, screen_at
 
 
 def save_as(app, name):
@@ -80,3 +88,19 @@ def test_the_page_opens_on_a_whole_life_programme_and_prices_a_shortfall(app):
         book = openpyxl.load_workbook(file)
     assert "why" in next(book["Schemes"].values)
     assert book["Backlog"].max_row > 1
+
+
+def test_the_page_opens_on_the_programme_that_was_prepared_for_it(example_file, tmp_path):
+    db, environment = shutil.copy(example_file, tmp_path), os.environ | {"PAVENOISE_CACHE": str(tmp_path)}
+
+    def programmes():
+        kept = (path.read_bytes()[4:].partition(b"\n")[2] for path in tmp_path.glob("results/*/*.result"))
+        return sum(isinstance(pickle.loads(body), Programme) for body in kept)
+
+    subprocess.run([sys.executable, "-m", "pavenoise.figures.prepare", db, db], env=environment, check=True)
+    assert programmes() == 1
+    with served(db, env=environment) as url:
+        assert "this programme" in findings(screen_at(url, "priorities"))[0]
+        assert programmes() == 1
+        screen_at(url, "priorities?years=9")
+        assert programmes() == 2

@@ -3,9 +3,9 @@
 import contextlib
 
 
-def download(app, folder, format="html", offer=0):
-    button = app.page.locator(f".st-key-report-{offer}-{format} button")
-    app.page.locator(".st-key-report").get_by_role("button").first.click()
+def download(app, folder, format="html", offer=0, menu="report"):
+    button = app.page.locator(f".st-key-{menu}-{offer}-{format} button")
+    app.page.locator(f".st-key-{menu}").get_by_role("button").first.click()
     with app.page.expect_download() as started:
         button.click()
     path = folder / started.value.suggested_filename

@@ -170,6 +170,9 @@ def test_an_editors_import_is_credited_and_reaches_a_viewer_on_the_other_process
 
 def test_an_entra_role_edits_and_a_private_map_asks_nobody_for_tiles(site, visit):
     editor = visit("network", "entra")
+    # The mock provider's own page asks for a style sheet.
+    editor.refused.clear()
+    editor.open("network")
     assert editor.point_on_map("site:huntingdon-1")
     assert editor.refused == []
     editor.open("data?tab=history")

@@ -137,7 +137,7 @@ def test_names_show_as_typed(named, browser, tmp_path, path, query, on_page, in_
 def test_tooltips_show_names_as_typed(named, browser, tmp_path):
     named.open(f"network?{urlencode({'site': SITE_ID})}")
     assert_as_typed(tooltip(named, f"site:{SITE_ID}"), SITE, ROAD, SURFACE)
-    with opened(browser, download(named, tmp_path, offer=1)) as report:
+    with opened(browser, download(named, tmp_path, menu="sites-report")) as report:
         assert report.title() == f"Road surface noise at {SITE}"
         assert_as_typed(report.locator("svg.map circle title").text_content(), SITE, ROAD, SURFACE)
         assert_as_typed(hover_label(report), SITE)

@@ -21,5 +21,5 @@ def assert_accessible_and_fits_a_phone(page, view):
     assert serious(page) == [], view
     laptop = page.viewport_size
     page.set_viewport_size(PHONE)
-    page.wait_for_function(f"({OVERHANG_PX})(document.querySelector('.stMain')) <= 1", timeout=10_000)
+    page.wait_for_function(f"({OVERHANG_PX})(document.querySelector('.stMain')) <= 1")
     page.set_viewport_size(laptop)

@@ -250,7 +250,7 @@ def _headline(rows: pd.DataFrame, order: str, title: str, unit: str, year: int) 
             f"renewal. First comes {name}."
         )
     if not top["treatment"]:
-        return f"None {among} would gain from resurfacing in {year + 1}."
+        return f"No section would gain from resurfacing in {year + 1}, out of {ranked:,} ranked."
     return (
         f"The best buy {among} in {year + 1} is {name}, where {pounds(top['cost'])} saves "
         f"{amount(top['benefit'])} {unit}."

@@ -180,7 +180,4 @@ def fit_verdict(fit: pd.Series) -> str:
     slope += f" (95 %: {signed(fit['slope_low'])} to {signed(fit['slope_high'])}; R² {fit['r_squared']:.2f})"
     if fit["slope_low"] <= 0 <= fit["slope_high"]:
         return f"Over {places}, the cores' EFR shows no clear relation with {fit['measure']}: {slope}."
-    return (
-        f"Over {places}, a lower EFR goes with a {'lower' if fit['r'] > 0 else 'higher'} {fit['measure']}: "
-        f"{slope}."
-    )
+    return f"Over {places}, {fit['measure']} {'rises' if fit['r'] > 0 else 'falls'} with the cores' EFR: {slope}."

@@ -151,9 +151,11 @@ def select(label: str, name: str, options: Sequence[T], default: T | None = None
     return _noted(name, label, choice, extra)
 
 
-def choice(label: str, name: str, options: Sequence[T], default: T | None = None, **extra: Any) -> T:
-    """A row of buttons, for a few options of our own wording."""
-    picked: T = st.segmented_control(
+def choice(
+    label: str, name: str, options: Sequence[T], default: T | None = None, pills: bool = False, **extra: Any
+) -> T:
+    """A row of buttons, for a few options of our own wording. ``pills`` stand apart, so they can wrap."""
+    picked: T = (st.pills if pills else st.segmented_control)(
         label, options, required=True, **_one_of(name, options, default), **extra
     )
     return _noted(name, label, picked, extra)

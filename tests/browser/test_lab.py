@@ -91,3 +91,18 @@ def test_a_core_a_mix_design_and_the_specimens(app, write):
     app.choose("Published mixes", "ADOT-DGAC")
     expect(page.get_by_role("heading", name="4 specimens")).to_be_visible()
     assert app.refused == []
+
+
+def test_specimens_are_set_against_measured_absorption_and_road_noise(app, write):
+    page = app.open("lab?porous=agreement")
+    # The grading's estimate is 0.405.
+    upload(app, write("sample,mean_alpha,19,13.2,5,0.075\nA,0.4,100,95,15,3\nB,0.3,100,95,15,3\n"))
+    expect(app.headline).to_contain_text("for 1 of 2 specimens")
+    expect(page.locator(".scatterlayer .point")).to_have_count(2)
+
+    app.open("lab?lab=ultrasonic&pulse=noise")
+    # EFR is 2.45 times the density, so 0.49 dB for 100 kg/m³ is 2 dB for 1,000 rayls.
+    cores = "".join(f"<i>{n}</i>,100,40,{2000 + 100 * n},{96 + 0.49 * n}\n" for n in range(4))
+    upload(app, write(f"site,height_mm,pulse_time_us,density_kg_m3,obsi_db\n{cores}"))
+    expect(app.headline).to_contain_text("OBSI rises with the cores' EFR: +2.0 dB")
+    expect(page.locator(".textpoint").first).to_have_text("<i>0</i>")

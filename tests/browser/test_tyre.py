@@ -74,5 +74,5 @@ def test_the_opening_comparison_starts_by_itself_and_holds_nobody_up(visit):
     waiting = visit("lab?lab=tyre")
     expect(waiting.headline).to_contain_text("Comparing Dual 275/80R22.5")
     expect(waiting.page.get_by_role("progressbar")).to_have_count(2)
-    waiting.tab("Which mix absorbs most?")
+    waiting.tab("Which mix?")
     expect(waiting.headline).to_contain_text("absorb")

@@ -60,16 +60,13 @@ def render() -> None:
 
 
 def _published() -> None:
-    _by_year(queensland.published_by_year(), REFERENCE)
-    caption(
-        "29 sites, at high speed with 90 % cars. "
-        f"{'; '.join(f'{code} is {name}' for code, name in SURFACES.items())}."
-    )
+    _by_year(queensland.published_by_year(), REFERENCE, "90 % cars")
+    caption(f"29 sites, at high speed. {'; '.join(f'{code} is {name}' for code, name in SURFACES.items())}.")
+    heading("By traffic mix, in 2007")
     _by_mix(queensland.published_by_mix(), queensland.published_2007(), 2007)
 
 
 def _by_mix(indices: pd.DataFrame, factors: pd.DataFrame, year: int) -> None:
-    heading(f"By traffic mix, in {year}")
     left, right = st.columns(2)
     with left:
         show_chart(charts.spbi_by_mix_chart(indices), "spbi-mix", alt="SPBI by traffic mix")
@@ -101,17 +98,18 @@ def _own(controls: st.delta_generator.DeltaGenerator) -> None:
         reference = links.select("Reference surface", "reference", surfaces, usual, width=200)
         mix = _mix()
     chosen = queensland.spbi_corrections(ws, [mix], reference, speed)
-    _by_year(chosen, reference)
-    shares = "{:g} % cars, {:g} % medium (two-axle) and {:g} % heavy trucks".format(*chosen[MIX].iloc[0])
-    lacking = len(surveys) - len(queensland.survey_indices(ws, [mix], speed))
-    caption(
-        f"For {shares}."
-        + f" Left out for want of a class level: {counted(lacking, 'survey')}." * bool(lacking)
-    )
+    if chosen.empty:
+        st.info(f"No survey has the levels for this mix of traffic. {queensland.NEEDS}")
+        return
+    traffic = "{:g} % cars, {:g} % medium (two-axle) and {:g} % heavy trucks".format(*chosen[MIX].iloc[0])
+    _by_year(chosen, reference, traffic)
+    if lacking := len(surveys) - len(queensland.survey_indices(ws, [mix], speed)):
+        caption(f"Left out of this mix for want of a class level: {counted(lacking, 'survey')}.")
     every = queensland.spbi_corrections(ws, queensland.EVERY_MIX, reference, speed)
     factors = queensland.factors(every)
     if years := sorted(set(factors.loc[factors["surface"] != reference, "year"]), reverse=True):
-        year = links.select("Year", "spbi-year", years, width=140) if len(years) > 1 else years[0]
+        heading("By traffic mix")
+        year = links.select("Year", "spbi-year", years, width=140)
         indices = every[(every["year"] == year) & every["mix"].isin(STUDY_MIXES)]
         _by_mix(indices, factors[factors["year"] == year], year)
 
@@ -134,7 +132,7 @@ def _mix() -> str:
     return "/".join(f"{share:.2f}" for share in (max(100 - medium - heavy, 0), medium, heavy))
 
 
-def _by_year(rows: pd.DataFrame, reference: str) -> None:
+def _by_year(rows: pd.DataFrame, reference: str, traffic: str) -> None:
     compared = rows[(rows["surface"] != reference) & rows["correction_db"].notna()]
     if compared.empty:
         headline(
@@ -149,7 +147,7 @@ def _by_year(rows: pd.DataFrame, reference: str) -> None:
         said = listed(levels) if len(levels) <= 5 else f"from {levels[0]} to {levels[-1]}"
         headline(
             f"Against {SURFACES.get(reference, reference)}, the correction in {last['year'].iloc[0]} was "
-            f"{said}."
+            f"{said}, with {traffic}."
         )
     left, right = st.columns(2)
     with left:

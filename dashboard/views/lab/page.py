@@ -6,16 +6,16 @@ from views.lab.mixes import porous, ultrasonic
 from views.lab.tyre import tab
 
 TABS = {
-    "absorption": ("Which mix absorbs most?", porous.render),
+    "absorption": ("Which mix?", porous.render),
     "ultrasonic": ("What do cores show?", ultrasonic.render),
-    "tyre": ("Which tyre is quieter?", tab.render),
+    "tyre": ("Which tyre?", tab.render),
 }
 
 
 @report.reported("Lab")
 def render() -> None:
+    links.tabs("lab", TABS)
     caption(
-        "Models for comparing mixes and tyres before they meet the road. None of their results converts to "
+        "The Lab compares mixes and tyres before they meet the road. None of its results converts to "
         "a roadside level or a Road Surface Influence (RSI): that takes a pass-by survey."
     )
-    links.tabs("lab", TABS)

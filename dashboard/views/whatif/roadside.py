@@ -1,4 +1,4 @@
-"""The Roadside level tab: CRTN for one road and one receiver, term by term."""
+"""How loud by the road? CRTN for one road and one receiver, term by term."""
 
 from dataclasses import replace
 from typing import Any

@@ -134,6 +134,7 @@ def noise_chart(places: pd.DataFrame, fit: pd.Series) -> go.Figure:
         text=places["place"].map(chart_text),
         mode="markers+text" if len(places) <= 12 else "markers",
         textposition="top center",
+        cliponaxis=False,
         marker={"color": BLUE, "size": 10},
         hovertemplate="%{text}<br>%{y:.1f} dB at %{x:,.0f} cgs rayls<extra></extra>",
     )

@@ -32,7 +32,9 @@ def memory_gb(case: Case) -> float:
     cells = case.size.width_m / 2 * math.sqrt(case.size.height_m * case.size.radius_m / 2) / shell_m**2
     per_pair = _BYTES_PER_PAIR_POROUS if case.road else _BYTES_PER_PAIR_RIGID
     sound = per_pair * panels**2 + 48 * panels * len(case.resolution.frequencies_hz)
-    return (_BASE_BYTES + sound + _BYTES_PER_UNKNOWN * unknowns + 500 * cells**2) / 1e9
+    # Pressing the tyre on the road is over before the rest begins.
+    pressing, shaking = 400 * cells**2, sound + _BYTES_PER_UNKNOWN * unknowns + 100 * cells**2
+    return (_BASE_BYTES + max(pressing, shaking)) / 1e9
 
 
 def require_affordable(case: Case, limit_gb: float = MEMORY_LIMIT_GB) -> None:

@@ -131,7 +131,8 @@ def _by_place(rows: pd.DataFrame) -> pd.DataFrame:
     speeds = [f" at {speed(kmh)}" if kmh > 0 else "" for kmh in rows["speed_kmh"]]
     rows["measure"] = rows["method"] + speeds + [tyre and f", tyre {tyre}" for tyre in rows["tyre"]]
     named = rows["site"].mask(rows["site"] == "", rows["mix"].mask(rows["mix"] == "", rows["road"]))
-    rows["place"] = named.mask(named == "", rows["sample"])
+    named = named.mask(named == "", rows["sample"])
+    rows["place"] = named.groupby(named.str.casefold().str.split().str.join("")).transform("first")
     reading = (
         rows[["level_db"]]
         .assign(length=rows["chainage_m"] // 100)
@@ -180,4 +181,7 @@ def fit_verdict(fit: pd.Series) -> str:
     slope += f" (95 %: {signed(fit['slope_low'])} to {signed(fit['slope_high'])}; R² {fit['r_squared']:.2f})"
     if fit["slope_low"] <= 0 <= fit["slope_high"]:
         return f"Over {places}, the cores' EFR shows no clear relation with {fit['measure']}: {slope}."
-    return f"Over {places}, {fit['measure']} {'rises' if fit['r'] > 0 else 'falls'} with the cores' EFR: {slope}."
+    return (
+        f"Over {places}, {fit['measure']} {'rises' if fit['r'] > 0 else 'falls'} with the cores' EFR: "
+        f"{slope}."
+    )

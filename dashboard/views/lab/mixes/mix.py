@@ -81,8 +81,12 @@ def _results(mix: MixDesign, settings: TransitSettings) -> None:
     headline(
         f"Expect a pulse velocity of {row.calibrated_velocity_m_s:,.0f} m/s (nine in ten between "
         f"{row.calibrated_low_m_s:,.0f} and {row.calibrated_high_m_s:,.0f}) and an EFR of "
-        f"{row.calibrated_efr_cgs_rayls:,.0f} cgs rayls; the paper's transit model gives "
-        f"{row.transit_velocity_m_s:,.0f} m/s and {row.transit_efr_cgs_rayls:,.0f}."
+        f"{row.calibrated_efr_cgs_rayls:,.0f} cgs rayls."
+    )
+    caption(
+        "That is by the calibrated predictor, a line through the published specimens. The paper's own "
+        "transit "
+        f"model gives {row.transit_velocity_m_s:,.0f} m/s and {row.transit_efr_cgs_rayls:,.0f} cgs rayls."
     )
     show_flags(pulse.mix_flags(mix))
     show_metrics(

@@ -40,8 +40,6 @@ _COLUMNS = {
     "shape_factor_high": ("to", 2),
     "measured_alpha": ("Measured", 3),
     "estimated_alpha": ("Estimated", 3),
-    "from_hz": ("Mean from (Hz)", 0),
-    "to_hz": ("to (Hz)", 0),
     "db_per_1000_rayls": ("dB per 1,000 cgs rayls", 2),
     "slope_low": ("95 % from", 2),
     "slope_high": ("to", 2),
@@ -109,7 +107,12 @@ def controls_and_results() -> Sequence[DeltaGenerator]:
 def studies(name: str, panels: dict[str, tuple[str, Callable[[], None]]]) -> None:
     """A row of buttons within a tab; only the chosen panel runs."""
     slug = links.choice(
-        "Study", name, list(panels), format_func=lambda slug: panels[slug][0], label_visibility="collapsed"
+        "Study",
+        name,
+        list(panels),
+        pills=True,
+        format_func=lambda slug: panels[slug][0],
+        label_visibility="collapsed",
     )
     with guarded():
         panels[slug][1]()

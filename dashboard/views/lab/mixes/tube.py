@@ -4,7 +4,7 @@ import streamlit as st
 
 from parts import links
 from parts.charts import show_chart
-from parts.text import caption, guarded, headline, simulated_notice
+from parts.text import caption, guarded, headline, paragraph, simulated_notice
 from pavenoise.figures.mixes.porous import tube_chart
 from pavenoise.lab.mixes.tube import TubeFit, fit_tube_spectrum
 from pavenoise.services.mixes.porous import EXAMPLE_TUBE_LAYER, simulated_tube_spectrum, tube_table
@@ -37,8 +37,12 @@ def render() -> None:
         show_flags(fit.flags)
         figure = tube_chart(measured, fit.layer, air, simulated=upload is None)
         show_chart(figure, "lab-tube", alt="The readings and the fitted spectrum")
-        lab_table(
-            tube_table(fit, measured).assign(provenance="imported" if upload else "simulated"), "tube-fit"
+        table = tube_table(fit, measured).assign(provenance="imported" if upload else "simulated")
+        lab_table(table, "tube-fit", [*table.loc[:, :"n"], "provenance"])
+        row = table.iloc[0]
+        paragraph(
+            f"The readings' mean absorption from {row.from_hz:,.0f} to {row.to_hz:,.0f} Hz is "
+            f"{row.mean_alpha:.3f}."
         )
         caption(
             "The intervals allow for the readings' scatter only. An error of 1 % in the thickness moves the "

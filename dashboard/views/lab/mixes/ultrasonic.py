@@ -39,9 +39,13 @@ def render() -> None:
         },
     )
     caption(
-        "**EFR** · Biligiri and Kaloush's effective flow resistivity: 0.98 × density (g/cm³) × velocity "
-        "(m/s), about a hundredth of the true impedance in cgs rayls. It is not an airflow resistance, so "
-        "it does not belong in the absorption model."
+        "**EFR** · Biligiri and Kaloush's effective flow resistivity, from an ultrasonic pulse through a "
+        "core: "
+        "0.98 × density (g/cm³) × velocity (m/s). They found it lower on quieter roads. It is about a "
+        "hundredth "
+        "of the true impedance in cgs rayls, and no airflow resistance, so it does not belong in the "
+        "absorption "
+        "model."
     )
 
 
@@ -64,10 +68,12 @@ def _core() -> None:
         caption("The starting values are the paper's dense specimen KR724. Poisson's ratio is assumed.")
     with results, guarded():
         core = ultrasonic.Core(*readings)
-        specimen = pulse.Specimen(core)
+        specimen, published = pulse.Specimen(core), pulse.specimen_table()["efr_cgs_rayls"]
         headline(
             f"The pulse travels at {core.velocity_m_s:,.0f} m/s, for an effective flow resistivity (EFR) of "
-            f"{core.efr_cgs_rayls:,.0f} cgs rayls: {ultrasonic.place_among_typical(core.efr_cgs_rayls)}."
+            f"{core.efr_cgs_rayls:,.0f} cgs rayls: higher than {(published < core.efr_cgs_rayls).sum()} of "
+            "the "
+            f"{len(published)} published specimens."
         )
         show_flags(specimen.flags)
         show_metrics(
@@ -78,7 +84,7 @@ def _core() -> None:
                 "EFR": f"{core.efr_cgs_rayls:,.0f} cgs rayls",
             }
         )
-        figure = charts.typical_chart(core.efr_cgs_rayls, pulse.specimen_table()["efr_cgs_rayls"])
+        figure = charts.typical_chart(core.efr_cgs_rayls, published)
         show_chart(figure, "lab-typical", alt="This core's resistivity among typical values")
         caption(
             "The typical values come from other work, and the pulse does not reproduce them: the paper's "

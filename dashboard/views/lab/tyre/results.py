@@ -55,6 +55,7 @@ def render(first: Result, second: Result) -> None:
         "View",
         "tyre_view",
         list(views),
+        pills=True,
         format_func=lambda view: views[view][0],
         label_visibility="collapsed",
     )
@@ -94,6 +95,9 @@ def _levels(pair: _Pair) -> None:
         )
         weighted = links.toggle("A-weighted", "tyre_weighted", True)
     show_chart(charts.spectra_chart(pair, microphone, weighted), "tyre-spectra", alt="Each tyre's spectrum")
+    if road := first.case.road:
+        note = tyres.porous_note(road, first.case.resolution.top_hz)
+        caption(f"**Why a porous road can come out louder than a dense one.** {note}")
     table = tyres.difference_table(first, second)
     alike = first.case.tyres == second.case.tyres
     columns = [name for name in table.columns if not (alike and name == "same_force_db")]
@@ -113,9 +117,6 @@ def _levels(pair: _Pair) -> None:
             "model cannot say how hard a real road shakes each tyre, so both are given.",
         )
     caption("  \n".join(notes))
-    if road := first.case.road:
-        note = tyres.porous_note(road, first.case.resolution.top_hz)
-        caption(f"**Why a porous road can come out louder than a dense one.** {note}")
     with st.expander("Spectra as a table"):
         _table(_of_both(pair, tyres.spectrum_table), "spectra")
 

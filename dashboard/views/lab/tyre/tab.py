@@ -11,12 +11,13 @@ from pavenoise.lab.tyre.cost import require_affordable
 from pavenoise.services.tyre import cache as tyre_cache
 from pavenoise.services.tyre import results as tyres
 from pavenoise.services.tyre.jobs import SOLVER, Status
+from views.lab.mixes.shared import controls_and_results
 from views.lab.tyre import results as tyre_results
 from views.lab.tyre.inputs import tyre_inputs
 
 
 def render() -> None:
-    controls, results = st.columns([1, 3], gap="large")
+    controls, results = controls_and_results()
     with controls:
         checked = tyre_inputs()
     with results, guarded():

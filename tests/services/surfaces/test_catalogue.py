@@ -90,3 +90,35 @@ def test_settings_are_checked_stored_and_reset(empty, cli):
     assert "from 1 to 240" in cli("settings", "rsi_constant_db=0", "survey_due_months=0").err
     assert value()["rsi_constant_db"] == -4.9
     assert value("rsi_constant_db=")["rsi_constant_db"] == -3
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "cost"),
+    [
+        ("Cost (£/lane-km)", '"£90,000.00"', 90_000),
+        ("Cost per lane-km (EUR)", "90000 €", 90_000),
+        ("Unit cost", "DKK 90000", 90_000),
+        # A mile is 1.609344 km.
+        ("Cost (US$ per lane-mile)", "$160934.40", 100_000),
+    ],
+)
+def test_a_cost_is_read_with_its_currency_and_unit(empty, header, cell, cost):
+    load(empty, "products", f"product,family,{header}\nSMA 8,sma,{cell}\n")
+    assert empty.read("products")["cost_per_lane_km"].tolist() == [cost]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Cost (€/m²)", 900), ("Price (£ per tonne)", 900), ("Cost", 12.5), ("Life (months)", 96)],
+)
+def test_a_cost_or_life_in_another_unit_is_refused(empty, header, cell):
+    with pytest.raises(InputError, match=r"cannot be converted|outside the plausible"):
+        load(empty, "products", f"product,family,{header}\nSMA 8,sma,{cell}\n")
+
+
+@pytest.mark.parametrize("header", ["Cost (£k)", "Price (£/km)"])
+def test_a_cost_in_thousands_or_for_all_lanes_is_left_out_by_name(empty, header):
+    assert f"not used: {header}" in " ".join(
+        load(empty, "products", f"product,family,{header}\nX,sma,900\n").notes
+    )
+    assert empty.read("products")["cost_per_lane_km"].isna().all()

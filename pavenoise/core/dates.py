@@ -42,6 +42,11 @@ def year_of(dates: ArrayLike) -> Floats:
     return floats(np.floor(decimal_year(dates)))
 
 
+def today() -> str:
+    """A month sorts before its days, so a date is in the future if it sorts after this."""
+    return f"{pd.Timestamp.now():%Y-%m-%d}"
+
+
 def this_year() -> int:
     return int(pd.Timestamp.now().year)
 

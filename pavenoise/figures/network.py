@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -118,11 +119,15 @@ def verdict_layer(lengths: pd.DataFrame, ids: Sequence[str], details: Sequence[s
     )
 
 
+def length_id(row: Any) -> str:
+    return f"length:{row.start_m:.0f}:{Route(row.road, row.direction, row.link, row.simulated)}"
+
+
 def surveyed_layer(ws: Workspace, year: int, roads: tuple[str, ...] = ()) -> MapLayer:
     def build() -> MapLayer:
         lengths = latest_verdicts(ws, year, roads)
         rows = list(lengths.itertuples())
-        ids = [f"length:{r.start_m:.0f}:{Route(r.road, r.direction, r.link, r.simulated)}" for r in rows]
+        ids = list(map(length_id, rows))
         if "verdict" in lengths:
             return verdict_layer(
                 lengths, ids, [f"{r.verdict}, {spoken(r.date)}" for r in rows], "Latest CPX verdict"

@@ -59,7 +59,7 @@ def network_report(
         sites = overview.sites_on_map(ws, year, modelled=modelled)
         sites = sites[sites["road"].isin(roads)] if roads else sites
     sites = sites.sort_values("rsi_db", ascending=False, ignore_index=True)
-    findings = [overview.sites_finding(sites, year, modelled=modelled)]
+    findings = [overview.network_finding(ws, sites, year, roads, modelled=modelled)]
     level = plain(captions.forecast_method(ws)) if modelled else _SURVEYED
     methods = [_RSI, f"{level} {_RESURFACED}"] if len(sites) else []
     blocks: list[Block] = []

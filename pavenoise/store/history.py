@@ -1,11 +1,13 @@
 """The list of changes, and taking the last one back."""
 
+from typing import Any
+
 import pandas as pd
 
 from pavenoise.core.errors import InputError
 from pavenoise.store.change import changing
 from pavenoise.store.schema import TABLES
-from pavenoise.store.workspace import Workspace
+from pavenoise.store.workspace import Workspace, quoted, where
 
 
 def history(ws: Workspace) -> pd.DataFrame:
@@ -45,3 +47,27 @@ def undo(ws: Workspace, expected_change_id: int | None = None) -> str:
         change.query(f"UPDATE history SET undone = true WHERE change_id = {target}")
         change.outcome.summary = f"Undid change {target}: {last['summary']}"
     return str(last["summary"])
+
+
+def last_change(ws: Workspace, table: str, **equals: Any) -> pd.Series | None:
+    """The latest change to the records that ``read`` would give. None if an undo may have come since."""
+    condition, parameters = where(table, equals)
+    touched = ws.query(
+        f"SELECT change_id FROM {table} WHERE {condition} "
+        f"UNION SELECT removed_by FROM removed_{table} WHERE {condition}",
+        parameters * 2,
+    )["change_id"]
+    changes = history(ws)
+    changes = changes[changes["change_id"].isin(touched) | (changes["action"] == "undo")]
+    return None if changes.empty or changes["action"].iloc[-1] == "undo" else changes.iloc[-1]
+
+
+def added_by(ws: Workspace, table: str, change_id: int) -> pd.DataFrame:
+    """The records that a change stored, as it stored them."""
+    columns = ", ".join(quoted(table, list(TABLES[table].columns)))
+    return ws.query(
+        " UNION ALL ".join(
+            f"SELECT {columns} FROM {name} WHERE change_id = ?" for name in (table, f"removed_{table}")
+        ),
+        [change_id] * 2,
+    )

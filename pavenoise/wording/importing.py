@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pavenoise.core.text import listed
+from pavenoise.kinds.registry import KINDS
 from pavenoise.store.workspace import Workspace
 
 _FILES = {
@@ -40,9 +41,62 @@ QUESTIONS = (
 )
 
 
-def _held(ws: Workspace) -> set[str]:
+class FirstFile(NamedTuple):
+    kind: str
+    title: str
+    holds: str
+    unlocks: str
+
+
+_SURFACES = FirstFile(
+    "surfaces",
+    "What was laid, and when",
+    "A row for each length: road, direction, both ends, surface and date. Add its noise label if it has one.",
+    "which lengths are past their life, and a programme to renew them.",
+)
+# By the kind of survey that an agency has, in the order to import them.
+FIRST_FILES = {
+    "cpx": (
+        FirstFile(
+            "network",
+            "Your road network",
+            "A line for each section, with its road number: a shapefile, GeoPackage or OpenStreetMap "
+            "extract.",
+            "the map, and a place on it for every later record.",
+        ),
+        _SURFACES,
+        FirstFile(
+            "cpx",
+            "A CPX survey",
+            "The contractor's file as it came: a level for every 20 m or so, with chainage or GPS.",
+            "how loud each length is, and whether it meets its label. A second year shows how fast it ages.",
+        ),
+    ),
+    "spb": (
+        FirstFile(
+            "sites",
+            "Your survey sites",
+            "A row for each site: its ID, road, position, surface and date laid.",
+            "the sites on the map.",
+        ),
+        FirstFile(
+            "spb",
+            "Their pass-by results",
+            "A row for each survey: the site's ID, the date, and three vehicle levels or the RSI.",
+            "how loud each site is, how fast it ages, and when it will stop being quiet.",
+        ),
+        _SURFACES,
+    ),
+}
+
+
+def own_kinds(ws: Workspace) -> set[str]:
     counts = ws.counts()
-    held = set(counts.loc[counts["provenance"] == "imported", "table"])
+    return set(counts.loc[counts["provenance"] == "imported", "table"]) & KINDS.keys()
+
+
+def _held(ws: Workspace) -> set[str]:
+    held = own_kinds(ws)
     labels = ["label_cpx_db", "label_light_db"]
     if any(
         ws.distinct(name, labels, provenance="imported")[labels].notna().any(axis=None)

@@ -1,18 +1,18 @@
 """Contracts: their terms, and the jobs and products that they are attached to."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from parts import links
+from parts import drafts, links
 from parts.tables import edit_table, show_table
 from parts.text import caption, guarded, literal, paragraph
 from pavenoise.acoustics.conformity.contracts import PRESETS, Contract, Pairs
-from pavenoise.core.errors import InputError
 from pavenoise.services.conformity import contracts as kept
 from pavenoise.services.conformity.jobs import jobs, same_job
+from pavenoise.services.data.clashes import Values
 from pavenoise.services.surfaces.catalogue import laid_surfaces
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.conformity import contracts_table, rule
@@ -34,7 +34,12 @@ _ZERO_IF_BLANK = ("label_margin_db", "db_per_year", "tolerance_db")
 
 
 def contracts(ws: Workspace, view: SurveyView) -> None:
-    known = kept.contracts(ws)
+    stored = kept.contracts(ws)
+    # One that is being edited stays, though someone else may have removed it.
+    draft = drafts.on_screen("contract")
+    known = stored | (
+        {draft.subject: Contract(**draft.shown)} if draft and draft.subject not in stored else {}
+    )
     name = links.select(
         "Contract",
         "contract",
@@ -53,9 +58,9 @@ def contracts(ws: Workspace, view: SurveyView) -> None:
             st.expander("Copy it and change the terms" if name in PRESETS else "Change the terms"),
             guarded(),
         ):
-            _edit(ws, known[name])
+            _edit(ws, name, asdict(stored[name]) if name in stored else None)
     show_table(
-        contracts_table(known, kept.uses(ws)), "contracts", columns=["name", "attached_to", "rule", "source"]
+        contracts_table(stored, kept.uses(ws)), "contracts", columns=["name", "attached_to", "rule", "source"]
     )
 
 
@@ -83,8 +88,10 @@ def _pairs(title: str, pairs: Pairs, columns: dict[str, str], key: str) -> pd.Da
     return edit_table(rows, config, num_rows="dynamic", hide_index=True, key=key, placeholder="")
 
 
-def _edit(ws: Workspace, contract: Contract) -> None:
-    key, is_preset = f"terms-{hash(contract)}", contract.name in PRESETS
+def _edit(ws: Workspace, chosen: str, stored: Values | None) -> None:
+    draft = drafts.draft_of("contract", stored, chosen)
+    draft.warn(stored)
+    contract, key, is_preset = Contract(**draft.shown), draft.key("terms"), chosen in PRESETS
     with st.form(key, border=False):
         first, second, third = st.columns(3)
         name = first.text_input("Name", "" if is_preset else contract.name, key=f"{key}-name")
@@ -116,21 +123,20 @@ def _edit(ws: Workspace, contract: Contract) -> None:
             # Only a field that starts empty can be cleared, so its value comes through the state.
             st.session_state.setdefault(slot, None if value is None else float(value))
             numbers[term] = columns[at % 3].number_input(title, value=None, step=step, format="%g", key=slot)
-        saved = st.form_submit_button("Save the contract", type="primary")
+        saved = draft.save_button("Save the contract", type="primary")
     if saved:
-        if name.strip() != contract.name and name.strip().casefold() in map(str.casefold, kept.contracts(ws)):
-            raise InputError(f"There is a contract named {name} already. Choose it above, or another name.")
         pairs = {
             term: tuple(rows.dropna(how="all").itertuples(index=False, name=None))
             for term, rows in (("limits_db", limits), ("steps_db", steps))
         }
         terms: dict[str, Any] = numbers | {term: numbers[term] or 0.0 for term in _ZERO_IF_BLANK} | pairs
-        kept.save_contract(
-            ws, replace(contract, name=name, tyre=tyre, source=source, label_if_lower=lower, **terms)
-        )
-        links.put("contract", [name.strip()])
-        st.rerun()
-    if not is_preset and st.button("Remove the contract"):
-        kept.delete_contract(ws, contract.name)
-        links.put("contract", None)
+        typed = replace(contract, name=name.strip(), tyre=tyre, source=source, label_if_lower=lower, **terms)
+        with draft.saving(asdict(typed)):
+            kept.edit_contract(ws, typed, None if is_preset else draft.seen)
+            links.put("contract", [typed.name])
+    if stored and not is_preset and st.button("Remove the contract"):
+        with draft.saving(draft.shown):
+            kept.delete_contract(ws, chosen, draft.seen)
+            links.put("contract", None)
+    if draft.must_redraw:
         st.rerun()

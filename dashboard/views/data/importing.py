@@ -28,7 +28,7 @@ from pavenoise.services.importing.files import import_files
 from pavenoise.store.change import changing, require_editor
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.importing import answerable, outlook
-from views.data import match
+from views.data import match, start
 
 T = TypeVar("T")
 # A larger file is checked when the button is pressed, rather than at each change of a choice.
@@ -51,6 +51,7 @@ def _once(slot: str, inputs: object, compute: Callable[[], T]) -> T:
 def show(ws: Workspace) -> None:
     if not ws.may_edit:
         st.info("You are a viewer here, so you can look and download, but not import. An editor can.")
+        start.show(ws)
         _templates()
         return
     file = st.file_uploader(
@@ -59,6 +60,7 @@ def show(ws: Workspace) -> None:
         key="upload",
     )
     if file is None:
+        start.show(ws)
         _templates()
         return
     require_editor(ws)
@@ -212,7 +214,7 @@ def _conflicts(trial: ImportResult) -> bool:
 
 
 def _show_done(ws: Workspace, result: ImportResult, route: Route | None) -> None:
-    st.success(f"Imported. {result.sentence()} History can undo it.")
+    st.success(f"Imported. {result.sentence()} “What has changed?” can undo it.")
     for sentence in outlook(ws):
         st.write(literal(sentence))
     if len(result.rejected):
@@ -236,7 +238,7 @@ def _show_done(ws: Workspace, result: ImportResult, route: Route | None) -> None
 
 
 def _templates() -> None:
-    st.subheader("What can be imported", anchor=False)
+    st.subheader("Everything that can be imported", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = st.selectbox("Kind of data", list(KINDS), format_func=kind_title, width=300)
         for format in ("xlsx", "csv"):

@@ -16,16 +16,19 @@ def render() -> None:
     ws = workspace()
     headline(_holdings(ws))
     panels = {
-        "import": ("Import", partial(importing.show, ws)),
-        "records": ("Browse and export", partial(records.show, ws)),
+        "import": ("How do I bring data in?", partial(importing.show, ws)),
+        "records": (
+            "Browse, correct and export" if ws.may_edit else "Browse and export",
+            partial(records.show, ws),
+        ),
         "passby": ("Pass-by logs", partial(raw.passby_logs, ws)),
         "runs": ("Raw CPX runs", partial(raw.cpx_runs, ws)),
-        "products": ("Products and settings", partial(products.show, ws)),
-        "history": ("History and removal" if ws.may_edit else "History", partial(history.show, ws)),
+        "products": ("Which products and settings?", partial(products.show, ws)),
+        "history": ("What has changed?", partial(history.show, ws)),
     }
     if not ws.may_edit:
         panels["import"] = panels.pop("import")
-    links.tabs("tab", panels)
+    links.tabs("tab", panels, {"What is on record?": ("records", "passby", "runs")})
     # The other tabs list records and changes, which the exports are for.
     has_results = links.get("tab") in (["passby"], ["runs"])
     report.offer("The network and its data", partial(network_report, ws), covers_page=not has_results)
@@ -35,6 +38,6 @@ def _holdings(ws: Workspace) -> str:
     counts = ws.counts()
     totals = counts[counts["table"].isin([*KINDS, "cpx_runs"])].groupby("provenance")["records"].sum()
     if totals.empty:
-        return "The workspace is empty. Start with your survey sites, or with a contractor's CPX file."
+        return "The workspace is empty. Three files are enough to start."
     parts = [f"{totals.get(name, 0):,} {name}" for name in ("imported", "published", "simulated")]
     return f"The workspace holds {parts[0]}, {parts[1]} and {parts[2]} records."

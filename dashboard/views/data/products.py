@@ -3,9 +3,10 @@
 import pandas as pd
 import streamlit as st
 
+from parts import drafts
 from parts.tables import edit_table, show_table
-from parts.text import caption, heading, simulated_notice
-from pavenoise.services.data.editing import save_products
+from parts.text import caption, guarded, heading, simulated_notice
+from pavenoise.services.data.editing import own_products, products_by_name, save_products
 from pavenoise.services.surfaces.catalogue import surface_table
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.families import FAMILIES
@@ -31,30 +32,36 @@ def show(ws: Workspace) -> None:
             "The family sets a surface's life, its raw CPX corrections and what is assumed before it is "
             "surveyed. Families' lives are unverified: give your own. A product record corrects any match."
         )
-    if ws.may_edit:
-        _edit(ws, known)
-    settings.show(ws)
+    # Every form is drawn before the page runs again, or what is typed in the others would be lost.
+    if any([ws.may_edit and _edit(ws, known), settings.show(ws)]):
+        st.rerun()
 
 
-def _edit(ws: Workspace, known: pd.DataFrame) -> None:
+def _edit(ws: Workspace, known: pd.DataFrame) -> bool:
+    """Returns whether to draw the page again."""
     st.subheader("Your products", anchor=False)
-    stored = ws.read("products", provenance="imported").drop(columns="provenance")
+    stored = own_products(ws)
     others = known[(known["source"] != "product") & (known["provenance"] == "real")].set_index("surface")
-    version = ws.version("products")
-    taken = st.multiselect("Correct a match", list(others.index), key=f"correct-{version}", width=420)
-    matches = others.loc[taken, ["family", "stone_mm", "life_years"]].reset_index(names="product")
-    rows = pd.concat([stored, matches.replace({"family": {"unknown": None}})], ignore_index=True)
+    draft = drafts.on_screen("products") or drafts.draft_of("products", stored, others)
+    draft.warn(stored)
+    taken = st.multiselect("Correct a match", list(draft.subject.index), key=draft.key("correct"), width=420)
+    matches = draft.subject.loc[taken, ["family", "stone_mm", "life_years"]].reset_index(names="product")
+    types = ws.read("products").drop(columns="provenance").dtypes
+    rows = pd.DataFrame(list(draft.shown.values()), columns=types.index).astype(types)
+    matches = matches[~matches["product"].isin(rows["product"])].replace({"family": {"unknown": None}})
     config = {name: st.column_config.Column(column_title(name)) for name in rows}
     config["family"] = st.column_config.SelectboxColumn("Family", options=list(FAMILIES))
     with st.form("products", border=False):
         edited = edit_table(
-            rows.astype(stored.dtypes),
+            pd.concat([rows, matches], ignore_index=True).astype(types),
             num_rows="dynamic",
             hide_index=True,
             placeholder="",
             column_config=config,
-            key=f"products-{version}-{taken}",
+            key=draft.key(f"table-{taken}"),
         )
-        if st.form_submit_button("Save the products", type="primary"):
-            save_products(ws, edited, version)
-            st.rerun()
+        saving = draft.save_button("Save the products", type="primary")
+    if saving:
+        with guarded(), draft.saving(products_by_name(edited)):
+            save_products(ws, edited, draft.seen or {})
+    return draft.must_redraw

@@ -1,18 +1,19 @@
-"""Browsing and exporting records, and excluding a survey."""
+"""Browsing, correcting and exporting records."""
 
 from functools import partial
 
 import streamlit as st
 
 from parts import links
+from parts.start import nothing_yet
 from parts.tables import show_table
-from parts.text import literal, simulated_notice
+from parts.text import simulated_notice
 from pavenoise.kinds.registry import KINDS
 from pavenoise.network.names import road_order
-from pavenoise.services.data.editing import exclude_survey
 from pavenoise.services.data.exporting import export_bytes, records
-from pavenoise.services.measurement.surveys import surveys
+from pavenoise.services.data.recording import NOUNS
 from pavenoise.store.workspace import Workspace
+from views.data import correcting
 from views.data.importing import kind_title
 
 # One visitor's download must not hold up the server. The command line has no such limit.
@@ -38,13 +39,18 @@ def show(ws: Workspace) -> None:
             )
             road = links.select("Road", "road", roads, width=200)
             road, rows = (None, rows) if road == ALL_ROADS else (road, per_road[road])
+    has_form = ws.may_edit and kind in NOUNS
     if not rows:
-        st.info("There are none yet. The Import tab has a template.")
+        nothing_yet("There are none yet.")
+        if has_form:
+            correcting.show(ws, kind, ws.read(kind))
         return
     if rows > MAX_ROWS["csv"]:
         st.info(f"These {rows:,} records are too many for a page. Use `pavenoise export {kind} FILE`.")
         return
     table = ws.cached(("records", kind, road), ("sites", "surfaces", kind), lambda: records(ws, kind, road))
+    if has_form:
+        correcting.show(ws, kind, table)
     if (table["provenance"] == "simulated").any():
         simulated_notice("The provenance column says which of these records are made up.")
     head = table.head(2000)
@@ -68,27 +74,3 @@ def show(ws: Workspace) -> None:
                 disabled=bool(rows > MAX_ROWS[format]),
                 help=f"Up to {MAX_ROWS[format]:,} rows. `pavenoise export` takes more.",
             )
-    if kind == "spb" and ws.may_edit:
-        _exclude(ws)
-
-
-def _exclude(ws: Workspace) -> None:
-    st.subheader("Exclude a survey", anchor=False)
-    st.caption(
-        "An excluded survey is kept and shown hollow, but left out of every fit. "
-        "Clear its reason to take it back in."
-    )
-    by_survey = surveys(ws).set_index(["site_id", "date"])
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        site_id = st.selectbox("Site", by_survey.index.unique("site_id"), width=220)
-        date = st.selectbox("Survey", by_survey.loc[site_id].index, width=150)
-        stored = by_survey.loc[(site_id, date), "excluded_reason"]
-        reason = st.text_input("Reason", stored, key=f"reason-{site_id}-{date}-{stored}", width=380)
-        if st.button("Save"):
-            exclude_survey(ws, site_id, date, reason)
-            st.toast(
-                literal(
-                    f"The survey of {site_id} on {date} is {'excluded' if reason.strip() else 'included'}."
-                )
-            )
-            st.rerun()

@@ -43,38 +43,47 @@ def _roads(ws: Workspace) -> list[str]:
     return ws.cached("all roads", tables, listed)
 
 
+def _filtered(sites: pd.DataFrame, roads: tuple[str, ...], youngest: int, oldest: int) -> pd.DataFrame:
+    surfaces = links.multiselect(
+        "Surface", "surface", sorted(set(sites["surface"]), key=surface_order), placeholder="All"
+    )
+    shown = sites[sites["road"].isin(roads)] if roads else sites
+    shown = shown[shown["surface"].isin(surfaces)] if surfaces else shown
+    return shown[shown["age_years"].between(youngest, oldest)] if youngest or oldest < OLDEST_YEARS else shown
+
+
 def choose(ws: Workspace, controls: DeltaGenerator) -> NetworkView:
+    has_sites = ws.holds("sites")
     with controls:
         text = links.text(
             "Find",
             "find",
-            placeholder=f"Name, A14 {format_marker_post(56_800)}, or GPS",
+            placeholder="Name, " * has_sites + f"A14 {format_marker_post(56_800)}, or GPS",
             width=210,
             max_chars=200,
         )
         roads = tuple(links.multiselect("Road", "road", _roads(ws), placeholder="All", width=170))
-        surface_slot = st.container(width=170)
+        surface_slot = st.container(width=170) if has_sites else None
         latest = overview.default_year(ws, roads)
-        year = links.number("As of", "year", latest, 1950, 2100, width=130)
-        colouring = links.choice("Colour by", "colour", list(COLOURINGS), format_func=COLOURINGS.get)
-        with st.popover("More"):
-            youngest = links.number("Youngest (years)", "min-age", 0, 0, OLDEST_YEARS)
-            oldest = links.number("Oldest (years)", "max-age", OLDEST_YEARS, 0, OLDEST_YEARS)
-            default = "forecast" if year > latest else "surveyed"
-            modelled = (
-                links.choice("Level shown", "level", list(LEVELS), default, format_func=LEVELS.get)
-                == "forecast"
-            )
-    everything = overview.sites_on_map(ws, year, modelled=modelled)
-    with surface_slot:
-        surfaces = links.multiselect(
-            "Surface", "surface", sorted(set(everything["surface"]), key=surface_order), placeholder="All"
-        )
-    shown = everything[everything["road"].isin(roads)] if roads else everything
-    shown = shown[shown["surface"].isin(surfaces)] if surfaces else shown
-    if youngest or oldest < OLDEST_YEARS:
-        shown = shown[shown["age_years"].between(youngest, oldest)]
-        st.caption(f"Showing surfaces {youngest} to {oldest} years old.")
+        is_surveyed = has_sites or ws.holds("cpx")
+        year = links.number("As of", "year", latest, 1950, 2100, width=130) if is_surveyed else latest
+    if surface_slot is None:
+        modelled, colouring = False, next(iter(COLOURINGS))
+        everything = shown = overview.sites_on_map(ws, year, modelled=False)
+    else:
+        with controls:
+            colouring = links.choice("Colour by", "colour", list(COLOURINGS), format_func=COLOURINGS.get)
+            with st.popover("More"):
+                youngest = links.number("Youngest (years)", "min-age", 0, 0, OLDEST_YEARS)
+                oldest = links.number("Oldest (years)", "max-age", OLDEST_YEARS, 0, OLDEST_YEARS)
+                default = "forecast" if year > latest else "surveyed"
+                level = links.choice("Level shown", "level", list(LEVELS), default, format_func=LEVELS.get)
+        modelled = level == "forecast"
+        everything = overview.sites_on_map(ws, year, modelled=modelled)
+        with surface_slot:
+            shown = _filtered(everything, roads, youngest, oldest)
+        if youngest or oldest < OLDEST_YEARS:
+            st.caption(f"Showing surfaces {youngest} to {oldest} years old.")
     search_result = None
     with guarded():
         if text.strip():

@@ -1,5 +1,7 @@
 """The Network page's map."""
 
+from typing import Any
+
 import streamlit as st
 
 from parts import links
@@ -8,6 +10,7 @@ from parts.tables import show_table
 from pavenoise.figures import layers, network
 from pavenoise.figures.style import YELLOW
 from pavenoise.services.network import overview, place
+from pavenoise.services.network.lengths import latest_verdicts
 from pavenoise.store.workspace import Workspace
 from views.network.filters import NetworkView
 
@@ -24,6 +27,13 @@ def _clicked(id: str) -> None:
         links.forget("conformity", "route")
     else:
         links.put(LENGTH, [id])
+
+
+def clicked_length(ws: Workspace, view: NetworkView, id: str) -> dict[str, Any]:
+    """The place and provenance of one of the surveyed layer's marks."""
+    lengths = latest_verdicts(ws, view.year, view.roads)
+    row = next(row for row in lengths.itertuples() if network.length_id(row) == id)
+    return {**row._asdict(), "provenance": "simulated" if row.simulated else "imported"}
 
 
 def show(ws: Workspace, view: NetworkView) -> None:

@@ -12,6 +12,7 @@ from parts.charts import show_chart
 from parts.mapview import show_map
 from parts.pages import link_to
 from parts.part import by_itself
+from parts.record_form import resurfaced_button
 from parts.sites import titled_table
 from parts.text import caption, explain, heading, headline, literal, paragraph, simulated_notice
 from pavenoise.core.provenance import provenances
@@ -28,7 +29,7 @@ from pavenoise.services.ageing.monitoring import (
     cpx_models,
     relation_notes,
 )
-from pavenoise.services.ageing.watch import watch_list
+from pavenoise.services.ageing.watch import RENEWED, RESURFACED_SINCE, watch_list
 from pavenoise.services.network.lengths import with_shapes
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording import monitoring as words
@@ -115,7 +116,7 @@ def _map_and_card(
     if chosen.empty and links.get(PLACE):
         links.reject(PLACE, links.get(PLACE))
     left, right = st.columns([3, 2], gap="medium")
-    with left:
+    with left, st.container(key="map-panel"):
         if scene.layers[-1].marks:
             scene = replace(scene, selected=links.get(PLACE))
             show_map(scene, "roads-map", lambda place: links.put(PLACE, [place]), height=460)
@@ -124,7 +125,8 @@ def _map_and_card(
             st.info("These surveys have no positions. Import the network or its marker posts to map them.")
     with right, st.container(height="content" if len(chosen) else 500, border=False, gap="xsmall"):
         if len(chosen):
-            _card(ws, chosen, runs, scene.simulated)
+            with st.container(key="map-card", gap="xsmall"):
+                _card(ws, chosen, runs, scene.simulated)
         else:
             _beside_map(runs)
     if len(chosen):
@@ -144,6 +146,10 @@ def _beside_map(runs: pd.DataFrame) -> None:
             type="tertiary",
         )
         st.caption(literal(f"{run.why} {run.next_step}"))
+        if run.reason == RENEWED and not run.next_step.startswith(RESURFACED_SINCE):
+            resurfaced_button(
+                run._asdict(), f"record-{words.place_id(run)}", run.why, label="Record what was laid"
+            )
     st.caption(
         "Nothing is on the watch list. " * runs.empty
         + "Click a length on the map for its history and forecast."
@@ -160,9 +166,12 @@ def _card(ws: Workspace, chosen: pd.DataFrame, runs: pd.DataFrame, simulated: bo
         icon=":material/arrow_back:",
     )
     paragraph(f"**{literal(words.place_title(row))}**  \n{literal(words.length_sentence(row))}")
+    length, why = row.to_dict(), ""
     for run in words.rows_at(runs, words.place_id(row)).itertuples():
         if run.start_m < row["end_m"] and run.end_m > row["start_m"]:
             paragraph(literal(f"{run.why} {run.next_step}"))
+            length, why = run._asdict(), run.why
+    resurfaced_button(length, "resurfaced", why)
     show_chart(
         figures.history_chart(places.length_history(ws, chosen, simulated)),
         "history",

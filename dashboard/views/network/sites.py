@@ -5,20 +5,24 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from parts import links, report
+from parts import links, record_form, report
 from parts.charts import show_chart
 from parts.pages import link_to
+from parts.record_form import resurfaced_button
+from parts.start import nothing_yet
 from parts.tables import show_table
 from parts.text import literal, simulated_notice
 from pavenoise.figures.measurement import site_trend
 from pavenoise.figures.network import surveyed_layer
 from pavenoise.reports.network import sites_report
+from pavenoise.services.conformity.verdicts import Route
+from pavenoise.services.data.recording import stored_record
 from pavenoise.services.measurement.surveys import surveys
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording.network import level_text, site_columns, site_facts
 from views.conformity.choice import stretch_km
 from views.network.filters import NetworkView
-from views.network.map import LENGTH
+from views.network.map import LENGTH, clicked_length
 
 MOST_CARDS = 6
 
@@ -29,13 +33,15 @@ def cards(ws: Workspace, view: NetworkView) -> None:
     lengths = [
         mark for mark in surveyed_layer(ws, view.year, view.roads).marks if mark.id in links.get(LENGTH)
     ]
-    with st.container(height=560 if chosen else "content", border=False):
+    key = "map-card" if chosen or lengths else None
+    with st.container(height=560 if chosen else "content", border=False, key=key):
         for mark in lengths[:1]:
             with st.container(border=True):
                 st.text(mark.label)
                 _, start_m, route = mark.id.split(":", 2)
                 where = {"route": route, "from-km": str(stretch_km(float(start_m)))}
                 link_to("conformity", "See its profile and verdicts", **where)
+                resurfaced_button(clicked_length(ws, view, mark.id), "resurfaced")
         if chosen:
             with st.container(horizontal=True, vertical_alignment="center"):
                 for path, label in (
@@ -54,14 +60,14 @@ def cards(ws: Workspace, view: NetworkView) -> None:
                     icon=":material/close:",
                 )
         else:
-            _loudest(view)
+            _loudest(ws, view)
         for site_id in chosen[::-1][:MOST_CARDS]:
             _card(ws, known.loc[site_id], view)
         if len(chosen) > MOST_CARDS:
             st.caption(f"These are the last {MOST_CARDS} of the {len(chosen)} sites chosen.")
 
 
-def _loudest(view: NetworkView) -> None:
+def _loudest(ws: Workspace, view: NetworkView) -> None:
     loudest = view.sites.dropna(subset="rsi_db").nlargest(6, "rsi_db")
     if len(loudest):
         st.subheader("Loudest sites", anchor=False)
@@ -75,10 +81,14 @@ def _loudest(view: NetworkView) -> None:
             args=(links.SITE, [site.site_id]),
             type="tertiary",
         )
-    st.caption(
-        "Click sites on the map, or tick them in the table, to see their history. "
-        "Click a surveyed length for its verdicts."
-    )
+    hints = {
+        "sites": "Click sites on the map, or tick them in the table, to see their history.",
+        "cpx": "Click a surveyed length for its verdicts.",
+    }
+    st.caption(" ".join(hint for table, hint in hints.items() if ws.holds(table)))
+    if not any(map(ws.holds, hints)):
+        nothing_yet("Surveys will appear here, on the map and in a list of the loudest.")
+    resurfaced_button({}, "any-resurfacing", label="Record a resurfacing")
 
 
 def _card(ws: Workspace, site: pd.Series, view: NetworkView) -> None:
@@ -88,6 +98,8 @@ def _card(ws: Workspace, site: pd.Series, view: NetworkView) -> None:
         if site["provenance"] == "simulated":
             simulated_notice("This site is made up.")
         st.text(site_facts(site, view.year, view.modelled))
+        if ws.may_edit:
+            _edits(ws, site)
         if history["rsi_db"].notna().any():
             show_chart(site_trend(history), f"trend-{site['site_id']}", alt="The site's RSI by date")
         if len(history):
@@ -97,6 +109,22 @@ def _card(ws: Workspace, site: pd.Series, view: NetworkView) -> None:
             show_table(history, f"surveys-{site['site_id']}", columns=[*columns, "provenance"], row_height=28)
         if site["note"]:
             st.caption(literal(site["note"]))
+
+
+def _edits(ws: Workspace, site: pd.Series) -> None:
+    name = site["site_id"]
+    with st.container(horizontal=True):
+        if st.button("Add a survey", key=f"survey-{name}", icon=":material/add:"):
+            record_form.add("spb", site[["site_id", "provenance"]].to_dict())
+        if st.button("Correct the site", key=f"correct-{name}", icon=":material/edit:") and (
+            record := stored_record(ws, "sites", site.to_dict())
+        ):
+            record_form.correct("sites", record)
+        # A laid surface finds its sites by their chainage.
+        if pd.notna(site["chainage_m"]):
+            route = Route(site["road"], site["direction"], site["link"])
+            hint = f"The site is at {route.place(site['chainage_m'])}, which must lie between the ends."
+            resurfaced_button(site.to_dict(), f"resurfaced-{name}", hint, label="It was resurfaced")
 
 
 def table(ws: Workspace, view: NetworkView) -> None:

@@ -10,7 +10,7 @@ from pavenoise.acoustics.ageing.means import LANE
 from pavenoise.acoustics.ageing.settings import MonitoringSettings
 from pavenoise.acoustics.ageing.tree import wear_years
 from pavenoise.core.arrays import Floats, floats
-from pavenoise.core.dates import decimal_year, spoken
+from pavenoise.core.dates import decimal_year, spoken, today
 from pavenoise.core.provenance import provenances
 from pavenoise.core.text import tenths
 from pavenoise.services.ageing.condition import (
@@ -25,7 +25,9 @@ from pavenoise.services.ageing.forecast import QUIET_DB
 from pavenoise.services.ageing.monitoring import MONITORING_TABLES, cpx_is_simulated, cpx_models, rsi_relation
 from pavenoise.services.conformity.terms import terms_at
 from pavenoise.services.data.settings import settings_of
+from pavenoise.services.surfaces.catalogue import laid_surfaces
 from pavenoise.store.workspace import Workspace
+from pavenoise.surfaces.overlaps import overlaps
 
 REASONS = RISE, FAST, RENEWED, NEAR_LIMIT, DUE = (
     "sudden rise",
@@ -43,6 +45,9 @@ NEXT_STEPS = {
 }
 COLUMNS = [*PLACE, "reason", "why", "next_step", "surface", "laid", "cpx_db", "last_survey", "provenance"]
 YEARS_AHEAD = 2
+RESURFACED_SINCE = "It has since been resurfaced,"
+# The share of a run that later works must cover to answer it.
+_COVERED = 0.9
 # Fast is also at least half as fast again as its product, and this many SDs clear of it.
 _FAST_RATIO, _FAST_SDS = 0.5, 2.0
 
@@ -62,10 +67,31 @@ def watch_list(
         rows = pd.concat(
             _judged(ws, models[number], own, as_of, simulated) for number, own in lengths.groupby("model")
         )
-        return _runs(rows[rows["reason"] != ""].sort_index())
+        return _with_later_works(ws, _runs(rows[rows["reason"] != ""].sort_index()), as_of, simulated)
 
-    table = ws.cached(("watch list", as_of, simulated), (*MONITORING_TABLES, "documents"), watch)
+    table = ws.cached(("watch list", as_of, simulated, today()), (*MONITORING_TABLES, "documents"), watch)
     return table[table["road"].isin(on_road(lengths, road)["road"].unique())].reset_index(drop=True)
+
+
+def _with_later_works(ws: Workspace, runs: pd.DataFrame, year: int, simulated: bool) -> pd.DataFrame:
+    """Where works after the list's year cover a run, its next step says so, and it goes to the foot."""
+    works = laid_surfaces(ws, provenance=provenances(simulated))
+    works = works[works["laid"] > f"{year}-12-31"].drop_duplicates([*PLACE, "laid"])
+    pairs = overlaps(runs, works)
+    pairs = pairs[(pairs["lane"] == "") | (pairs["lane"] == runs["lane"].to_numpy()[pairs["section"]])]
+    covered = pairs.groupby(["section", "laid"])["overlap_m"].sum().reset_index()
+    length_m = (runs["end_m"] - runs["start_m"]).to_numpy()[covered["section"]]
+    dates = covered[covered["overlap_m"] >= _COVERED * length_m].groupby("section")["laid"].min()
+    done = dates[dates <= today()]
+    steps = runs["next_step"].copy()
+    for at, date in dates.items():
+        steps[at] = (
+            f"{RESURFACED_SINCE} in {spoken(date[:7])}. Survey the new surface."
+            if at in done
+            else f"{steps[at]} Its renewal is committed for {spoken(date[:7])}."
+        )
+    order = np.argsort(runs.index.isin(done.index), kind="stable")
+    return runs.assign(next_step=steps).iloc[order].reset_index(drop=True)
 
 
 def limits_db(ws: Workspace, model: CpxModel, rows: pd.DataFrame, year: int, simulated: bool) -> Floats:

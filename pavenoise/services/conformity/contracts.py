@@ -9,8 +9,9 @@ import pandas as pd
 from pavenoise.acoustics.conformity.contracts import PRESETS, Contract
 from pavenoise.core.errors import InputError
 from pavenoise.network.names import route_title
+from pavenoise.services.data.clashes import Values, require_unchanged
 from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
-from pavenoise.store.change import changing
+from pavenoise.store.change import Change, changing
 from pavenoise.store.documents import delete_document, list_documents, save_document
 from pavenoise.store.workspace import Workspace
 
@@ -88,13 +89,32 @@ def save_contract(ws: Workspace, contract: Contract, provenance: str = "imported
     save_document(ws, CONTRACT, name, json.dumps(asdict(replace(contract, name=name))), provenance)
 
 
-def delete_contract(ws: Workspace, name: str) -> None:
+def _require_as_seen(ws: Workspace, name: str, seen: Values | None) -> None:
+    now = asdict(contracts(ws)[name]) if name in contracts(ws) else None
+    require_unchanged(ws, f"the contract {name}", seen, now, "documents", kind=CONTRACT, name=name)
+
+
+def edit_contract(ws: Workspace, contract: Contract, seen: Values | None) -> None:
+    """Store an editor's change to the terms that they had ``seen``. Under another name it is a copy."""
+    name = contract.name.strip()
+    with changing(ws, "save", f"Saved the {CONTRACT} {name}") as change:
+        if seen and seen["name"] == name:
+            _require_as_seen(change, name, seen)
+        elif name.casefold() in map(str.casefold, contracts(change)):
+            raise InputError(f"There is a contract named {name} already. Choose it above, or another name.")
+        save_contract(change, contract)
+
+
+def delete_contract(ws: Workspace, name: str, seen: Values | None = None) -> None:
     name = find_contract(ws, name).name
     if name in PRESETS:
         raise InputError(f"{name} is a preset, and cannot be removed.")
-    if attached := [str(use) for use, contract in uses(ws).items() if contract == name]:
-        raise InputError(f"{name} is attached to {'; '.join(attached[:5])}. Detach it first.")
-    delete_document(ws, CONTRACT, name)
+    with changing(ws, "remove", f"Removed the {CONTRACT} {name}") as change:
+        if seen:
+            _require_as_seen(change, name, seen)
+        if attached := [str(use) for use, contract in uses(change).items() if contract == name]:
+            raise InputError(f"{name} is attached to {'; '.join(attached[:5])}. Detach it first.")
+        delete_document(change, CONTRACT, name)
 
 
 def uses(ws: Workspace) -> dict[Use, str]:
@@ -132,6 +152,17 @@ def attach(ws: Workspace, targets: list[Use], name: str | None, provenance: str 
                 save_document(change, USE, str(use), body, "simulated" if use.simulated else provenance)
         if name is None and not change.outcome.removed:
             raise InputError(f"No contract is attached to {what}. It may have its product's.")
+
+
+def follow_correction(change: Change, old: pd.DataFrame, new: pd.DataFrame) -> None:
+    """A job is known by its place and date, and correcting those must not part it from its contract."""
+    for use, name in uses(change).items():
+        if use.product or not use.covers(old).any():
+            continue
+        if not use.covers(_laid(change, use.road)).any():
+            change.remove("documents", kind=USE, name=str(use))
+        if len(new) and not use.covers(new).all():
+            attach(change, uses_of(new[~use.covers(new)]), name)
 
 
 def contracted_surfaces(

@@ -7,6 +7,7 @@ import pandas as pd
 from pavenoise.core.errors import InputError
 from pavenoise.ingest.readers.reading import Upload
 from pavenoise.ingest.writing import csv_text
+from pavenoise.services.data.clashes import Values, plain_rows, require_unchanged
 from pavenoise.services.importing.files import import_files
 from pavenoise.services.measurement.runs import derive_segments
 from pavenoise.store.change import changing
@@ -41,12 +42,24 @@ def remove_shipped(ws: Workspace, provenance: Literal["simulated", "published"])
         return change.outcome.removed
 
 
-def save_products(ws: Workspace, typed: pd.DataFrame, version_seen: str) -> None:
-    """Make the imported products these rows, with an import's checks."""
+def products_by_name(rows: pd.DataFrame) -> Values:
+    """A name that is typed twice keeps both rows, for the import's checks to refuse."""
+    named: dict[str, Values] = {}
+    for row in plain_rows("products", rows):
+        name = row["product"]
+        named[f"{name}, row {len(named) + 1}" if name in named else name] = row
+    return named
+
+
+def own_products(ws: Workspace) -> Values:
+    return products_by_name(ws.read("products", provenance="imported").drop(columns="provenance"))
+
+
+def save_products(ws: Workspace, typed: pd.DataFrame, seen: Values) -> None:
+    """Make the imported products these rows, with an import's checks, if they are still as ``seen``."""
     typed = typed.replace("", None).dropna(how="all")
     with changing(ws, "edit", "Edited the products") as change:
-        if change.version("products") != version_seen:
-            raise InputError("Someone else has changed the products since you began. Look again, then save.")
+        require_unchanged(change, "the products", seen, own_products(change), "products")
         stored = change.read("products", provenance="imported")
         change.remove_matching("products", stored[~stored["product"].isin(typed["product"])])
         if len(typed):

@@ -3,7 +3,7 @@
 import difflib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from pavenoise.ingest.parsing.units import squeezed
 from pavenoise.network.grids import parse_crs
 from pavenoise.planning.priorities.options import ProgrammeSettings
 from pavenoise.propagation.cnossos.settings import MapSettings
+from pavenoise.services.data.clashes import Values, require_unchanged
 from pavenoise.store.change import changing
 from pavenoise.store.workspace import Workspace
 
@@ -108,13 +109,28 @@ def _with_conventions_spelt_out(given: Mapping[str, str]) -> dict[str, str]:
     return texts
 
 
+def settings_named(ws: Workspace, names: Collection[str]) -> Values:
+    return {row.name: row.value for row in settings_table(ws).itertuples() if row.name in names}
+
+
+def edit_settings(ws: Workspace, changes: Mapping[str, object], seen: Values) -> None:
+    """``change_settings``, if those that an editor has ``seen`` still have those values."""
+    with changing(ws, "settings", f"Set {', '.join(_spelt_out(changes))}") as change:
+        now = settings_named(change, seen)
+        require_unchanged(change, "these settings", seen, now, "settings", name=list(seen))
+        change_settings(change, changes)
+
+
+def _spelt_out(changes: Mapping[str, object]) -> dict[str, str]:
+    return _with_conventions_spelt_out({name: "" if value is None else str(value) for name, value in changes.items()})
+
+
 def change_settings(ws: Workspace, changes: Mapping[str, object]) -> None:
     """Set each from its value or text, as one change. A blank or None goes back to the default.
 
     ``preset`` names a country, whose conventions are set before any others given.
     """
-    texts = {name: "" if value is None else str(value) for name, value in changes.items()}
-    texts = _with_conventions_spelt_out(texts)
+    texts = _spelt_out(changes)
     for name in texts.keys() - DECLARED:
         close = difflib.get_close_matches(name, DECLARED, 1)
         remedy = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(DECLARED)}."

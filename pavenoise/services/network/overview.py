@@ -67,6 +67,38 @@ def gone_loud(shown: pd.DataFrame) -> pd.Series:
     return pd.Series(round_tenth(shown["rsi_db"]) > forecast.QUIET_DB, index=shown.index)
 
 
+def network_finding(
+    ws: Workspace, shown: pd.DataFrame, year: int, roads: tuple[str, ...] = (), *, modelled: bool
+) -> str:
+    """Of the sites ``shown``. Where these roads have none, of their CPX verdicts or else of the roads."""
+    if ws.holds("sites", road=roads or None):
+        return sites_finding(shown, year, modelled=modelled)
+    failing, judged, simulated = conformity_totals(ws, year, roads)
+    if judged:
+        return (
+            f"{'In simulation, at' if simulated else 'At'} their latest CPX survey up to {year}, "
+            f"{f'{failing:,}' if failing else 'none'} of the {counted(judged, 'section')} judged "
+            f"{'fail' if failing > 1 else 'fails'}."
+        )
+    if ws.holds("cpx", road=roads or None):
+        return (
+            f"No CPX survey in view has a verdict up to {year}. "
+            "A verdict needs the surface that was laid, and its label."
+        )
+    drawn = place.routes(ws).table
+    drawn = drawn[drawn["road"].isin(roads)] if roads else drawn
+    held = "The map has no road network yet"
+    if len(drawn):
+        held = (
+            f"The map shows {counted(drawn['road'].nunique(), 'road')}, with "
+            f"{distance(drawn['length_m'].sum() / 1000)} of carriageway"
+        )
+    return (
+        f"{held}. Import a CPX or a pass-by survey to see how loud "
+        f"{'it is' if len(drawn) else 'each road is'}."
+    )
+
+
 def sites_finding(shown: pd.DataFrame, year: int, *, modelled: bool) -> str:
     """How many sites are loud, and how much of that rests on simulation or extrapolation."""
     known = shown[shown["rsi_db"].notna()]

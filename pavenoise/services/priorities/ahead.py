@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.acoustics.conformity.sections import FAIL, PASS
-from pavenoise.core.arrays import Flags, Floats, floats, spread
+from pavenoise.core.arrays import Flags, Floats, floats
 from pavenoise.core.dates import year_of
 from pavenoise.core.provenance import provenances
 from pavenoise.services.ageing.monitoring import surface_forecast
@@ -16,10 +16,8 @@ from pavenoise.services.priorities.exposure import heard_db
 from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
 from pavenoise.store.workspace import Workspace
 from pavenoise.surfaces.lives import PROBABLY_RESURFACED, lives_years
+from pavenoise.surfaces.overlaps import overlaps
 from pavenoise.surfaces.stretches import NEARSIDE
-
-# Records are paired with sections in bins of chainage this long, so that a long road makes no great table.
-_BIN_M = 5000.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ def ahead_of(ws: Workspace, evidence: SectionEvidence) -> Ahead:
         sections = evidence.sections
         laid = laid_surfaces(ws, provenance=provenances(evidence.simulated), lane=NEARSIDE)
         future = laid.assign(year=year_of(laid["laid"])).query(f"year > {evidence.year}")
-        pairs = _overlaps(
+        pairs = overlaps(
             sections, future[["road", "direction", "link", "start_m", "end_m", "surface", "year"]]
         )
         recorded = (
@@ -67,28 +65,6 @@ def ahead_of(ws: Workspace, evidence: SectionEvidence) -> Ahead:
         return Ahead(recorded, surface, committed_year, np.fmax(present, committed_year), lives)
 
     return ws.cached(("ahead", evidence.simulated, evidence.year), EVIDENCE_TABLES, gather)
-
-
-def _overlaps(sections: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
-    """Each record with each `section` that it lies on, and their `overlap_m`."""
-
-    def binned(rows: pd.DataFrame) -> pd.DataFrame:
-        rows = rows.dropna(subset=["start_m", "end_m"])
-        first, last = (floats(rows[end]) // _BIN_M for end in ("start_m", "end_m"))
-        owner, rank = spread((last - first + 1).clip(0).astype(np.int64))
-        return (
-            rows.iloc[owner]
-            .astype(dict.fromkeys(["road", "direction", "link"], "str"))
-            .assign(bin=first[owner] + rank)
-        )
-
-    places = sections[["road", "direction", "link", "start_m", "end_m"]].reset_index(names="section")
-    pairs = binned(records).merge(binned(places), on=["road", "link", "bin"], suffixes=("", "_of"))
-    start_m = np.maximum(pairs["start_m"], pairs["start_m_of"])
-    pairs["overlap_m"] = np.minimum(pairs["end_m"], pairs["end_m_of"]) - start_m
-    ways = pairs["direction"], pairs["direction_of"]
-    same_way = (ways[0] == ways[1]) | (ways[0] == "") | (ways[1] == "")
-    return pairs[same_way & (pairs["overlap_m"] > 0) & (start_m // _BIN_M == pairs["bin"])]
 
 
 def unplanned_db(ws: Workspace, evidence: SectionEvidence, start: int, years: int | None = None) -> Floats:
@@ -127,7 +103,7 @@ def failed_limit(ws: Workspace, evidence: SectionEvidence) -> Flags:
             judged["verdict"].isin([PASS, FAIL]) & judged["provenance"].isin(provenances(evidence.simulated)),
             ["road", "direction", "link", "start_m", "end_m", "lane", "date", "laid", "verdict"],
         ].astype({"date": "str", "laid": "str"})
-        pairs = _overlaps(sections, judged[year_of(judged["date"]) <= evidence.year])
+        pairs = overlaps(sections, judged[year_of(judged["date"]) <= evidence.year])
         pairs = pairs[year_of(pairs["laid"]) == year_of(sections["laid"])[pairs["section"]]]
         day = pd.Series(pd.factorize(pairs["date"], sort=True)[0], index=pairs.index)
         pairs = pairs[day == day.groupby([pairs["section"], pairs["lane"]], observed=True).transform("max")]

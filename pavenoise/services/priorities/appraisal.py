@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pavenoise.core.arrays import Flags, Floats, Ints, floats
-from pavenoise.core.dates import latest_year, this_year
+from pavenoise.core.dates import latest_year, today
 from pavenoise.core.errors import InputError
 from pavenoise.core.provenance import provenances
 from pavenoise.network.names import road_name
@@ -111,8 +111,8 @@ def latest_evidence_year(ws: Workspace, simulated: bool) -> int:
     dates = pd.concat(
         [ws.distinct(table, [name], provenance=provenances(simulated))[name] for table, name in dated.items()]
     )
-    # A surface may be on record before it is laid.
-    return min(latest_year(dates), this_year())
+    # A surface may be on record before it is laid, and committing one must not move a programme's start.
+    return latest_year(dates[dates <= today()])
 
 
 def available_measures(ws: Workspace, evidence: SectionEvidence) -> list[str]:

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pavenoise import InputError, records
-from pavenoise.services.data.editing import save_products
+from pavenoise.services.data.editing import own_products, save_products
 from pavenoise.services.surfaces.catalogue import catalogue, laid_surfaces
 from pavenoise.store.history import undo
 from tests.samples import PRODUCTS, load
@@ -63,12 +63,12 @@ def test_a_product_that_is_unclear_is_refused(empty, rows, told):
 def test_an_edit_is_one_change_and_a_second_editor_is_told(empty):
     load(empty, "products", PRODUCTS)
     seen, typed = (
-        empty.version("products"),
+        own_products(empty),
         pd.DataFrame({"product": ["PA 16", "SMA 8"], "family": "", "life_years": [12, None]}),
     )
     save_products(empty, typed, seen)
     assert {each.name: each.life_years for each in catalogue(empty).products} == {"PA 16": 12, "SMA 8": 15}
-    with pytest.raises(InputError, match="Someone else"):
+    with pytest.raises(InputError, match="changed the products after you began"):
         save_products(empty, typed[:1], seen)
     undo(empty)
     assert sorted(empty.read("products")["product"]) == ["Hushway 8", "PA 16"]

@@ -3,11 +3,14 @@
 import pandas as pd
 import streamlit as st
 
+from hosting.session import workspace
 from parts import links
 from parts.text import guarded, literal
 from pavenoise.conventions.writing import currency_sign
 from pavenoise.core.errors import InputError
 from pavenoise.core.ranges import require
+from pavenoise.core.text import listed
+from pavenoise.core.text import pounds as money
 from pavenoise.planning.priorities.options import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -22,6 +25,7 @@ from pavenoise.services.data.settings import settings_of
 from pavenoise.services.priorities.appraisal import latest_evidence_year
 from pavenoise.services.priorities.evidence import section_evidence
 from pavenoise.services.programme import planning
+from pavenoise.services.programme.commitments import committed_costs
 from pavenoise.services.programme.files import save_programme, saved_names
 from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
@@ -29,6 +33,7 @@ from views.priorities.programme import result
 from views.priorities.settings import Scope, edit_table, restore
 
 FORCE, EXCLUDE, YEAR_BUDGET = "force", "exclude", "budget-in"
+LESS_COMMITTED = "less-committed"
 FORCED_IN, KEPT_OUT = "Force in", "Keep out"
 _number = st.column_config.NumberColumn
 
@@ -80,6 +85,7 @@ def show(ws: Workspace, scope: Scope) -> None:
             _edit_rules(forced, excluded)
     if any(counts.values()):
         st.caption(" · ".join(f"{what}: {count}" for what, count in counts.items() if count))
+    budgets = _less_committed(ws, scope, budgets)
     programme = None
     with top, guarded():
         plan = Plan(start, tuple(budgets.values()), forced, excluded, scope.roads, min_age, *scheming)
@@ -88,6 +94,16 @@ def show(ws: Workspace, scope: Scope) -> None:
         result.answer(programme)
     if programme:
         result.show(ws, programme, live=True, actions=lambda: _save(ws, programme))
+
+
+def _less_committed(ws: Workspace, scope: Scope, budgets: dict[int, float]) -> dict[int, float]:
+    """A programme lists committed work at no cost, so its money must not be offered again."""
+    costs = committed_costs(ws, scope.simulated, scope.roads)
+    spoken_for = [f"{money(cost)} in {year}" for year, cost in costs.items() if year in budgets]
+    label = f"Take the committed schemes out of the budget: {literal(listed(spoken_for))}"
+    if not spoken_for or not links.toggle(label, LESS_COMMITTED, True):
+        return budgets
+    return {year: max(budget - costs.get(year, 0), 0.0) for year, budget in budgets.items()}
 
 
 def _scheming(ws: Workspace) -> tuple[float, ...]:
@@ -193,7 +209,11 @@ def reopen(programme: Programme) -> None:
     """Set the Programme tab to what a saved one was made with."""
     plan = programme.plan
     restore(programme.valuation, programme.summary["measure"], programme.simulated, plan.roads)
-    usual = max(plan.budgets, key=plan.budgets.count)
+    # Its budgets are already less the commitments that it knew, which the tab takes out again.
+    known = committed_costs(workspace(), programme.simulated, plan.roads, listed_in=programme)
+    budgets = [budget + known.get(year, 0) for year, budget in zip(plan.years, plan.budgets, strict=True)]
+    usual = max(budgets, key=budgets.count)
+    links.put(LESS_COMMITTED, None)
     values = {
         "millions": usual / 1e6,
         "start": plan.start,
@@ -204,7 +224,7 @@ def reopen(programme: Programme) -> None:
     }
     for name, value in (values | {"view": "programme"}).items():
         links.put(name, [value])
-    _link_budgets(dict(zip(plan.years, plan.budgets, strict=True)), usual)
+    _link_budgets(dict(zip(plan.years, budgets, strict=True)), usual)
     _link_rules(list(plan.forced), list(plan.excluded))
 
 

@@ -19,6 +19,7 @@ from pavenoise.services.programme.planning import budget_curve
 from pavenoise.services.programme.result import Programme
 from pavenoise.store.workspace import Workspace
 from pavenoise.wording import programme as words
+from views.priorities.programme import committing
 from views.priorities.settings import background, show_notes
 
 _ALL_YEARS = "All years"
@@ -79,6 +80,7 @@ def show(ws: Workspace, programme: Programme, *, live: bool, actions: Callable[[
     _tables(programme)
     _downloads(ws, programme)
     actions()
+    committing.show(ws, programme)
     # Filled last, so that the rest of the page need not wait for it.
     slot = st.container() if whole_life else fourth.container()
     show_notes([note for note in programme.notes if note not in programme.shortfall])

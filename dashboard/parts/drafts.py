@@ -44,12 +44,16 @@ class Draft:
     def warn(self, stored: Values | None = None) -> None:
         """Tell of a clash or, given what is ``stored``, of a change that the form does not show."""
         self.must_redraw = False
+        # There is always one element, or the form below would move and be drawn afresh.
+        slot = st.container()
         if self.clash:
             first, *changes, last = map(literal, self.clash)
-            st.warning("\n".join([f"**{first}**", *(f"- {line}" for line in changes), "", last]))
+            slot.warning("\n".join([f"**{first}**", *(f"- {line}" for line in changes), "", last]))
         elif stored is not None and stored != self.seen:
-            st.info("Someone has changed this since you opened it. Saving will show you what differs.")
-            st.button("Start again from the latest", key=self.key("again"), on_click=close, args=(self.name,))
+            slot.info("Someone has changed this since you opened it. Saving will show you what differs.")
+            slot.button(
+                "Start again from the latest", key=self.key("again"), on_click=close, args=(self.name,)
+            )
 
     @contextmanager
     def saving(self, typed: Values) -> Iterator[None]:

@@ -8,6 +8,7 @@ import streamlit as st
 from pandas.api import types
 
 from parts import links, report
+from parts.start import nothing_yet
 from parts.tables import show_table
 from pavenoise.reports.network import sites_report
 from pavenoise.services.ageing.forecast import QUIET_DB
@@ -21,9 +22,9 @@ from pavenoise.wording.columns import Titles
 def has_surveys(ws: Workspace) -> bool:
     """If there are none, say what to import."""
     if rsi_surveys(ws).empty:
-        st.info(
+        nothing_yet(
             "There are no pass-by surveys with an RSI yet. On the Data page, import your **sites**, then "
-            "their **spb** results or **passby** logs."
+            "their **pass-by results** or **logs**."
         )
     return not rsi_surveys(ws).empty
 

@@ -78,7 +78,7 @@ def test_bad_rows_and_conflicts_need_a_choice_and_undo_reverses_it(app):
     assert "802" in download.value.path().read_text(encoding="utf-8-sig")
     assert ws.read("spb", site_id="007", date="2021-06-14")["light_db"].tolist() == [79.5]
 
-    app.tab("History")
+    app.tab("What has changed?")
     app.press("Undo: Imported spb")
     assert ws.read("spb", site_id="007", date="2021-06-14")["light_db"].tolist() == [78.5]
     app.press("Remove the simulated")
@@ -90,10 +90,12 @@ def test_excluding_a_survey_and_reading_a_log(app):
     for kind, text in (("sites", SITES), ("passby", passby())):
         load(ws, kind, text)
     page = app.open("data?tab=records&kind=spb")
-    app.fill("Reason", "wet road")
+    app.choose("to correct", "007, 14 June 2022")
+    app.press("Correct it")
+    page.get_by_role("textbox", name="Reason to exclude it").fill("wet road")
     app.press("Save")
     assert ws.read("spb", site_id="007")["excluded_reason"].tolist() == ["wet road"]
-    app.tab("Pass-by logs")
+    app.tab("What is on record?", "Pass-by logs")
     expect(
         page.get_by_text("The 180 vehicles of 14 June 2022 give an RSI of −4.7 dB at high speed")
     ).to_be_visible()

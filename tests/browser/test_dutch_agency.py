@@ -108,7 +108,7 @@ def test_from_upload_to_a_programme(app, empty_file, tmp_path):
     ws, page = Workspace(app.db), app.open("data?tab=products")
     app.choose("Conventions of", "Netherlands")
     app.press("Use these conventions")
-    app.tab("Import")
+    app.tab("How do I bring data in?")
 
     offer(app, "wegvakken.zip", network(tmp_path))
     expect(page.get_by_text("Amersfoort / RD New")).to_be_visible()

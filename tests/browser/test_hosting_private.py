@@ -158,11 +158,11 @@ def test_an_editors_import_is_credited_and_reaches_a_viewer_on_the_other_process
         {"name": "sites.csv", "mimeType": "text/csv", "buffer": content}
     )
     editor.page.get_by_role("button", name="Import", exact=True).click()
-    expect(editor.page.get_by_text("History can undo it")).to_be_visible()
+    expect(editor.page.get_by_text("can undo it")).to_be_visible()
     assert history(Workspace(site.db))["who"].iloc[-1] == "ann@example.org"
     expect(viewer.headline).to_contain_text(f"holds {len(SITES.strip().splitlines()) - 1} imported")
     with viewer.page.expect_download() as started:
-        viewer.tab("History").get_by_role("button", name="Download CSV").click()
+        viewer.tab("What has changed?").get_by_role("button", name="Download CSV").click()
     shown = started.value.path().read_text(encoding="utf-8-sig")
     assert "sites.csv" in shown
     assert "ann@" not in shown

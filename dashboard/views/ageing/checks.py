@@ -6,6 +6,7 @@ from hosting.session import workspace
 from parts import links
 from parts.charts import show_chart
 from parts.sites import choose_level, has_surveys, titled_table
+from parts.start import nothing_yet
 from parts.text import caption, heading, headline, paragraph
 from pavenoise.acoustics.ageing.backtest import METHODS
 from pavenoise.core.text import counted, listed, signed
@@ -104,7 +105,7 @@ def backtest() -> None:
     if not has_surveys(ws):
         return
     if not (years := forecasts.backtest_years(ws)):
-        st.info(
+        nothing_yet(
             "A backtest needs real surveys from two or more years. Import another year's on the Data page."
         )
         return

@@ -7,6 +7,7 @@ from hosting.session import workspace
 from parts import links, report
 from parts.charts import show_chart
 from parts.sites import titled_table
+from parts.start import nothing_yet
 from parts.text import caption, guarded, heading, headline
 from pavenoise.acoustics.corrections.queensland import MIX, REFERENCE, STUDY_MIXES, SURFACES
 from pavenoise.core.text import counted, listed, signed
@@ -86,7 +87,7 @@ def _own(controls: st.delta_generator.DeltaGenerator) -> None:
     ws = workspace()
     surveys = queensland.spbi_surveys(ws)
     if surveys.empty:
-        st.info(f"{queensland.NEEDS} Use the Data page.")
+        nothing_yet(queensland.NEEDS)
         return
     with controls:
         speed = links.select(

@@ -7,6 +7,7 @@ from hosting.session import workspace
 from parts import links, report
 from parts.charts import show_chart
 from parts.sites import has_surveys, titled_table
+from parts.start import nothing_yet
 from parts.text import caption, explain, headline
 from pavenoise.acoustics.ageing.relations import FEWEST_SITES, Relation
 from pavenoise.conventions.writing import distance
@@ -41,7 +42,7 @@ def render() -> None:
         return
     pairs = relations.paired_surveys(ws)
     if pairs.empty:
-        st.info(
+        nothing_yet(
             "No survey has anything measured beside it. Import **texture**, **traffic** or **cpx** on the "
             "Data page."
         )

@@ -48,11 +48,12 @@ def contracts(ws: Workspace, view: SurveyView) -> None:
         format_func=lambda each: each + " (preset)" * (each in PRESETS),
         width=320,
     )
-    paragraph(literal(rule(known[name])))
-    if known[name].source:
-        caption(literal(known[name].source))
+    with st.container():
+        paragraph(literal(rule(known[name])))
+        if known[name].source:
+            caption(literal(known[name].source))
     if ws.may_edit:
-        with guarded():
+        with st.container(), guarded():
             _attach(ws, view, name)
         with (
             st.expander("Copy it and change the terms" if name in PRESETS else "Change the terms"),

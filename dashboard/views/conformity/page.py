@@ -6,6 +6,7 @@ import streamlit as st
 
 from hosting.session import workspace
 from parts import links, report
+from parts.start import nothing_yet
 from parts.text import explain, headline, simulated_notice
 from pavenoise.core.dates import spoken
 from pavenoise.reports.conformity.report import job_report, route_report
@@ -21,7 +22,7 @@ from views.conformity import choice, contracts, jobs, label, profile, warranty
 def render() -> None:
     ws = workspace()
     if not surveyed_routes(ws):
-        st.info(
+        nothing_yet(
             "There are no CPX surveys yet. On the Data page, import **CPX segments**, "
             "and the **laid surfaces** with their labels to judge them against."
         )

@@ -17,8 +17,16 @@ _SOURCES = {"product": "your product", "name": "its name", "unknown": "not recog
 
 
 def show(ws: Workspace) -> None:
-    heading("Surfaces in use")
     known = surface_table(ws)
+    with st.container():
+        _in_use(known)
+    # Every form is drawn before the page runs again, or what is typed in the others would be lost.
+    if any([ws.may_edit and _edit(ws, known), settings.show(ws)]):
+        st.rerun()
+
+
+def _in_use(known: pd.DataFrame) -> None:
+    heading("Surfaces in use")
     if known.empty:
         st.info("No surface is on record yet. Import your surfaces, or list your products below.")
     else:
@@ -32,9 +40,6 @@ def show(ws: Workspace) -> None:
             "The family sets a surface's life, its raw CPX corrections and what is assumed before it is "
             "surveyed. Families' lives are unverified: give your own. A product record corrects any match."
         )
-    # Every form is drawn before the page runs again, or what is typed in the others would be lost.
-    if any([ws.may_edit and _edit(ws, known), settings.show(ws)]):
-        st.rerun()
 
 
 def _edit(ws: Workspace, known: pd.DataFrame) -> bool:
@@ -61,7 +66,8 @@ def _edit(ws: Workspace, known: pd.DataFrame) -> bool:
             key=draft.key(f"table-{taken}"),
         )
         saving = draft.save_button("Save the products", type="primary")
+    faults = st.container()
     if saving:
-        with guarded(), draft.saving(products_by_name(edited)):
+        with faults, guarded(), draft.saving(products_by_name(edited)):
             save_products(ws, edited, draft.seen or {})
     return draft.must_redraw

@@ -72,8 +72,9 @@ def _preset(ws: Workspace) -> bool:
             width=280,
         )
         using = draft.save_button("Use these conventions")
+    faults = st.container()
     if using and chosen:
-        with guarded(), draft.saving(asdict(PRESETS[chosen])):
+        with faults, guarded(), draft.saving(asdict(PRESETS[chosen])):
             edit_settings(ws, {"preset": chosen}, draft.seen or {})
             drafts.close(COUNTRY)
         # A preset is chosen whole, so it is not mixed with the other editor's changes.

@@ -8,7 +8,7 @@ import streamlit as st
 from hosting.session import workspace
 from parts import links, report, transcript
 from parts.mapview import show_map
-from parts.pages import link_to
+from parts.start import nothing_yet
 from parts.tables import show_table
 from parts.text import caption, heading, headline, literal, paragraph, simulated_notice
 from pavenoise.core.dates import this_year
@@ -37,11 +37,10 @@ def render() -> None:
     noise = noise_map(workspace())
     held = layer_provenance(noise.ws, noise.simulated)
     if not all(noise.ws.holds(kind, provenance=held) for kind in ("buildings", "network")):
-        st.info(
+        nothing_yet(
             "A noise map needs your road network and buildings. Import them, with traffic counts and any "
             "barriers, ground cover and terrain. An OpenStreetMap extract will do for a start."
         )
-        link_to("data", "Import data")
         return
     if is_ready(noise):
         _explore(noise)

@@ -10,6 +10,7 @@ import streamlit as st
 
 from parts import links, report
 from parts.mapview import show_map
+from parts.start import nothing_yet
 from parts.tables import show_table
 from parts.text import headline, literal
 from pavenoise.conventions.writing import currency_sign
@@ -58,7 +59,8 @@ def show(ws: Workspace, scope: Scope) -> None:
         ws, scope.valuation, order=order, year=year, simulated=scope.simulated, roads=scope.roads
     )
     if ranking.table.empty:
-        top.info(f"{ranking.headline} The Data page takes them, with traffic counts and receptors.")
+        with top:
+            nothing_yet(f"{ranking.headline} The Data page takes them, with traffic counts and receptors.")
         return
     with top:
         headline(ranking.headline)

@@ -5,6 +5,7 @@ import streamlit as st
 
 from hosting.session import workspace
 from parts import links
+from parts.start import nothing_yet
 from parts.text import guarded, literal
 from pavenoise.conventions.writing import currency_sign
 from pavenoise.core.errors import InputError
@@ -40,7 +41,7 @@ _number = st.column_config.NumberColumn
 
 def show(ws: Workspace, scope: Scope) -> None:
     if section_evidence(ws, scope.simulated, latest_evidence_year(ws, scope.simulated)).sections.empty:
-        st.info("Nothing to plan yet. On the Data page, import **survey sites** or **laid surfaces**.")
+        nothing_yet("Nothing to plan yet. On the Data page, import **survey sites** or **laid surfaces**.")
         return
     top = st.container()
     with st.container(horizontal=True):

@@ -176,7 +176,7 @@ def test_every_chart_map_and_table_of_simulated_results_is_marked(example, writt
 
 
 def test_little_or_no_data_still_gives_a_report(empty, written):
-    assert "No pass-by site is in view" in words(written("html"))
+    assert "The map has no road network yet" in words(written("html"))
     load(empty, "sites", SITES)
     assert "In 2020: not surveyed" in words(written("html", "--site", "007"))
     load(empty, "spb", SPB)

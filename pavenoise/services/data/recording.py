@@ -186,8 +186,10 @@ def _other_labels(ws: Workspace, surface: Values) -> list[Values]:
 
 
 def _refuse_if_relied_on(ws: Workspace, kind: str, seen: Values, edits: Values) -> None:
-    if kind == "sites" and "site_id" in edits and (
-        count := sum(len(ws.read(table, site_id=seen["site_id"])) for table in ("spb", "roadside"))
+    if (
+        kind == "sites"
+        and "site_id" in edits
+        and (count := sum(len(ws.read(table, site_id=seen["site_id"])) for table in ("spb", "roadside")))
     ):
         raise InputError(
             f"The site has {counted(count, 'survey')} under the ID {seen['site_id']}. Change its name "

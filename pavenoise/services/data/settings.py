@@ -122,7 +122,9 @@ def edit_settings(ws: Workspace, changes: Mapping[str, object], seen: Values) ->
 
 
 def _spelt_out(changes: Mapping[str, object]) -> dict[str, str]:
-    return _with_conventions_spelt_out({name: "" if value is None else str(value) for name, value in changes.items()})
+    return _with_conventions_spelt_out(
+        {name: "" if value is None else str(value) for name, value in changes.items()}
+    )
 
 
 def change_settings(ws: Workspace, changes: Mapping[str, object]) -> None:

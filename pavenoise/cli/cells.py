@@ -13,7 +13,7 @@ from pavenoise.wording.columns import column_decimals
 # The pages give these to a hundredth, since a tenth would hide the differences that they are there to show.
 _FINE_DB = ("rmse_db", "rmse_low_db", "rmse_high_db", "bias_db", "survey_value_db", "range_db")
 # Each row of these is a different quantity.
-_UNLIKE = ("value", "default", "expected", "got", "tolerance")
+_UNLIKE = ("value", "default", "expected", "got", "tolerance", "low", "high")
 _PEOPLE = ("people", "dwellings", "highly_annoyed", "sleep_disturbed")
 _SMALL = 0.1
 
@@ -25,7 +25,7 @@ def cells(name: str, values: pd.Series) -> list[str]:
     finite = numbers[np.isfinite(numbers)]
     largest = float(np.abs(finite).max(initial=0))
     decimals = 2 if name in _FINE_DB else 0 if types.is_integer_dtype(values) else column_decimals(name)
-    if decimals is None and 0 < largest < _SMALL:
+    if decimals is None and 0 < largest < _SMALL and "alpha" not in name:
         return [_alone(number) for number in numbers]
     if decimals is None:
         whole = (finite == finite.round()).all()

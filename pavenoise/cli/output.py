@@ -71,7 +71,7 @@ def emit(
 
 def _print(lines: list[str], notes: list[str]) -> None:
     from pavenoise.cli.cells import plain
-    from pavenoise.cli.table import wrapped
+    from pavenoise.cli.grid import wrapped
 
     if lines:
         print("\n".join(lines), flush=True)

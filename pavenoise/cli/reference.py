@@ -26,7 +26,7 @@ value of every row, one to a line. Messages go to standard error, so a pipe gets
 
 | In a table | What happens |
 |---|---|
-| Columns | The place and the answer always show, and others follow as there is room. A blank column is left out, and one that is alike in every row may be stated once, under the table. Headings are the keys of CSV and JSON, so values are metric |
+| Columns | The place and the answer always show, and others follow as there is room. A blank column is left out, and one that is alike in every row may be stated once, under the table. With little room, a road heads its rows. Headings are the keys of CSV and JSON, so values are metric |
 | Figures | Rounded as on the pages: decibels to a tenth, others to two decimals at most, and positions to six. None is cut or wrapped. A small amount reads `<0.01` or `4.5e-3`, never 0 |
 | Caveats on a row | Simulated data, extrapolation and the row's own note are lettered under `see`, and never left out |
 | Rows | The first 500, with the failed verdicts wherever they lie |

@@ -90,6 +90,15 @@ def test_caveats_become_footnotes_and_what_is_alike_is_said_once():
     assert (narrow.lines[0].split(), narrow.columns_left_out) == (["start_m", "cpx_db", "see"], 2)
 
 
+def test_with_little_room_a_road_heads_its_rows():
+    frame = pd.DataFrame(
+        {"road": ["NORTHERN RING ROAD"] * 3 + ["A1"] * 3, "start_m": [0, 100, 200] * 2, "verdict": "pass"}
+    ).assign(margin_db=[0.5, 0.6, 0.7] * 2)
+    rows = ["      0  pass           0.5", "    100  pass           0.6", "    200  pass           0.7"]
+    lines = fitted(frame, 30, "road start_m verdict", "margin_db").lines
+    assert lines[2:] == ["road NORTHERN RING ROAD:", *rows, "", "road A1:", *rows]
+
+
 def test_a_failure_past_the_last_row_shown_still_shows():
     frame = pd.DataFrame({"start_m": range(2000), "verdict": ["pass"] * 1999 + ["fail"]})
     got = fitted(frame, 80)

@@ -145,7 +145,11 @@ def absorption_map(from_hz: FromHz = None, to_hz: ToHz = None, format: FormatOpt
     """Mean absorption of one layer over porosity and thickness."""
     from pavenoise.services.mixes.porous import map_table
 
-    emit(map_table(_band(from_hz, to_hz)), format)
+    table = map_table(_band(from_hz, to_hz))
+    if format in (Format.table, Format.full):
+        # Its steps of 0.005 would be lost in two decimals.
+        table.insert(0, "porosity_pct", 100 * table.pop("porosity"))
+    emit(table, format)
 
 
 def tube(

@@ -47,7 +47,7 @@ def ultrasonic(
         core = Core(height_mm, pulse_time_us, density_kg_m3, poisson)
         cores = [Specimen(core, air_voids_pct=air_voids_pct, binder_pct=binder_pct)]
     say_flags(flag for specimen in cores for flag in specimen.flags)
-    emit(core_table(cores), format)
+    emit(core_table(cores), format, "sample velocity_m_s efr_cgs_rayls", "modulus_unconfined_gpa mix *")
 
 
 def mix(
@@ -104,9 +104,16 @@ def specimens(
     from pavenoise.services.mixes.uploads import read_specimens
 
     at_most_one({"a file": file, "--accuracy": accuracy})
-    emit(
-        accuracy_table() if accuracy else beside_published(read_specimens(file, say) if file else []), format
-    )
+    if accuracy:
+        emit(accuracy_table(), format)
+    else:
+        table = beside_published(read_specimens(file, say) if file else [])
+        emit(
+            table,
+            format,
+            "sample velocity_m_s calibrated_velocity_m_s",
+            "provenance mix paper_velocity_m_s *",
+        )
 
 
 def noise(

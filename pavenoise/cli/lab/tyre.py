@@ -109,15 +109,23 @@ def tyre(
         TableChoice.footprint: tyres.footprint_table,
         TableChoice.summary: tyres.summary_table,
     }
-    if against is None:
-        emit(tables[table](results[0]), format)
-        say(f"{cases[0].name} on {tyres.road_name(cases[0])}.")
-    else:
-        emit(tyres.difference_table(*results), format)
-        say(f"{tyres.verdict(*results)} Both stand on {tyres.road_name(cases[0])}.")
-    say(tyres.CAVEAT)
+    notes = [tyres.CAVEAT]
     if road and table in (TableChoice.levels, TableChoice.spectrum):
-        say(f"A porous road can come out louder than a rigid one. {tyres.porous_note(road, top_hz)}")
+        notes.append(f"A porous road can come out louder than a rigid one. {tyres.porous_note(road, top_hz)}")
+    if against is None:
+        emit(
+            tables[table](results[0]),
+            format,
+            notes=[f"{cases[0].name} on {tyres.road_name(cases[0])}.", *notes],
+        )
+    else:
+        verdict = f"{tyres.verdict(*results)} Both stand on {tyres.road_name(cases[0])}."
+        emit(
+            tyres.difference_table(*results),
+            format,
+            "microphone place difference_db",
+            notes=[verdict, *notes],
+        )
 
 
 def _calibrated(case: Case, load_kn: float | None, deflection_mm: float, pressure_kpa: float | None) -> Case:

@@ -88,7 +88,9 @@ def survey_indices(ws: Workspace, mixes: Sequence[str], speed_class: str | None 
 
 def usual_reference(ws: Workspace, rows: pd.DataFrame) -> str:
     """Of these surveys' surfaces: dense asphalt, else HRA, else any; and of those, that with most years."""
-    years = rows.groupby("surface")["year"].nunique()
+    # The published surveys are of other years, so would give the agency's own no correction.
+    own = rows[rows["provenance"] == "imported"]
+    years = (own if len(own) else rows).groupby("surface")["year"].nunique()
     rank = {"dense": 0, "hra": 1}
     return str(
         min(years.index, key=lambda name: (rank.get(catalogue(ws)[name].family.name, 2), -years[name]))

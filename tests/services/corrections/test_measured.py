@@ -12,7 +12,7 @@ from pavenoise.acoustics.corrections.queensland import parse_mix
 from pavenoise.core.resources import published_table
 from pavenoise.services.corrections.roadside import roadside_summary
 from pavenoise.services.data.editing import remove_shipped
-from tests.samples import SITES, SURFACES, cpx, load, passby
+from tests.samples import SITES, SPB, SURFACES, cpx, load, passby
 
 HOURS = "site_id,date,la10_db,flow_1h,heavy_pct,speed_kmh,distance_m\n"
 # CRTN by hand: 2,000 vehicles, 10 % heavy, at 100 km/h, 10 m from the edge and 1.2 m high.
@@ -137,6 +137,14 @@ def test_corrections_follow_from_class_levels_in_any_mix(empty, cli):
     (factor,) = quietex("--show", "factors")
     assert factor["high95_db"] == pytest.approx(differences.mean() + 2 * differences.std())
     assert "adds up to 110" in cli("spbi", "--mix", "80/10/20").err
+
+
+def test_the_reference_is_one_of_the_agencys_own_beside_the_published_surveys(example):
+    assert set(spbi_corrections(example)["reference"]) == {"HRA"}
+    load(example, "sites", SITES)
+    load(example, "spb", SPB)
+    rows = spbi_corrections(example, ["100/0/0"]).set_index(["surface", "year"])
+    assert rows.loc[("Quietex", 2021), "correction_db"] == pytest.approx(80.2 - 78.5)
 
 
 def test_a_log_is_read_at_the_spbis_own_speeds(empty):

@@ -56,6 +56,7 @@ def render(first: Result, second: Result) -> None:
         "tyre_view",
         list(views),
         pills=True,
+        wrap=True,
         format_func=lambda view: views[view][0],
         label_visibility="collapsed",
     )

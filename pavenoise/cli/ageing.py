@@ -62,7 +62,15 @@ def trend(
         ws = workspace_at(db)
         fits = cpx_trend(ws, surface or (), simulated=simulated)
         then = f"intercept_db {_RANGE} quiet_years sites shape quiet_low_years+quiet_high_years oldest_years"
-        show(ws, fits, format, simulated, f"group {CPX_TEST} slope_db_per_year", then)
+        show(
+            ws,
+            fits,
+            format,
+            simulated,
+            f"group {CPX_TEST} slope_db_per_year",
+            then,
+            "No surveyed length has a surface of known age. Import surfaces.",
+        )
         return
     from pavenoise.services.ageing import trend as trends
 

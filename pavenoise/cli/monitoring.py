@@ -30,13 +30,21 @@ def register(app: typer.Typer) -> None:
 
 
 def show(
-    ws: Workspace, table: pd.DataFrame, format: Format, simulated: bool | None, keep: str, then: str
+    ws: Workspace,
+    table: pd.DataFrame,
+    format: Format,
+    simulated: bool | None,
+    keep: str,
+    then: str,
+    if_none: str = "",
 ) -> None:
     from pavenoise.services.ageing.monitoring import cpx_is_simulated, relation_notes
 
     made_up = cpx_is_simulated(ws, simulated)
     relations = relation_notes(ws, made_up)
-    notes = ["These surveys are simulated: no figure describes a real road."] * made_up
+    notes = [if_none] * table.empty + [
+        "These surveys are simulated: no figure describes a real road."
+    ] * made_up
     notes += relations * any("rsi" in name for name in table)
     emit(table, format, keep, then, notes if relations else [NO_CPX])
 
@@ -68,7 +76,15 @@ def watch(
 
     ws = workspace_at(db)
     rows = watch_list(ws, year, road, simulated=simulated)
-    show(ws, rows, format, simulated, f"{PLACE} why reason", "surface laid last_survey next_step")
+    show(
+        ws,
+        rows,
+        format,
+        simulated,
+        f"{PLACE} why reason",
+        "surface laid last_survey next_step",
+        "Nothing needs watching.",
+    )
 
 
 def lengths(

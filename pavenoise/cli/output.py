@@ -62,7 +62,9 @@ def emit(
 
         fitted = table.fitted(frame, terminal_width() or _USUAL_WIDTH, keep, then)
         said, shortened = gathered(notes)
-        said = said or ["There are no rows."] * frame.empty
+        if frame.empty:
+            # With no result, a note on its method is beside the point.
+            said, shortened = [note for note in said if note in notes] or ["There are no rows."], False
         _print(fitted.lines, said + _the_rest(fitted.rows_left_out, fitted.columns_left_out, shortened))
         return
     for note in notes:

@@ -137,4 +137,9 @@ def backtest(
         scores = cpx_backtest(ws, from_year, surface or (), simulated=simulated)
     else:
         scores, _ = forecasts.backtest(ws, from_year, known_surfaces(ws, surface or ()))
-    emit(scores, format, f"method {CPX_TEST} rmse_db", "n bias_db coverage rmse_low_db+rmse_high_db *")
+    emit(
+        scores,
+        format,
+        f"method {CPX_TEST} rmse_db",
+        "n resurveyed_rmse_db+resurveyed_n bias_db coverage rmse_low_db+rmse_high_db *",
+    )

@@ -37,6 +37,8 @@ _SCORES: Titles = {
     "rmse_db": ("RMS error (dB)", 2),
     "bias_db": ("Bias (dB)", 2),
     "coverage": ("Share in interval", 2),
+    "resurveyed_n": "Surveyed before",
+    "resurveyed_rmse_db": ("Their RMS error (dB)", 2),
 }
 _METHODS = {
     "site": "This forecast",

@@ -164,7 +164,10 @@ def spectra_by_age(ws: Workspace, simulated: bool) -> pd.DataFrame:
 def cpx_backtest(
     ws: Workspace, from_year: int, surfaces: Collection[str] = (), *, simulated: bool | None = None
 ) -> pd.DataFrame:
-    """As the pass-by backtest's scores, on 100 m means. Each tyre and speed is fitted alone."""
+    """As the pass-by backtest's scores, on 100 m means. Each tyre and speed is fitted alone.
+
+    Lengths that were never surveyed before are far harder, so the rest are scored apart too.
+    """
     simulated = cpx_is_simulated(ws, simulated)
 
     def run() -> pd.DataFrame:
@@ -183,7 +186,14 @@ def cpx_backtest(
                 f"A backtest from {from_year} needs CPX surveys before that year, and in or after it, with "
                 "one tyre and speed. Choose another year or surface."
             )
-        return backtest_scores(rows).assign(provenance=provenances(simulated)[0])
+        again = rows[rows["resurveyed"]]
+        squares = (again["predicted_db"] - again["rsi_db"]).pow(2).groupby(again["method"]).mean()
+        scores = backtest_scores(rows)
+        return scores.assign(
+            resurveyed_n=len(again) // len(scores),
+            resurveyed_rmse_db=floats(scores["method"].map(squares)) ** 0.5,
+            provenance=provenances(simulated)[0],
+        )
 
     return ws.cached(("cpx backtest", from_year, tuple(surfaces), simulated), MODEL_TABLES, run)
 
@@ -216,7 +226,9 @@ def _predictions(model: CpxModel, unseen: pd.DataFrame) -> list[pd.DataFrame]:
         "last_survey": (np.where(onward.isna(), by_line, onward), np.nan),
         "site": (ours, margin_db),
     }
-    measured = pd.DataFrame({"site_id": job, "surface": names[job], "rsi_db": unseen["cpx_db"]})
+    measured = pd.DataFrame(
+        {"site_id": job, "surface": names[job], "rsi_db": unseen["cpx_db"], "resurveyed": onward.notna()}
+    )
     return [
         measured.assign(
             method=name, predicted_db=level_db, low_db=level_db - margin, high_db=level_db + margin

@@ -19,7 +19,7 @@ from pavenoise import (
 from pavenoise.acoustics.ageing import cpx_model
 from pavenoise.acoustics.ageing.cpx_simulation import FAULTS, TRUE_PRODUCTS, CpxWorld, simulated_network
 from pavenoise.planning.priorities.options import Treatment, Valuation
-from pavenoise.services.ageing.cpx_trend import spectra_by_age
+from pavenoise.services.ageing.cpx_trend import cpx_backtest, spectra_by_age
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.priorities.evidence import treatment_curve
 from tests.services.planning_cases import add, cpx, surface
@@ -246,3 +246,16 @@ def test_a_product_ages_through_its_life_alike_in_a_programme_and_in_what_if(emp
     assert planned_db == pytest.approx(yearly["correction_db"].to_numpy())
     # The simulation's rate, through the default relation's slope.
     assert planned_db[15] - planned_db[0] == pytest.approx(15 * 0.85 * TRUE_PRODUCTS["SMA 8"][1], abs=1.0)
+
+
+def test_a_backtest_scores_lengths_that_were_surveyed_before_apart(empty):
+    def begun_late(rows):
+        late = rows["start_m"] >= 18_000
+        return rows[~late | (rows["date"] >= "2024")].assign(cpx_db=rows["cpx_db"] + 5 * late)
+
+    agency(empty, change=begun_late)
+    ours = cpx_backtest(empty, 2024).set_index("method").loc["site"]
+    assert (ours["n"], ours["resurveyed_n"]) == (200, 180)
+    # A tenth of the lengths are 5 dB out.
+    assert ours["rmse_db"] == pytest.approx(5 * 0.1**0.5, abs=0.4)
+    assert ours["resurveyed_rmse_db"] < 0.5

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from hosting import account, sharing
-from parts import links, updates
+from parts import links, popups, updates
 from parts.pages import PAGES, page_at
 from parts.text import guarded
 
@@ -37,6 +37,7 @@ if rights is None:
     st.stop()
 account.badge(rights)
 links.begin(page.url_path)
+popups.show(page.url_path, may_edit=rights.may_edit)
 notices = st.container()
 with guarded(), sharing.turn(sharing.work_on(page.url_path)):
     page.run()

@@ -66,6 +66,7 @@ class Draft:
             self.clash = [str(error), *clash_lines(seen, now, typed)]
             self.shown = typed if now is None else merged(seen, now, typed)
             self.seen, self.turn = error.now, uuid4().hex
+            st.toast("Not saved yet: see the note by the form.", icon=":material/warning:")
         else:
             close(self.name)
         self.must_redraw = True

@@ -1,6 +1,6 @@
 """The one form that adds or corrects a record, drawn from its kind's declaration."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -8,39 +8,26 @@ import streamlit as st
 
 from hosting.session import workspace
 from parts.drafts import Draft
+from parts.popups import close, pop_up
 from parts.text import guarded, literal, simulated_notice
 from pavenoise.conventions.countries import current, following
 from pavenoise.ingest.fields import Field
 from pavenoise.services.data import recording
 from pavenoise.services.data.clashes import Values
 from pavenoise.services.data.recording import NOUNS, Saved
-from pavenoise.store.change import require_editor
 from pavenoise.wording import forms
 
 _PLACE = ("road", "direction", "link", "lane", "start_m", "end_m")
 _ACROSS = 3
-
-
-def pop_up(title: str, draw: Callable[[], None]) -> None:
-    """For editors. A stray click cannot close it, and nothing redraws the page beneath until it is closed."""
-    conventions = current()
-
-    @st.dialog(title, width="medium", dismissible=False)
-    def dialog() -> None:
-        # In the units that it opened with, whatever another editor sets meanwhile.
-        with guarded(), following(conventions):
-            require_editor(workspace())
-            draw()
-
-    dialog()
+_NOTES_S = 30
 
 
 def done(saved: Saved) -> None:
     """Close the dialog, and say what was stored."""
     st.toast(literal(f"{saved.summary}."), icon=":material/check:", duration="long")
     if saved.notes:
-        st.toast(literal(" ".join(saved.notes)), icon=":material/info:", duration="infinite")
-    st.rerun()
+        st.toast(literal(" ".join(saved.notes)), icon=":material/info:", duration=_NOTES_S)
+    close()
 
 
 def add(kind: str, start: Values | None = None, title: str = "", hint: str = "") -> None:
@@ -74,7 +61,6 @@ def _form(kind: str, draft: Draft, suggestions: Mapping[str, list[str]], hint: s
         simulated_notice("This is part of the example data, and goes with them.")
     if hint:
         st.caption(literal(hint))
-    draft.warn()
     with st.form(draft.key("form"), border=False):
         fields = recording.form_fields(kind)
         labels = [each for each in fields if each.name.startswith("label_")]
@@ -82,11 +68,13 @@ def _form(kind: str, draft: Draft, suggestions: Mapping[str, list[str]], hint: s
         if labels:
             with st.expander("Its noise labels", expanded=any(draft.shown[each.name] for each in labels)):
                 typed |= _controls(labels, draft, suggestions)
+        # Beside the buttons, where a phone shows them.
+        draft.warn()
         faults = st.container()
         with st.container(horizontal=True):
             saving = draft.save_button("Save", type="primary")
             if st.form_submit_button("Cancel"):
-                st.rerun()
+                close()
             removing = draft.seen is not None and st.form_submit_button(
                 "Remove it", type="tertiary", icon=":material/delete:", help="Undo brings it back."
             )
@@ -104,7 +92,7 @@ def _form(kind: str, draft: Draft, suggestions: Mapping[str, list[str]], hint: s
     if saved:
         done(saved)
     if draft.must_redraw:
-        st.rerun(scope="fragment")
+        st.rerun()
 
 
 def _controls(fields: list[Field], draft: Draft, suggestions: Mapping[str, list[str]]) -> dict[str, Any]:

@@ -90,8 +90,8 @@ def test_excluding_a_survey_and_reading_a_log(app):
     for kind, text in (("sites", SITES), ("passby", passby())):
         load(ws, kind, text)
     page = app.open("data?tab=records&kind=spb")
-    app.choose("to correct", "007, 14 June 2022")
-    app.press("Correct it")
+    page.get_by_role("combobox", name="to correct").click()
+    page.get_by_role("option", name="007, 14 June 2022").click()
     page.get_by_role("textbox", name="Reason to exclude it").fill("wet road")
     app.press("Save")
     assert ws.read("spb", site_id="007")["excluded_reason"].tolist() == ["wet road"]

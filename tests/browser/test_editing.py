@@ -89,7 +89,9 @@ def test_a_second_editor_of_a_site_is_told_and_both_changes_are_kept(app, ann):
     app.press("Add a survey")
     type_in(app, Date="14/6/2021", **{"Reported RSI (dB)": "-4,5"})
     press(app, "Save")
-    expect(page.get_by_text("RSI −4.5 dB in 14 June 2021")).to_be_visible()
+    assert ann.read("spb", ["site_id", "date", "reported_rsi_db"]).values.tolist() == [
+        ["007", "2021-06-14", -4.5]
+    ]
 
 
 def test_so_is_a_second_editor_of_the_products_and_the_settings(app, ann):
@@ -152,7 +154,7 @@ def test_every_empty_page_leads_to_the_first_three_files(app, ann):
         page.get_by_role("button", name="Template").first.click()
     assert load(ann, "network", download.value.path().read_bytes(), dry_run=True).added == 1
     load(ann, "network", NETWORK)
-    expect(page.get_by_text("Imported", exact=False).first).to_be_visible()
+    expect(page.locator("p", has_text="1. Your road network")).to_contain_text("Imported")
     assert "The map shows 1 road, with 6.0" in findings(screen_at(app.url, "network"))[0].replace(
         "<span>", ""
     )

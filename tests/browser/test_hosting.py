@@ -92,6 +92,20 @@ def public(tmp_path_factory, example_file):
             yield url, db, secrets
 
 
+def test_only_an_editor_is_offered_the_forms(public, app):
+    offers = {
+        "network?site=sudbury-1": "Correct the site",
+        "data?tab=records&kind=spb": "Add a pass-by survey",
+        "priorities?years=2": "Commit a scheme",
+    }
+    for link, label in offers.items():
+        screens = (screen_at(url, link) for url in (app.url, public[0]))
+        assert [label in (each.label for each in screen.elements("button")) for screen in screens] == [
+            True,
+            False,
+        ]
+
+
 def test_an_editor_signs_in_and_loses_the_right_when_struck_off(browser, public):
     url, db, secrets = public
     assert not may_import(url)

@@ -11,6 +11,7 @@ from pavenoise.store.workspace import Workspace
 
 # A longer list makes the box slow. Choosing a road shortens it.
 MOST_LISTED = 5000
+_CHOSEN = "record-to-correct"
 
 
 def show(ws: Workspace, kind: str, listed: pd.DataFrame) -> None:
@@ -28,19 +29,24 @@ def show(ws: Workspace, kind: str, listed: pd.DataFrame) -> None:
             record_form.add(kind)
         if not rows:
             return
-        title = st.selectbox(
-            f"Or find the {NOUNS[kind]} to correct",
+        box = f"to-correct-{kind}"
+
+        def chosen() -> None:
+            st.session_state[_CHOSEN], st.session_state[box] = by_title.get(st.session_state[box]), None
+
+        st.selectbox(
+            f"Or choose a {NOUNS[kind]} to correct",
             list(by_title),
             None,
             placeholder="Type to search",
-            key=f"to-correct-{kind}",
+            key=box,
+            on_change=chosen,
             width=520,
         )
-        correcting = st.button("Correct it", icon=":material/edit:", disabled=title is None)
     if len(listed) > MOST_LISTED:
         st.caption(f"The box lists the first {MOST_LISTED:,}. Choose a road to find the others.")
-    if correcting and title:
-        record = stored_record(ws, kind, by_title[title])
+    if row := st.session_state.pop(_CHOSEN, None):
+        record = stored_record(ws, kind, row)
         if record is None:
             raise InputError("Someone has just changed that record. Choose it again.")
         record_form.correct(kind, record)

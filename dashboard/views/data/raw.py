@@ -6,6 +6,7 @@ import streamlit as st
 
 from parts import links
 from parts.charts import show_chart
+from parts.start import nothing_yet
 from parts.tables import show_table
 from parts.text import caption, caution, explain, headline, literal
 from pavenoise.acoustics.measurement.cpx import CORRECTIONS, PAVEMENTS, CpxSettings
@@ -20,7 +21,7 @@ from pavenoise.store.workspace import Workspace
 def passby_logs(ws: Workspace) -> None:
     logs = {f"{log.site_id}, {log.date}": log for log in passby.logged_surveys(ws).itertuples()}
     if not logs:
-        st.info(
+        nothing_yet(
             "Import a **pass-by log**, one row a vehicle, to see its regression, levels, "
             "RSI and validity here."
         )
@@ -55,7 +56,7 @@ def passby_logs(ws: Workspace) -> None:
 def cpx_runs(ws: Workspace) -> None:
     surveys = {f"{row.road}, {row.date}": row for row in runs.raw_surveys(ws).itertuples()}
     if not surveys:
-        st.info(
+        nothing_yet(
             "Import a **CPX** file that has runs, microphones, speeds, temperatures or GPS positions alone. "
             "Each of its corrections will be listed here, and you can work it out again with other settings."
         )

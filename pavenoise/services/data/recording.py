@@ -10,7 +10,7 @@ import pandas as pd
 from pavenoise.acoustics.measurement.passby import LEVEL_COLUMNS
 from pavenoise.core.dates import spoken, today
 from pavenoise.core.errors import InputError
-from pavenoise.core.text import counted, listed
+from pavenoise.core.text import counted
 from pavenoise.ingest.fields import Field
 from pavenoise.ingest.readers.reading import Upload
 from pavenoise.ingest.table import BadRowsError
@@ -143,6 +143,8 @@ def add_record(ws: Workspace, kind: str, values: Values, provenance: str = "impo
         notes = replace_records(change, kind, [], [{**values, "provenance": provenance}])
         [record] = plain_rows(kind, added_by(change, kind, change.change_id))
         change.outcome.summary = f"Added the {NOUNS[kind]} {record_title(kind, record)}"
+    if kind == "surfaces" and record["laid"] > today():
+        notes.append("Its date is in the future, so programmes take it as committed work.")
     return Saved(change.outcome.summary, notes)
 
 
@@ -152,7 +154,7 @@ def correct_record(ws: Workspace, kind: str, seen: Values, values: Values) -> Sa
     edits = {name: value for name, value in values.items() if value != seen.get(name, "")}
     if not edits:
         return Saved("Nothing was changed")
-    summary = f"Corrected the {listed(list(edits))} of the {NOUNS[kind]} {record_title(kind, seen)}"
+    summary = f"Corrected the {NOUNS[kind]} {record_title(kind, seen)} ({', '.join(edits)})"
     with changing(ws, _CORRECT, summary) as change:
         require_as_seen(change, kind, seen)
         if edits.keys() <= _REMARKS:
@@ -215,8 +217,6 @@ def replace_records(change: Change, kind: str, old: Sequence[Values], new: Seque
     after = added_by(change, kind, change.change_id)
     if kind == "surfaces":
         notes += _off_the_network(change, after)
-        if (after["laid"] > today()).any():
-            notes.append("Its date is in the future, so programmes take it as committed work.")
         if old:
             follow_correction(change, before, after)
     if kind == "spb" and old:

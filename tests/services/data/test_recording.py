@@ -65,7 +65,7 @@ def test_a_record_typed_as_the_form_shows_it_is_the_one_that_a_file_gives(ws, ki
 def test_a_correction_of_the_key_is_one_change_that_undo_reverses(ws):
     before = everything(ws)
     saved = correct_record(ws, "spb", first(ws, "spb"), {"date": "2021-07-14", "light_db": 79.0})
-    assert saved.summary == "Corrected the date and light_db of the pass-by survey 007, 14 June 2021"
+    assert saved.summary == "Corrected the pass-by survey 007, 14 June 2021 (date, light_db)"
     assert sorted(ws.read("spb", site_id="007")["date"]) == ["2021-07-14", "2023-07"]
     assert first(ws, "spb", date="2021-07-14")["heavy2_db"] == 82.5
     undo(ws)

@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from hosting.session import workspace
-from parts.record_form import done, pop_up
+from parts.popups import close, pop_up
+from parts.record_form import done
 from parts.tables import show_table
 from parts.text import caution, guarded, heading, literal, simulated_notice
 from pavenoise.core.dates import spoken, today
@@ -80,7 +81,7 @@ def _commit(programme: Programme, schemes: pd.DataFrame) -> None:
         with st.container(horizontal=True):
             committing = st.form_submit_button("Commit it", type="primary")
             if st.form_submit_button("Cancel"):
-                st.rerun()
+                close()
     if committing:
         with faults, guarded():
             done(service.commit_scheme(workspace(), programme, scheme["scheme"], _date(date)))
@@ -112,7 +113,7 @@ def _settle(waiting: list[Commitment]) -> None:
             laid = st.form_submit_button("It was laid", type="primary")
             moving, withdrawing = st.form_submit_button("Move it"), st.form_submit_button("Withdraw it")
             if st.form_submit_button("Cancel"):
-                st.rerun()
+                close()
     with faults, guarded():
         if laid:
             done(service.record_as_laid(workspace(), seen, _date(date), forms.read_field(SURFACE, surface)))

@@ -91,6 +91,7 @@ def test_excluding_a_survey_and_reading_a_log(app):
         load(ws, kind, text)
     page = app.open("data?tab=records&kind=spb")
     page.get_by_role("combobox", name="to correct").click()
+    page.keyboard.type("007")
     page.get_by_role("option", name="007, 14 June 2022").click()
     page.get_by_role("textbox", name="Reason to exclude it").fill("wet road")
     app.press("Save")

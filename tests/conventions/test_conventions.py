@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import pavenoise
+from pavenoise import Treatment
 from pavenoise.conventions.countries import PRESETS, following
 from pavenoise.conventions.writing import distance, local_words, speed
 from pavenoise.core.dates import spoken
@@ -17,6 +18,7 @@ from pavenoise.reports.document import Table
 from pavenoise.reports.paper.cells import grids
 from pavenoise.services.data.settings import change_settings
 from pavenoise.services.network.place import locate_post
+from pavenoise.services.programme.sentences import placeholder_notes
 from pavenoise.store.history import undo
 from tests.samples import NETWORK, SURFACES, cpx, load
 
@@ -91,3 +93,10 @@ def test_reports_and_messages_follow_while_records_stay_metric(empty, cli, tmp_p
     assert "49.7 mph" in words
     assert not re.findall(r".{20}(?:km/h|£)", words)
     assert pounds(1) == "£1"
+
+
+def test_a_placeholder_cost_is_converted_with_its_unit():
+    """85,000 a lane-km is 85,000 × 1.609344 a lane-mile."""
+    with following(PRESETS["United States"]):
+        [note] = placeholder_notes([Treatment("HRA (placeholder cost)", "HRA", 85_000, 20)])
+    assert "per lane-mile for HRA at $136,794" in note

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pavenoise.conventions.writing import in_distance_unit, lane_unit, priced
+from pavenoise.conventions.writing import in_distance_unit, km_per_unit, lane_unit, priced
 from pavenoise.core.text import amount, counted, listed, pounds
 from pavenoise.planning.priorities.options import (
     COMMITTED,
@@ -174,7 +174,7 @@ def mobilisation_note(cost: float) -> str:
 
 def placeholder_notes(likes: Sequence[Treatment]) -> list[str]:
     guessed = [
-        f"{each.surface} at {pounds(each.cost_per_lane_km)}"
+        f"{each.surface} at {pounds(each.cost_per_lane_km * km_per_unit())}"
         for each in likes
         if PLACEHOLDER_MARK in each.name
     ]

@@ -225,8 +225,8 @@ def tabs(name: str, panels: Mapping[str, Panel], under: Mapping[str, Sequence[st
         by_tab.setdefault(gathered.get(word, title), []).append(word)
     shown = next(iter(chosen(name, list(panels))), next(iter(panels)))
     title, draw = panels[shown]
-    tab, key = gathered.get(shown, title), f"link-{name}"
-    st.session_state[key], st.session_state[f"{key}-panel"] = tab, shown
+    tab, key, panel_key = gathered.get(shown, title), f"link-{name}", f"panel-{name}"
+    st.session_state[key], st.session_state[panel_key] = tab, shown
     transcript.current().tab = title
     containers = st.tabs(
         list(by_tab), key=key, on_change=lambda: put(name, by_tab[st.session_state[key]][:1])
@@ -239,8 +239,8 @@ def tabs(name: str, panels: Mapping[str, Panel], under: Mapping[str, Sequence[st
                 format_func=lambda word: panels[word][0],
                 required=True,
                 label_visibility="collapsed",
-                key=f"{key}-panel",
-                on_change=lambda: put(name, [st.session_state[f"{key}-panel"]]),
+                key=panel_key,
+                on_change=lambda: put(name, [st.session_state[panel_key]]),
             )
         draw()
 

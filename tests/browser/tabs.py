@@ -6,6 +6,7 @@ TABS = {
     "network?": [""],
     "ageing?ageing=": [
         "trend",
+        "products",
         "forecast",
         "certification",
         "surveys",
@@ -18,7 +19,7 @@ TABS = {
     "priorities?view=": ["ranking", "programme", "saved"],
     "noise-map?": [""],
     "lab?lab=": ["absorption", "ultrasonic"],
-    "data?tab=": ["records", "passby", "runs"],
+    "data?tab=": ["records", "passby", "runs", "products"],
 }
 LINKS = [page + tab for page, tabs in TABS.items() for tab in tabs]
 

@@ -134,8 +134,12 @@ def table(ws: Workspace, view: NetworkView) -> None:
     rows = view.sites.sort_values("rsi_db", ascending=False, ignore_index=True)
     in_view = list(rows["site_id"])
     chosen = links.get(links.SITE)
-    # A table's selection is row positions, so each set of rows gets a table of its own.
-    key = f"sites-{hash(tuple(in_view))}"
+    # A table's selection is row positions, so each set of rows gets a table of its own. So does a choice made
+    # elsewhere: a slow browser would send the old table's ticks, and undo it.
+    ticks, made = st.session_state.get("site-ticks", ([], 0))
+    made += ticks != chosen
+    st.session_state["site-ticks"] = chosen, made
+    key = f"sites-{hash(tuple(in_view))}-{made}"
     st.session_state[key] = {
         "selection": {"rows": [row for row, site in enumerate(in_view) if site in chosen]}
     }
@@ -144,6 +148,7 @@ def table(ws: Workspace, view: NetworkView) -> None:
         ticked = [in_view[row] for row in st.session_state[key]["selection"]["rows"]]
         kept = [site for site in links.get(links.SITE) if site in ticked or site not in in_view]
         links.put(links.SITE, list(dict.fromkeys([*kept, *ticked])))
+        st.session_state["site-ticks"] = links.get(links.SITE), made
         links.forget("conformity", "route")
 
     columns = site_columns(view.modelled)

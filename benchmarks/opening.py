@@ -19,6 +19,8 @@ from pavenoise.services.data.opening import open_workspace
 from tests.browser.driver import App, free_port, launch, running, served
 
 REPEATS = 3
+# A locator waits ever longer between looks, up to half a second, which would be timed too.
+MAP_DRAWN = "document.querySelector('iframe[title*=st_folium]')?.contentWindow.pavenoiseMap?.drawn"
 BARE_PAGE = (
     "import duckdb, geopandas, plotly.graph_objects, streamlit, streamlit_folium\nstreamlit.title('Here')\n"
 )
@@ -38,7 +40,7 @@ def bare_s(browser, page):
     with running([*command, "--server.address=127.0.0.1"], f"http://127.0.0.1:{port}/_stcore/health"):
         app = App(browser, f"http://127.0.0.1:{port}")
         app.page.goto(app.url)
-        app.page.locator("h1").wait_for()
+        app.page.wait_for_function("document.querySelector('h1')", polling=20)
         seconds = time.perf_counter() - started
         app.context.close()
     return seconds
@@ -50,7 +52,7 @@ def opening_s(browser, path, link):
         app = App(browser, url)
         app.page.set_default_timeout(300_000)
         app.page.goto(f"{url}/{link}")
-        app.map_frame()
+        app.page.wait_for_function(MAP_DRAWN, polling=20)
         seconds = time.perf_counter() - started
         app.settle()
         app.context.close()

@@ -24,7 +24,10 @@ VIEW = "network?year=2025"
 
 
 def until(app, condition):
+    deadline = time.monotonic() + 90
     while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Nothing came of it at {app.page.url}")
         app.page.wait_for_timeout(10)
 
 

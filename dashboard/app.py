@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from hosting import account, sharing
+from hosting import account, preload, sharing
 from parts import links, popups, updates
 from parts.pages import PAGES, page_at
 from parts.text import guarded
@@ -24,6 +24,7 @@ def _pages() -> list[st.Page]:
     return [home, *pages]
 
 
+preload.wait()
 st.set_page_config(page_title="pavenoise", page_icon=str(HERE / "icon.svg"), layout="wide")
 st.logo(str(HERE / "logo.svg"), size="large")
 st.html(HERE / "style.css")

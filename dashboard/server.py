@@ -11,7 +11,7 @@ import streamlit as st
 import typer
 from starlette.middleware import Middleware
 
-from hosting import session
+from hosting import preload, session
 from hosting.gate import Gate, ReturnAfterSignIn
 from hosting.streamlit_internals import require_names
 from pavenoise.core.errors import PavenoiseError
@@ -42,6 +42,7 @@ async def _announce(_app: st.App) -> AsyncIterator[None]:
         sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & {*os.environ}
     ):
         threading.Thread(target=typer.launch, args=[url], daemon=True).start()
+    preload.begin()
     yield
 
 

@@ -6,9 +6,8 @@ window.pavenoiseMap = (() => {
   const FILLS = { area: 0.55, block: 1, frame: 0 };
   const api = { drawn: false, names: [], show, pixelOf, pointsOf };
   const layers = new Map();
-  let map, sender, focus, fitted, highlight, leaders, scale, miles, backdrop, writeNames, pending;
+  let map, focus, fitted, highlight, leaders, scale, miles, backdrop, writeNames, pending;
   let selected = [];
-  let clicks = 0;
 
   const decode = (text) => JSON.parse(new TextDecoder().decode(Uint8Array.from(atob(text), (c) => c.charCodeAt(0))));
   const marks = () => [...layers.values()].flatMap((layer) => layer.getLayers());
@@ -67,9 +66,15 @@ window.pavenoiseMap = (() => {
     return L.bounds(box.min.subtract([reach, reach]), box.max.add([reach, reach]));
   }
 
-  function show(group, encodedLayers, encodedView) {
+  // As any Streamlit component does: streamlit-folium would wait a quarter of a second first.
+  // The time makes a second click a new value.
+  function tell(id) {
+    const value = { last_active_drawing: { id, at: Date.now() } };
+    parent.postMessage({ isStreamlitMessage: true, type: "streamlit:setComponentValue", dataType: "json", value }, "*");
+  }
+
+  function show(encodedLayers, encodedView) {
     if (!map) start(window.map);
-    sender = group;
     for (const [digest, layer] of layers) {
       if (!(digest in encodedLayers)) { layer.remove(); layers.delete(digest); }
     }
@@ -104,10 +109,9 @@ window.pavenoiseMap = (() => {
     Object.assign(drawn, { id, name, home: isPoint && id ? L.latLng(where) : null });
     drawn.options.interactive = Boolean(label);
     if (label) drawn.bindTooltip(() => Object.assign(document.createElement("span"), { textContent: label }), { sticky: true });
-    // streamlit-folium reports whatever toGeoJSON gives; the count makes a second click a new value.
     // A mark whose id ends in @ adds where it was clicked.
     const told = ({ lat, lng }) => (id.endsWith("@") ? `${id}${lat.toFixed(7)},${lng.toFixed(7)}` : id);
-    if (id) drawn.on("click", ({ latlng }) => sender.fire("click", { layer: { toGeoJSON: () => ({ id: told(latlng), clicks: ++clicks }) } }));
+    if (id) drawn.on("click", ({ latlng }) => tell(told(latlng)));
     return drawn;
   }
 

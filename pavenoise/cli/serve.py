@@ -3,8 +3,10 @@
 import errno
 import os
 import re
+import runpy
 import socket
 import sys
+from contextvars import Context
 from pathlib import Path
 from typing import Annotated
 
@@ -64,14 +66,20 @@ def serve(
     }
     if secrets:
         options["secrets.files"] = secrets.resolve()
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(dashboard_script().with_name("server.py"))]
-    command += [f"--{name}={value}" for name, value in options.items()]
+    arguments = ["run", str(dashboard_script().with_name("server.py"))]
+    arguments += [f"--{name}={value}" for name, value in options.items()]
     if is_loopback(host) and not (hosted or base_path or secrets):
-        command += ["--", "--local", *["--browser"] * browser]
-    if os.name == "nt":
-        # Windows has no exec: there it would hand the prompt back while the server still runs.
-        raise typer.Exit(os.spawnv(os.P_WAIT, sys.executable, [f'"{part}"' for part in command]))
-    os.execv(sys.executable, command)
+        arguments += ["--", "--local", *["--browser"] * browser]
+    _run_streamlit(arguments)
+
+
+def _run_streamlit(arguments: list[str]) -> None:
+    """In this process, which has already loaded most of what the pages need."""
+    # A file in the current folder must not stand in for a library.
+    sys.path[:] = [folder for folder in sys.path if folder not in ("", os.getcwd())]
+    sys.argv = ["streamlit", *arguments]
+    # Without the command line's wording and conventions.
+    Context().run(runpy.run_module, "streamlit", run_name="__main__")
 
 
 def _require_free(host: str, port: int) -> None:

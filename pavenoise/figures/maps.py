@@ -79,7 +79,7 @@ def base_map(assets_url: str, *, private: bool = False) -> folium.Map:
 class _Drawing(MacroElement):
     _template = Template(
         "{% macro script(this, kwargs) %}"
-        'pavenoiseMap.show({{ this._parent.get_name() }}, { {{ this.layers }} }, "{{ this.view }}");'
+        'pavenoiseMap.show({ {{ this.layers }} }, "{{ this.view }}");'
         "{% endmacro %}"
     )
 

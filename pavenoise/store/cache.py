@@ -16,7 +16,8 @@ from pavenoise.store.disk_cache import Tokens
 T = TypeVar("T")
 MAX_ENTRIES = 512
 MAX_BYTES = 1_000_000_000
-SLOW_S = 0.1
+# Even the smallest query costs this much, to attach the file.
+SLOW_S = 0.01
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ Tokens = Mapping[str, Hashable]
 MAX_BYTES = 4_000_000_000
 # Viewers may be a version or two behind the editors.
 _VERSIONS_KEPT = 3
+_MOST_RESULTS, _LARGE_BYTES, _SAVES_BETWEEN_SWEEPS = 10_000, 1_000_000, 100
+_saves = count(1)
 _LIBRARIES = ("duckdb", "geopandas", "numpy", "pandas", "pyproj", "scipy", "shapely")
 
 
@@ -79,16 +82,19 @@ def save(key: Hashable, used: Tokens, value: Any) -> None:
             os.replace(draft, place / f"{hashlib.sha256(header).hexdigest()[:16]}.result")
         finally:
             Path(draft).unlink(missing_ok=True)
-        _make_room(place)
+        _make_room(place, len(body))
 
 
-def _make_room(place: Path) -> None:
+def _make_room(place: Path, added_bytes: int) -> None:
     """Drop this result's oldest versions, and then whatever was used longest ago."""
     for path in sorted(place.glob("*.result"), key=os.path.getmtime)[:-_VERSIONS_KEPT]:
         path.unlink()
+    # Looking through every result is slow, so most small ones skip it.
+    if added_bytes < _LARGE_BYTES and next(_saves) % _SAVES_BETWEEN_SWEEPS:
+        return
     total_bytes = 0
     for path in sorted(place.parent.glob("*/*"), key=os.path.getmtime, reverse=True):
-        total_bytes += path.stat().st_size
+        total_bytes += max(path.stat().st_size, MAX_BYTES // _MOST_RESULTS)
         if total_bytes > MAX_BYTES:
             path.unlink()
             with suppress(OSError):

@@ -56,7 +56,7 @@ def running(command, ready_url, **options):
             while not _answers(ready_url):
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"{command} did not start")
-                time.sleep(0.2)
+                time.sleep(0.05)
             yield process
         finally:
             process.terminate()

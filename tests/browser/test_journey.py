@@ -94,3 +94,17 @@ def test_an_import_reaches_an_open_page_and_the_table_selects(app):
     # The table starts with the loudest, which the headline names.
     expect(app.headline).to_contain_text("the loudest is =1+1")
     expect(page.get_by_role("heading", name="=1+1")).to_be_visible()
+
+
+def test_no_click_is_lost_between_the_map_and_the_table(app):
+    page = app.open("network")
+    card = page.get_by_role("heading", name="Bangor 1")
+    for chosen in (1, 0) * 3 + (1,):
+        app.click_on_map("site:bangor-1")
+        expect(card).to_have_count(chosen)
+    # The first row is the loudest site.
+    page.get_by_test_id("stDataFrame").last.click(position={"x": 17, "y": 52})
+    expect(page).to_have_url(re.compile("site=bangor-1&site=sudbury-1$"))
+    app.settle()
+    app.click_on_map("site:bangor-1")
+    expect(page).to_have_url(re.compile(r"\?site=sudbury-1$"))

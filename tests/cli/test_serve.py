@@ -1,6 +1,5 @@
 """``serve`` refuses before it starts, and the dashboard's own guards hold without a server."""
 
-import os
 import socket
 import subprocess
 import sys
@@ -28,8 +27,7 @@ ROOT = Path(__file__).resolve().parents[2]
 @pytest.fixture
 def serve(cli, monkeypatch):
     """Run ``serve`` up to the point where Streamlit would take over, and print that command."""
-    monkeypatch.setattr(os, "execv", lambda _, command: print(*command))
-    monkeypatch.setattr(os, "spawnv", lambda _, __, command: print(*command) or 0)
+    monkeypatch.setattr("pavenoise.cli.serve._run_streamlit", lambda arguments: print(*arguments))
     return lambda *flags: cli("serve", "--port", free_port(), *flags)
 
 

@@ -146,6 +146,9 @@ def table(ws: Workspace, view: NetworkView) -> None:
 
     def picked() -> None:
         ticked = [in_view[row] for row in st.session_state[key]["selection"]["rows"]]
+        if set(ticked) == set(chosen) & set(in_view):
+            # A new table sends back the ticks that it was given.
+            return
         kept = [site for site in links.get(links.SITE) if site in ticked or site not in in_view]
         links.put(links.SITE, list(dict.fromkeys([*kept, *ticked])))
         st.session_state["site-ticks"] = links.get(links.SITE), made

@@ -1,6 +1,6 @@
-"""Twenty viewers browse a hosted dashboard on loopback while a large import runs.
+"""Fifty viewers browse a hosted dashboard on loopback while a large import runs.
 
-    python -m benchmarks.viewers [--seconds 120] [--rows 10000000] [--processes 1] [--workspace FILE]
+    python -m benchmarks.viewers [--seconds 120] [--rows 10000000] [--processes 2] [--workspace FILE]
 
 Three rounds follow the same tour: one viewer alone, all viewers, and all viewers during the import. The
 import is undone and repeated for as long as the round lasts. Viewers speak Streamlit's protocol without a
@@ -265,10 +265,10 @@ def report(rounds, imports_s, options):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--viewers", type=int, default=20)
+    parser.add_argument("--viewers", type=int, default=50)
     parser.add_argument("--seconds", type=float, default=120, help="The length of each round of browsing.")
     parser.add_argument("--rows", type=int, default=10_000_000, help="CPX rows to import.")
-    parser.add_argument("--processes", type=int, default=1, help="Server processes on the one file.")
+    parser.add_argument("--processes", type=int, default=2, help="Server processes on the one file.")
     parser.add_argument("--workspace", type=Path, help="Browse a copy of this, not the shipped data.")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

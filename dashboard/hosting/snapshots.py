@@ -50,17 +50,25 @@ class _Snapshots:
             shutil.copyfile(self._live.path, path)
         return replace(self._live, snapshot=path)
 
-    def follow(self) -> None:
+    def follow(self, *, at_once: bool) -> None:
         os.utime(self._folder.name)
         while self._retired and time.monotonic() - self._retired[0][0] > _OUTLIVES_S:
             self._retired.popleft()[1].unlink(missing_ok=True)
-        if not self._preparing and self.current.version() != self._live.version():
+        if self.current.version() == self._live.version():
+            return
+        if at_once:
+            self._show(self._take())
+        elif not self._preparing:
             self._preparing = True
             threading.Thread(target=self._move_on, daemon=True).start()
 
+    def _show(self, version: Workspace) -> None:
+        self._retired.append((time.monotonic(), self.current.file))
+        self.current = version
+
     def _move_on(self) -> None:
         try:
-            coming = self._take()
+            before, coming = self.current, self._take()
             command = [
                 sys.executable,
                 "-P",
@@ -75,26 +83,31 @@ class _Snapshots:
                 logging.getLogger("pavenoise").warning(
                     "New data could not be prepared, so pages will do it. %s", error
                 )
-            self._retired.append((time.monotonic(), self.current.file))
-            self.current = coming
-        except OSError:
-            _shown.pop(self._live.path, None)
+            with _lock:
+                if self.current is before:
+                    self._show(coming)
+                else:
+                    coming.file.unlink()
+        except OSError as error:
+            logging.getLogger("pavenoise").warning("New data could not be held for viewers. %s", error)
         finally:
             self._preparing = False
 
 
 def for_viewers(live: Workspace) -> Path | None:
-    """The file that a viewer should read, or None for the workspace itself."""
+    """The file that a viewer should read, or None for the workspace itself.
+
+    A small one is followed too, since the import that makes it large is when viewers most need it.
+    """
     with _lock:
         try:
-            if live.path.stat().st_size < LARGE_BYTES or not (root := cache_folder("snapshots")):
-                _shown.pop(live.path, None)
-                return None
             if live.path not in _shown:
+                if not (root := cache_folder("snapshots")):
+                    return None
                 _shown[live.path] = _Snapshots(live, root)
-            snapshots = _shown[live.path]
-            snapshots.follow()
-            return snapshots.current.file
+            snapshots, is_small = _shown[live.path], live.path.stat().st_size < LARGE_BYTES
+            snapshots.follow(at_once=is_small)
+            return None if is_small else snapshots.current.file
         except (OSError, PavenoiseError):
             _shown.pop(live.path, None)
             return None

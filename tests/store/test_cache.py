@@ -72,3 +72,15 @@ def test_viewers_keep_one_whole_version_until_the_next_is_ready(empty, served, m
         assert time.monotonic() < deadline, "the new version never reached viewers"
         time.sleep(0.2)
     assert seen() == 2
+
+
+def test_viewers_keep_their_version_as_a_workspace_grows_large_and_shrinks(empty, served, monkeypatch):
+    monkeypatch.setattr(snapshots._Snapshots, "_move_on", lambda _: None)
+    assert snapshots.for_viewers(empty) is None
+    load(empty, "sites", SITES)
+    monkeypatch.setattr(snapshots, "LARGE_BYTES", 0)
+    held = replace(empty, snapshot=snapshots.for_viewers(empty))
+    assert held.read("sites").empty
+    monkeypatch.setattr(snapshots, "LARGE_BYTES", 10**9)
+    assert snapshots.for_viewers(empty) is None
+    assert held.read("spb").empty, "a page that is still being drawn can go on reading"

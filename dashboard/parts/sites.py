@@ -12,6 +12,7 @@ from parts.start import nothing_yet
 from parts.tables import show_table
 from pavenoise.reports.network import sites_report
 from pavenoise.services.ageing.forecast import QUIET_DB
+from pavenoise.services.ageing.monitoring import cpx_is_simulated, cpx_models
 from pavenoise.services.ageing.trend import rsi_surveys
 from pavenoise.services.measurement.surveys import sites
 from pavenoise.store.workspace import Workspace
@@ -27,6 +28,15 @@ def has_surveys(ws: Workspace) -> bool:
             "their **pass-by results** or **logs**."
         )
     return not rsi_surveys(ws).empty
+
+
+def has_cpx(ws: Workspace) -> bool:
+    """Likewise for CPX surveys with a valid level."""
+    if not (models := cpx_models(ws, cpx_is_simulated(ws))):
+        nothing_yet(
+            "There are no CPX surveys yet. On the Data page, import your **surfaces**, then **cpx** files."
+        )
+    return bool(models)
 
 
 def site_titles(ws: Workspace) -> dict[str, str]:

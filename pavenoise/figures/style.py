@@ -26,7 +26,8 @@ _SURFACE_COLOURS = {
     "CS": "#999933",
     "PCC": "#882255",
 }
-_OTHER_SURFACES = ("#44AA99", "#AA4499", "#117733", "#661100", "#6699CC", "#8C6D31", "#CC6677", "#5D3A9B")
+# None is a family's, so that a name which shows no family is not taken for one.
+_OTHER_SURFACES = ("#EE7733", "#0099BB", "#997700", "#EE3377", "#225555", "#994455", "#77AA33", "#004488")
 
 _FAMILY_COLOURS = {
     "dense": "#555555",

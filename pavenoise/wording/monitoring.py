@@ -15,6 +15,7 @@ METHOD = (
     "its product, and a product from its family. The error that a whole campaign shares is allowed for. "
     "Its accuracy has been tested only on simulated roads."
 )
+SOON_YEARS = 5
 _DOING = {
     watch.RISE: "rose suddenly",
     watch.FAST: "is ageing fast",
@@ -103,3 +104,34 @@ def products_sentence(products: pd.DataFrame) -> str:
     slowest, fastest = clear["group"].iloc[[0, -1]]
     fastest = "it" if fastest == quietest["group"] else fastest
     return f"{new}; {fastest} ages fastest, at {rates[-1]} dB a year, against {rates[0]} for {slowest}."
+
+
+def quiet_sentence(runs: pd.DataFrame, level_db: float) -> str:
+    """Of the rows of ``quiet_outlook`` with an RSI."""
+    year, km = int(runs["year"].iloc[0]), runs["lane_km"]
+    quiet = runs["rsi_db"] <= level_db
+    start = f"In {year} an estimated {lane_distance(km[quiet].sum())} of {lane_distance(km.sum())} is quiet"
+    if not quiet.any():
+        return (
+            f"In {year} none of {lane_distance(km.sum())} is estimated to be quiet, at "
+            f"{signed_db(level_db)} RSI or less."
+        )
+    soon = km[quiet & (runs["crossing_year"] <= year + SOON_YEARS).fillna(False)].sum()
+    stops = lane_distance(soon) if soon else "none"
+    return (
+        f"{start}, at {signed_db(level_db)} RSI or less; {stops} of that should stop being so by "
+        f"{year + SOON_YEARS}."
+    )
+
+
+def due_sentence(due: pd.DataFrame, least_sure: Any) -> str:
+    """From the watched lengths that need one, and the widest row of ``quiet_outlook``."""
+    km = (due["end_m"] - due["start_m"]).sum() / 1000
+    start = (
+        f"The watch list calls for a survey of {lane_distance(max(km, 0.1))}"
+        if km
+        else "No length is due a survey"
+    )
+    return (
+        f"{start}. The least certain is {place_title(least_sure)}, at ± {least_sure.survey_margin_db:.1f} dB."
+    )

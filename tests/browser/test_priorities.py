@@ -35,7 +35,7 @@ def test_a_section_chosen_on_the_map_is_kept_out_of_a_saved_programme(app):
     app.tab("What should we")
     expect(app.headline).to_contain_text("on 4 sections from 2010 to 2011")
     save_as(app, "*Free* choice")
-    app.tab("Where is the harm")
+    app.tab("Which sections")
     card.get_by_text("Keep out").click()
     app.settle()
     app.tab("What should we")

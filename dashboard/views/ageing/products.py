@@ -5,8 +5,7 @@ import streamlit as st
 from hosting.session import workspace
 from parts import links
 from parts.charts import show_chart
-from parts.sites import choose_level, titled_table
-from parts.start import nothing_yet
+from parts.sites import choose_level, has_cpx, titled_table
 from parts.text import caption, explain, guarded, heading, headline, literal, simulated_notice
 from pavenoise.acoustics.ageing.cpx_model import CpxModel
 from pavenoise.acoustics.ageing.setups import TyreSetup
@@ -52,10 +51,7 @@ def render() -> None:
     simulated = cpx_is_simulated(ws)
     with st.spinner("Fitting the surveys"):
         models = {str(setup): model for setup, model in cpx_models(ws, simulated).items()}
-    if not models:
-        nothing_yet(
-            "There are no CPX surveys yet. On the Data page, import your **surfaces**, then **cpx** files."
-        )
+    if not has_cpx(ws):
         return
     top = st.container()
     with st.container(horizontal=True):

@@ -8,7 +8,7 @@ from parts.tables import show_table
 from parts.text import caption, caution, guarded, literal
 from pavenoise.acoustics.conformity.contracts import Contract
 from pavenoise.acoustics.conformity.jobs import NOT_SURVEYED, WORST_FIRST
-from pavenoise.acoustics.conformity.sections import DEFAULTS, INVALID, ConformitySettings
+from pavenoise.acoustics.conformity.sections import DEFAULTS, INVALID, NO_LABEL, ConformitySettings
 from pavenoise.services.conformity.acceptance import accept, accepted_surveys
 from pavenoise.services.conformity.contracts import find_contract
 from pavenoise.services.conformity.jobs import listed_jobs
@@ -34,6 +34,12 @@ def job_list(ws: Workspace) -> tuple[ConformitySettings, pd.Series | None, bool]
     every = listed_jobs(ws, settings)
     if every.empty:
         return settings, None, False
+    if every["verdict"].isin([NO_LABEL, NOT_SURVEYED]).all():
+        st.info(
+            "No job has a limit to meet yet. Give its product or its surface a **label** on the Data "
+            "page, or "
+            "attach a contract with a limit under **What was agreed?**"
+        )
     with filters:
         roads = list(dict.fromkeys(every["road"]))
         road = links.select(

@@ -19,7 +19,7 @@ def render() -> None:
         "view",
         {
             "programme": ("What should we resurface?", lambda: planner.show(ws, scope)),
-            "ranking": ("Where is the harm greatest?", lambda: ranking.show(ws, scope)),
+            "ranking": ("Which sections come first?", lambda: ranking.show(ws, scope)),
             "saved": ("Which saved programme is better?", lambda: saved.show(ws)),
         },
     )

@@ -154,11 +154,11 @@ def curves_chart(curves: pd.DataFrame, points: pd.DataFrame, *, simulated: bool)
 def comparison_chart(products: pd.DataFrame) -> go.Figure:
     """From ``cpx_trend``, for one tyre and speed."""
     panels = {
-        "When new (dB)": ("intercept_db", "intercept_low_db", "intercept_high_db"),
-        "Rise (dB a year)": ("slope_db_per_year", "slope_low_db_per_year", "slope_high_db_per_year"),
+        "When new<br>(dB)": ("intercept_db", "intercept_low_db", "intercept_high_db"),
+        "Rise<br>(dB a year)": ("slope_db_per_year", "slope_low_db_per_year", "slope_high_db_per_year"),
     }
     if products["new_rsi_db"].notna().any():
-        panels["Years of quiet"] = ("quiet_years", "quiet_low_years", "quiet_high_years")
+        panels["Quiet for<br>(years)"] = ("quiet_years", "quiet_low_years", "quiet_high_years")
     figure = make_subplots(1, len(panels), shared_yaxes=True, horizontal_spacing=0.04)
     for column, (title, names) in enumerate(panels.items(), start=1):
         middle, low, high = (products[name].fillna(HORIZON_YEARS) for name in names)
@@ -180,7 +180,7 @@ def comparison_chart(products: pd.DataFrame) -> go.Figure:
         range=[len(products) - 0.5, -0.9],
     )
     return styled(
-        figure, height=130 + 36 * len(products), simulated=(products["provenance"] == "simulated").any()
+        figure, height=150 + 36 * len(products), simulated=(products["provenance"] == "simulated").any()
     )
 
 

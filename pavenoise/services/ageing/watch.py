@@ -36,6 +36,7 @@ REASONS = RISE, FAST, RENEWED, NEAR_LIMIT, DUE = (
     "near its limit",
     "survey due",
 )
+NEED_A_SURVEY = (RISE, NEAR_LIMIT, DUE)
 NEXT_STEPS = {
     RISE: "Inspect it for damage or a patch, and survey it again.",
     FAST: "Inspect it for ravelling or clogging, and check its warranty.",

@@ -21,7 +21,9 @@ from pavenoise.acoustics.ageing.cpx_simulation import FAULTS, TRUE_PRODUCTS, Cpx
 from pavenoise.planning.priorities.options import Treatment, Valuation
 from pavenoise.services.ageing.cpx_trend import cpx_backtest, spectra_by_age
 from pavenoise.services.ageing.monitoring import surface_forecast
+from pavenoise.services.ageing.quiet import quiet_outlook
 from pavenoise.services.priorities.evidence import treatment_curve
+from pavenoise.wording.monitoring import quiet_sentence
 from tests.services.planning_cases import add, cpx, surface
 
 
@@ -259,3 +261,23 @@ def test_a_backtest_scores_lengths_that_were_surveyed_before_apart(empty):
     # A tenth of the lengths are 5 dB out.
     assert ours["rmse_db"] == pytest.approx(5 * 0.1**0.5, abs=0.4)
     assert ours["resurveyed_rmse_db"] < 0.5
+
+
+def test_a_length_stops_being_quiet_when_its_line_passes_the_level(empty):
+    # By the default relation RSI −2.5 is 100 + 0.5 / 0.85 dB, which 96 + 0.6 × age reaches at 7.65 years.
+    surveys = pd.concat(
+        cpx(start_m, start_m + 1000, level_db, f"{year}-06")
+        for year in range(2019, 2025)
+        for start_m, level_db in ((0, 96 + 0.6 * (year - 2018)), (1000, 103))
+    )
+    add(
+        empty,
+        surfaces=[surface(0, 1000, "SMA 8", "2018-06"), surface(1000, 2000, "HRA", "2010-06")],
+        cpx=surveys,
+    )
+    runs = quiet_outlook(empty, -2.5, simulated=False)
+    assert runs[["start_m", "end_m"]].to_numpy().tolist() == [[0, 1000], [1000, 2000]]
+    assert runs["crossing_year"].tolist() == [2026, 2010]
+    assert runs.loc[0, "crossing_earliest"] < 2024 < 2028 < runs.loc[0, "crossing_latest"]
+    assert runs["crossing_beyond_evidence"][0]
+    assert "1.0 lane-km of 2.0 lane-km is quiet" in quiet_sentence(runs, -2.5)

@@ -9,11 +9,13 @@ from tests.browser.driver import App, launch, served
 
 VIEWS = {
     "network": "network?site=bangor-1",
-    "ageing": "ageing",
+    "ageing": "ageing?ageing=products",
     "conformity": "conformity",
     "what-if": "what-if",
     "priorities": "priorities?view=programme",
+    "noise-map": "noise-map",
 }
+HEIGHTS_PX = {"conformity": 1320, "ageing": 1200, "priorities": 1220, "what-if": 1000, "noise-map": 1020}
 
 
 def main():
@@ -25,7 +27,7 @@ def main():
         app = App(launch(playwright), url, width=1360, height=900)
         for name, view in VIEWS.items():
             app.open(view)
-            app.page.set_viewport_size({"width": 1360, "height": 1320 if name == "conformity" else 900})
+            app.page.set_viewport_size({"width": 1360, "height": HEIGHTS_PX.get(name, 900)})
             app.page.mouse.click(5, 400)
             app.page.wait_for_timeout(2000)
             app.page.screenshot(path=Path(__file__).with_name(f"{name}.png"))

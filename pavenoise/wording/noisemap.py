@@ -37,7 +37,7 @@ def headline(levels: Levels, indicator: str) -> str:
     )
 
 
-def difference_headline(before: Levels, after: Levels, indicator: str, name: str) -> str:
+def difference_headline(before: Levels, after: Levels, indicator: str, name: str, against: str) -> str:
     change_db = after.buildings[f"{indicator}_db"] - before.buildings[f"{indicator}_db"]
     quieter, louder = (
         _people(before.buildings["people"][rows].sum()) for rows in (change_db <= -1, change_db >= 1)
@@ -46,7 +46,7 @@ def difference_headline(before: Levels, after: Levels, indicator: str, name: str
     louder = "none" if louder == "0" else f"those of {louder}"
     return (
         f"In {after.year}, {name} makes the homes of {quieter} residents at least 1 dB quieter, and {louder} "
-        f"louder. The number {how} is {amount(now)}, against {amount(was)} in do-minimum."
+        f"louder. The number {how} is {amount(now)}, against {amount(was)} with {against.lower()}."
     )
 
 

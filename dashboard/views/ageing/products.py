@@ -55,7 +55,9 @@ def render() -> None:
         return
     top = st.container()
     with st.container(horizontal=True):
-        model = models[links.select("Measured by", "setup", list(models), width=280)]
+        # Only a length that was surveyed again says how fast it ages.
+        usual = max(models, key=lambda name: len(models[name].means) - len(models[name].lines))
+        model = models[links.select("Measured by", "setup", list(models), usual, width=280)]
         with st.container(width=170):
             quiet_db = choose_level()
     products = cpx_trend.cpx_trend(ws, quiet_db=quiet_db, simulated=simulated)

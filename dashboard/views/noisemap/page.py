@@ -57,7 +57,7 @@ def _explore(noise: NoiseMap) -> None:
         help = "Save a programme on Priorities, or a scheme that uses the workspace's roads on What-if."
         chosen = links.select("Works", "works", list(offered), format_func=offered.get, width=270, help=help)
         cases, years, usual = (
-            [viewing.do_minimum(noise)],
+            [viewing.nothing_renewed(noise)],
             range(this_year(), this_year() + _YEARS_AHEAD + 1),
             this_year(),
         )
@@ -75,7 +75,11 @@ def _explore(noise: NoiseMap) -> None:
             return
         levels = case.levels(year)
         if len(cases) > 1:
-            headline(words.difference_headline(cases[0].levels(year), levels, indicator, case.title))
+            headline(
+                words.difference_headline(
+                    cases[0].levels(year), levels, indicator, case.title, cases[0].title
+                )
+            )
         else:
             headline(words.headline(levels, indicator))
         if noise.simulated:

@@ -50,8 +50,8 @@ class Case:
         return laid.xy[wanted], level_db(heard[wanted])
 
 
-def do_minimum(noise: NoiseMap) -> Case:
-    return Case("Do-minimum", "do-minimum", noise, noise.sources)
+def nothing_renewed(noise: NoiseMap) -> Case:
+    return Case("Nothing renewed", "nothing renewed", noise, noise.sources)
 
 
 def squares(case: Case, year: int) -> pd.DataFrame:

@@ -6,27 +6,64 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from pavenoise.core.arrays import floats
 from pavenoise.core.dates import this_year
 from pavenoise.core.errors import InputError
-from pavenoise.planning.priorities.options import MAX_YEARS
+from pavenoise.planning.priorities.options import COMMITTED, MAX_YEARS
 from pavenoise.planning.schemes.tables import SCENARIOS
 from pavenoise.services.ageing.monitoring import surface_forecast
 from pavenoise.services.noisemap.maps import NoiseMap
 from pavenoise.services.noisemap.sources import Sources, shape_codes
-from pavenoise.services.noisemap.viewing import Case, do_minimum
+from pavenoise.services.noisemap.viewing import Case, nothing_renewed
+from pavenoise.services.priorities.ahead import ahead_of
+from pavenoise.services.priorities.appraisal import on_roads
 from pavenoise.services.priorities.evidence import aged_db, treatment_curve
+from pavenoise.services.priorities.treatments import like_for_like
 from pavenoise.services.programme.files import KIND, load_programme
+from pavenoise.services.programme.planning import starting_evidence
 from pavenoise.services.programme.result import Programme
 from pavenoise.services.schemes import schemes
 from pavenoise.services.schemes.lden import link_states, under_scheme
 from pavenoise.services.schemes.placing import placed
 from pavenoise.store.documents import list_documents
+from pavenoise.store.workspace import Workspace
 
 _YEARS_AFTER = 10
 
 
-def under_programme(noise: NoiseMap, programme: Programme, year: int) -> Sources:
-    """Each section's latest works by that year. A treatment past its life holds its last level."""
+def _with_renewals(
+    ws: Workspace, programme: Programme, works: pd.DataFrame, until: int, year: int
+) -> pd.DataFrame:
+    """`works`, and each section's last like-for-like renewal by `year` once do-minimum has taken over.
+
+    That is from `until` on the programme's roads, and from its start on the others.
+    """
+    plan, listed = programme.plan, programme.valuation.treatments
+    evidence = starting_evidence(ws, programme.simulated, plan.start)
+    ahead, ids = ahead_of(ws, evidence), evidence.sections["section_id"]
+    bought = works[works["reason"] != COMMITTED].sort_values("year")
+    last = (
+        bought.drop_duplicates("section_id", keep="last")
+        .set_index("section_id")
+        .reindex(ids)
+        .set_axis(ids.index)
+    )
+    surface = last["new_surface"].fillna(ahead.surface)
+    likes = {name: like_for_like(ws, listed, name) for name in surface.unique()}
+    treatment = last["treatment"].fillna(surface.map({name: each.name for name, each in likes.items()}))
+    life = floats(treatment.map({each.name: each.life_years for each in (*likes.values(), *listed)}))
+    due = np.where(last["year"].isna(), ahead.due_year, floats(last["year"]) + life)
+    first = np.maximum(due, np.where(on_roads(evidence, plan.roads), until, plan.start))
+    renewals = pd.DataFrame({"section_id": ids, "treatment": treatment, "new_surface": surface})
+    renewals = renewals.assign(year=year - (year - first) % life)[first <= year]
+    return pd.concat([works, renewals.astype({"year": int})])
+
+
+def under_programme(noise: NoiseMap, programme: Programme, year: int, *, do_minimum: bool = False) -> Sources:
+    """Each section's latest works by that year. A treatment past its life holds its last level.
+
+    A whole-life programme is followed by like-for-like renewals, and its `do_minimum` has only those.
+    """
     if programme.simulated != noise.simulated:
         made_with = "simulated" if programme.simulated else "real"
         raise InputError(
@@ -35,7 +72,11 @@ def under_programme(noise: NoiseMap, programme: Programme, year: int) -> Sources
     forecast = surface_forecast(noise.ws, noise.simulated)
     treatments = {each.name: each for each in programme.valuation.treatments}
     curves = {name: treatment_curve(forecast, each) for name, each in treatments.items()}
-    done = programme.works[programme.works["year"] <= year].sort_values("year")
+    done, years = programme.works, programme.plan.years
+    if programme.valuation.is_whole_life:
+        done = done[done["reason"] == COMMITTED] if do_minimum else done
+        done = _with_renewals(noise.ws, programme, done, years.start if do_minimum else years.stop, year)
+    done = done[done["year"] <= year].sort_values("year")
     done = done.drop_duplicates("section_id", keep="last").set_index("section_id")
     surface = done.get(
         "new_surface", done["treatment"].map({n: each.surface for n, each in treatments.items()})
@@ -96,4 +137,8 @@ def compared(noise: NoiseMap, key: str) -> tuple[list[Case], range, int]:
     programme = load_programme(noise.ws, name)
     case = Case(name, key, noise, partial(under_programme, noise, programme))
     years = programme.plan.years
-    return [do_minimum(noise), case], range(years[0] - 1, years[-1] + _YEARS_AFTER + 1), years[-1]
+    least = nothing_renewed(noise)
+    if programme.valuation.is_whole_life:
+        renewed = partial(under_programme, noise, programme, do_minimum=True)
+        least = Case("Do-minimum", (key, "do-minimum"), noise, renewed)
+    return [least, case], range(years[0] - 1, years[-1] + _YEARS_AFTER + 1), years[-1]

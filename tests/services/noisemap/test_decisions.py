@@ -13,6 +13,7 @@ from pavenoise.services.noisemap import works
 from pavenoise.services.noisemap.hearing import advised_engine
 from pavenoise.services.noisemap.maps import noise_map
 from pavenoise.services.priorities.ranking import rank_sections
+from pavenoise.services.programme.files import save_programme
 from pavenoise.services.programme.planning import plan_programme
 from pavenoise.services.schemes.schemes import assess_scheme, save_scheme
 from tests.samples import load
@@ -134,3 +135,23 @@ def test_a_new_road_shows_on_the_map_as_the_scheme_has_it(town):
 def test_a_scheme_that_cannot_be_placed_says_why(town, rows, said):
     with pytest.raises(InputError, match=said):
         assess_scheme(town, build_scheme({"name": "S", "opening": 2030, "from_workspace": True} | rows))
+
+
+def test_the_map_sets_a_whole_life_programme_against_renewal_like_for_like(town):
+    # HRA of 2015 has a life of 20 years. The west takes 10-year porous asphalt in 2027, and again when due.
+    plain = Treatment("Plain", "HRA", 60_000, 20, rsi_db=-1, ageing_db_per_year=0.1)
+    plan = Plan(2027, (1e6,) * 9, forced=(("west", 2027),), excluded=("east",))
+    programme = plan_programme(town, plan, Valuation((POROUS, plain), basis="whole-life", price=1e5))
+    save_programme(town, "Nine years", programme)
+    (least, planned), _, _ = works.compared(noise_map(town), "programme:Nine years")
+
+    def rsi_db(case, year):
+        return case.sources_in(year).sections.set_index("section_id").loc[["west", "east"], "rsi_db"].tolist()
+
+    assert rsi_db(least, 2034) == noise_map(town).sources(2034).sections["rsi_db"].tolist()
+    assert rsi_db(least, 2035) == pytest.approx([-1, -1])
+    assert rsi_db(least, 2045) == pytest.approx([0, 0])
+    last = programme.works["year"].max()
+    assert set(programme.works["treatment"]) == {"Drain"}
+    # What was kept out is renewed in the year after the programme, 2036.
+    assert rsi_db(planned, 2045) == pytest.approx([-7 + 0.3 * ((2045 - last) % 10), -0.1])

@@ -26,6 +26,8 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_cache(tmp_path_factory):
+    # Or notes would be wrapped to the width of whatever runs the tests.
+    os.environ.pop("COLUMNS", None)
     os.environ["PAVENOISE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 

@@ -15,7 +15,7 @@ VIEWS = {
     "priorities": "priorities?view=programme",
     "noise-map": "noise-map",
 }
-HEIGHTS_PX = {"conformity": 1320, "ageing": 1200, "priorities": 1220, "what-if": 1000, "noise-map": 1020}
+HEIGHTS_PX = {"conformity": 1320, "ageing": 1200, "priorities": 1220, "what-if": 1060, "noise-map": 1020}
 
 
 def main():

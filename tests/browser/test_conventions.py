@@ -25,7 +25,8 @@ def test_nothing_british_is_left_in_an_american_workspace(server, example_file, 
     change_settings(ws, {"preset": "United States"})
     os.replace(ws.path, db)
     said, left = "", {}
-    for link in (link for link in LINKS if not link.startswith("lab")):
+    # The lab and the settings are metric everywhere, and say so in their labels.
+    for link in (link for link in LINKS if not link.startswith(("lab", "data?tab=products"))):
         screen = screen_at(url, link)
         assert screen.errors == [], link
         words = " ".join(

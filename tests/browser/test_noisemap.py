@@ -1,6 +1,8 @@
 """The Noise map page. Its figures are checked against the library's, which the service tests prove."""
 
+import os
 import re
+import shutil
 import zipfile
 from urllib.parse import quote
 
@@ -11,6 +13,7 @@ from pavenoise import Plan, noise_map, open_workspace, plan_programme
 from pavenoise.core.dates import this_year
 from pavenoise.services.network.place import sections
 from pavenoise.services.programme.files import save_programme
+from tests.services.noisemap import town
 
 
 def test_the_village_ages_answers_a_click_and_shows_a_programme(app):
@@ -60,3 +63,19 @@ def test_a_barrier_is_drawn_assessed_and_seen_on_the_map(app):
     page.get_by_role("link", name="See it on the noise map").click()
     expect(app.headline).to_contain_text(re.compile(r"My scheme makes the homes of [1-9]\d* residents"))
     app.settle()
+
+
+def test_an_editor_starts_stops_and_finishes_a_large_map(app, empty_file):
+    os.replace(shutil.copy(empty_file, app.db.with_suffix(".fresh")), app.db)
+    ws = open_workspace(app.db)
+    town.road(ws)
+    homes = [shapely.box(x, y, x + 10, y + 8) for x in range(-900, 900, 20) for y in range(-410, 420, 40)]
+    town.add(ws, "buildings", homes, people=2)
+    page = app.open("noise-map")
+    expect(app.headline).to_contain_text("has not been computed yet")
+    page.get_by_role("button", name="Compute the map").click()
+    page.get_by_role("button", name="Stop").click()
+    expect(app.headline).to_contain_text("still to do")
+    page.get_by_role("button", name="Compute the map").click()
+    expect(app.headline).to_contain_text(f"of {2 * len(homes):,} residents", timeout=180_000)
+    assert app.map_frame()

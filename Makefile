@@ -10,7 +10,7 @@ test: .venv/.for-testing
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 test-quick: .venv/.for-testing
-	$(BIN)/pytest -n 2 --dist worksteal --ignore tests/browser $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal --ignore tests/browser --ignore tests/services $(ARGS)
 
 test-all: test
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pavenoise.acoustics.ageing.combined import CPX, SurfaceForecast
+from pavenoise.acoustics.ageing.lines import AGEING_DB_PER_YEAR, GENERIC_RSI_DB
 from pavenoise.acoustics.corrections.methods import (
     ASSESSMENT_YEARS,
     NEW_LOW_NOISE_DB,
@@ -27,7 +28,7 @@ def surface_subject(surfacing: Surfacing) -> str:
 
 
 def correction_sentence(case: CorrectionCase, subject: str) -> str:
-    row = _advised(case)
+    row = opening_and_year15(_advised(case)).iloc[0]
     if pd.isna(row["opening_db"]) and pd.isna(row["year15_db"]):
         if case.surfacing.in_queensland:
             return f"The Queensland study has no correction for {subject} in {case.opening}. {row['note']}"
@@ -50,7 +51,8 @@ def correction_sentence(case: CorrectionCase, subject: str) -> str:
 
 def assessment_paragraph(case: CorrectionCase, subject: str) -> str:
     """The advised corrections with their source and assumptions, or nothing unless both years have one."""
-    row, last = _advised(case), case.opening + ASSESSMENT_YEARS
+    yearly, last = _advised(case), case.opening + ASSESSMENT_YEARS
+    row = opening_and_year15(yearly).iloc[0]
     if row[["opening_db", "year15_db"]].isna().any():
         return ""
     reference = "dense graded asphalt" if case.surfacing.in_queensland else "hot rolled asphalt"
@@ -62,7 +64,7 @@ def assessment_paragraph(case: CorrectionCase, subject: str) -> str:
         _source(case, row),
     ]
     if row["opening_db"] != row["year15_db"] or pd.notna(row["opening_low_db"]):
-        said.append(_renewals(case, row))
+        said.append(_renewals(case, yearly))
     if pd.notna(row["opening_low_db"]):
         ranges = (
             f"{signed(row[f'{each}_low_db'])} to {signed(row[f'{each}_high_db'])} dB"
@@ -79,9 +81,10 @@ def assessment_paragraph(case: CorrectionCase, subject: str) -> str:
     return " ".join(said)
 
 
-def _advised(case: CorrectionCase) -> pd.Series:
-    rows = opening_and_year15(yearly_corrections(case))
-    return rows[rows["method"] == advised_method(case)[0]].iloc[0]
+def _advised(case: CorrectionCase) -> pd.DataFrame:
+    """The advised method's correction in each year."""
+    yearly = yearly_corrections(case)
+    return yearly[yearly["method"] == advised_method(case)[0]]
 
 
 def _source(case: CorrectionCase, row: pd.Series) -> str:
@@ -99,14 +102,15 @@ def _source(case: CorrectionCase, row: pd.Series) -> str:
     if method != "ppr485":
         what = "a pervious surface" if surfacing.type.pavement == "porous" else "its texture depth"
         return f"The value is that of {_CRTN} for {what}."
-    start = "−5.5 dB when new"
+    new = f"{signed(GENERIC_RSI_DB)} dB"
+    start = f"{new} when new"
     if surfacing.rsi_db is not None:
         start = (
-            f"the {signed(surfacing.rsi_db)} dB measured in {surfacing.measured}, or −5.5 dB after a renewal"
+            f"the {signed(surfacing.rsi_db)} dB measured in {surfacing.measured}, or {new} after a renewal"
         )
     return (
         f"The values follow equation 6.1 of {PPR485}, which was derived from 10 and 14 mm thin surfacings: a "
-        f"rise of 0.45 dB a year from {start}."
+        f"rise of {AGEING_DB_PER_YEAR:g} dB a year from {start}."
     )
 
 
@@ -129,13 +133,12 @@ def _forecast_source(case: CorrectionCase) -> str:
     )
 
 
-def _renewals(case: CorrectionCase, row: pd.Series) -> str:
-    yearly = yearly_corrections(case)
-    years = [str(year) for year in yearly.loc[yearly["renewed"], "year"].unique()]
+def _renewals(case: CorrectionCase, yearly: pd.DataFrame) -> str:
+    years = [str(year) for year in yearly.loc[yearly["renewed"], "year"]]
     if (earlier := case.surfacing.renewed) and earlier < case.opening:
         years.insert(0, str(earlier))
     renewed = f"renewed like for like in {listed(years)}" if years else "left in place"
-    first, last = (int(row[f"{each}_age_years"]) for each in ("opening", "year15"))
+    first, last = map(int, yearly["age_years"].iloc[[0, -1]])
     ages = (f"{counted(age, 'year')} old" if age else "new" for age in (first, last))
     return (
         f"The surface is assumed to be {renewed}, so that it is {' at opening and '.join(ages)} in the "
